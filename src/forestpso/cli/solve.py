@@ -52,7 +52,7 @@ def solve(
     """
     stop = Stop()
     from forestpso.api import load
-    from forestpso.cli.wording import result_text
+    from forestpso.cli.result_text import result_text
     from forestpso.config.loading import parse_overrides
     from forestpso.planning.solving import idle_key_warnings, read_start, solve_case
     from forestpso.reports.result_files import require_writable, write_result

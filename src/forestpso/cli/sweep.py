@@ -46,7 +46,7 @@ def sweep(
     """
     from forestpso.config.loading import ConfigFile, parse_overrides
     from forestpso.experiments.design import Wish, design_experiment
-    from forestpso.experiments.grid import grid_of
+    from forestpso.experiments.sweep_settings import grid_of
     from forestpso.reports.experiment_tables import summary_table
 
     wishes = [Wish(overrides, runs) for overrides in grid_of(vary, settings, runs)]

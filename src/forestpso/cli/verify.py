@@ -24,7 +24,7 @@ def verify(console: Console, config: Path, plan: Path, assignments: tuple[str, .
     from anywhere.
     """
     from forestpso import api
-    from forestpso.cli.wording import audit_text
+    from forestpso.cli.result_text import audit_text
     from forestpso.config.loading import parse_overrides
 
     case = api.load(config, parse_overrides(assignments))
