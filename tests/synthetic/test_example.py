@@ -4,7 +4,7 @@ import shapely
 
 import forestpso
 from forestpso.config.loading import ConfigFile
-from forestpso.model.ground import on_the_ground
+from forestpso.model.projection import polygons_in_metres
 from forestpso.synthetic.loblolly import grow
 
 from support import PAPER, ROOT, cli, rows_of, shared
@@ -25,7 +25,7 @@ def test_the_forest_is_as_the_paper_describes_it(tmp_path, count, seed):
     assert 26 <= forest.area.min() <= forest.area.max() <= 240
     assert forest.area.mean() == pytest.approx(50, abs=0.05)
     assert 0 <= forest.age.min() <= forest.age.max() <= 40
-    assert shapely.area(on_the_ground(forest.geometry)) / 4046.8564224 == pytest.approx(
+    assert shapely.area(polygons_in_metres(forest.geometry)) / 4046.8564224 == pytest.approx(
         forest.area, abs=0.01
     )
     whole = shapely.union_all(forest.geometry.polygons)

@@ -109,6 +109,9 @@ class Units(Section):
 class Horizon(Section):
     periods: Whole = Field(ge=1, le=limits.PERIODS, description="The number of periods")
     period_length: Whole = Field(1, ge=1, description="Whole years in each period")
+    start_year: Whole | None = Field(
+        None, ge=1000, le=9999, description="The calendar year in which the plan starts"
+    )
 
     @property
     def years(self) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from forestpso.model.forest import Array, Growth
-from forestpso.model.ground import on_the_ground, square_metres_per
+from forestpso.model.projection import polygons_in_metres, square_metres_per
 from forestpso.planning.case import Case
 from forestpso.planning.diagnosis.conflict import Conflict, diagnose
 from forestpso.planning.diagnosis.oracle import Oracle
@@ -52,7 +52,7 @@ def _unit_warnings(case: Case) -> list[str]:
                 "are the areas in another unit, such as square metres?"
             )
         if forest.geometry and forest.geometry.crs and config.data.geometry:
-            mapped = shapely.area(on_the_ground(forest.geometry)).sum() / square_metres
+            mapped = shapely.area(polygons_in_metres(forest.geometry)).sum() / square_metres
             if not 0.8 < forest.area.sum() / mapped < 1.25:
                 warnings.append(
                     f"the stands' areas sum to {forest.area.sum():,.0f} {units.area}, but their "

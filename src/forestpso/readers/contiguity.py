@@ -9,7 +9,7 @@ import shapely
 
 from forestpso.config.problem import Contiguity
 from forestpso.model.forest import Array, Geometry
-from forestpso.model.ground import on_the_ground
+from forestpso.model.projection import polygons_in_metres
 
 SHORTEST_EDGE = 3
 """In tolerances. Corners that overlap or nearly meet make a contact shorter than this."""
@@ -48,7 +48,7 @@ def _contact_length(first: Array, second: Array, tolerance: float) -> Array:
 
 def neighbour_pairs(geometry: Geometry, rule: Contiguity) -> Array:
     """Each pair of neighbours once, lower index first, sorted."""
-    ground, tolerance = on_the_ground(geometry), rule.tolerance
+    ground, tolerance = polygons_in_metres(geometry), rule.tolerance
     # Exact contacts are judged in the layer's own coordinates, since projecting moves a vertex
     # off the edge that it lay on. The extra metre keeps such pairs among the candidates.
     pairs = _nearby_pairs(ground, tolerance + 1)

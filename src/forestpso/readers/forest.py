@@ -16,6 +16,7 @@ from forestpso.model.rules import (
     period_rules,
 )
 from forestpso.readers.adjacency import read_adjacency
+from forestpso.readers.ages import require_ages
 from forestpso.readers.contiguity import neighbour_pairs
 from forestpso.readers.layer_files import is_layer
 from forestpso.readers.plans import read_decisions
@@ -51,10 +52,10 @@ def _check_prescription_rules(config: Config, stands: Stands, findings: Findings
     if constraints.ending_inventory is not None:
         table.require(["initial_inventory"], f", which {ENDING_INVENTORY} needs")
     if constraints.minimum_harvest_age is not None:
-        table.require(["age"], f", which {MINIMUM_AGE} needs")
+        require_ages(table, f", which {MINIMUM_AGE} needs")
     for rule in period_rules(config):
         if rule.output.minimum_age is not None:
-            table.require(["age"], f", which {rule.key} needs")
+            require_ages(table, f", which {rule.key} needs")
         if rule.output.measure is not None:
             findings.error(
                 f"{rule.key}.measure: with prescriptions a column is taken as it is; "

@@ -10,11 +10,12 @@ from forestpso.base.errors import Findings, InputError, listing
 from forestpso.config.problem import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Geometry
-from forestpso.model.ground import on_the_ground, square_metres_per
+from forestpso.model.projection import polygons_in_metres, square_metres_per
+from forestpso.readers.ages import read_ages, require_ages
 from forestpso.readers.layer import Layer, read_layer
 from forestpso.readers.layer_files import is_layer
 from forestpso.readers.names import NameIndex, natural_key
-from forestpso.readers.table import Layout, Table, read_table
+from forestpso.readers.table import Layout, Table, plain, read_table
 
 KEY = "data.stands"
 _COLUMNS = (
@@ -74,7 +75,7 @@ def _layer_area(layer: Layer, unit: str) -> Array:
             f"units.area: areas from polygons cannot be converted to '{unit}'; "
             "use acre, ha, m2, km2, ft2 or mi2"
         )
-    true_area = shapely.area(on_the_ground(layer.geometry)) / per_unit
+    true_area = shapely.area(polygons_in_metres(layer.geometry)) / per_unit
     if "area" not in table:
         return true_area
     area = _table_area(table)
@@ -93,15 +94,22 @@ def _layer_area(layer: Layer, unit: str) -> Array:
 
 def read_stands(config: Config, findings: Findings) -> Stands:
     source = config.data.stands
-    required = ["age", "yield_class"] if config.data.yields else []
+    start_year = config.horizon.start_year
+    required = ["yield_class"] if config.data.yields else []
     if not is_layer(source):
         required = ["stand", "area", *required]
-    layout = Layout(KEY, required, [name for name in _COLUMNS if name not in required])
+    optional = [name for name in _COLUMNS if name not in required]
+    if start_year is not None or "planted" in map(plain, source.columns):
+        optional.append("planted")
+    layout = Layout(KEY, required, optional)
 
     layer = read_layer(source, layout, findings) if is_layer(source) else None
     table = layer.table if layer else read_table(source, layout, findings)
     if len(table) > limits.STANDS:
         raise InputError(f"{table.name}: more than {limits.STANDS:,} stands, which is the limit")
+    if config.data.yields and "age" not in map(plain, source.columns):
+        require_ages(table)
+    age = read_ages(table, start_year)
     names = layer.stand_names() if layer else table.names("stand")
     named = layer is not None or "stand" in table
     area = _layer_area(layer, config.units.area) if layer else _table_area(table)
@@ -115,7 +123,7 @@ def read_stands(config: Config, findings: Findings) -> Stands:
         names=ordered,
         index=NameIndex(ordered) if named else None,
         area=area[rows],
-        age=table.numbers("age", least=0, most=limits.YEARS)[rows] if "age" in table else None,
+        age=None if age is None else age[rows],
         harvestable=table.flags("harvestable", blank=True)[rows],
         geometry=layer.geometry.take(rows) if layer else None,
     )

@@ -12,7 +12,7 @@ from forestpso.config.problem import Source
 from forestpso.config.schema import Config
 from forestpso.experiments.solved import read_solved
 from forestpso.model.forest import Array
-from forestpso.model.ground import on_the_ground
+from forestpso.model.projection import polygons_in_metres
 from forestpso.planning.columns import decisions_hash
 from forestpso.readers.names import NameIndex
 from forestpso.readers.stands import read_geometry
@@ -80,5 +80,5 @@ def read_solve_view(folder: Path) -> SolveView:
                     Source(path=folder / "plan.gpkg", layer="plan"), stands, findings
                 )
             findings.raise_errors()
-            polygons = on_the_ground(geometry)
+            polygons = polygons_in_metres(geometry)
     return SolveView(solved.summary, solved.config, plan, periods, history, polygons)

@@ -1,4 +1,4 @@
-"""Polygons in metres on the ground, whatever their CRS."""
+"""Polygons in true metres, whatever their CRS."""
 
 import re
 
@@ -24,7 +24,7 @@ def square_metres_per(unit: str) -> float | None:
     return _SQUARE_METRES.get(re.sub(r"[\s^]|s$", "", unit.lower()).replace("²", "2"))
 
 
-def on_the_ground(geometry: Geometry) -> Array:
+def polygons_in_metres(geometry: Geometry) -> Array:
     """The polygons in an equal-area projection centred on them. Without a CRS they are metres."""
     if geometry.crs is None:
         return geometry.polygons
