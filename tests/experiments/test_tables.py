@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+import scipy.stats
 
 from forestpso.experiments import paper
-from forestpso.experiments.findings import findings, holm, mean_interval
+from forestpso.experiments.findings import findings, mean_interval
 from forestpso.experiments.record import Group, Record
 from forestpso.experiments.store import Run, StoredSetting
 
@@ -39,23 +40,52 @@ def test_our_copy_of_the_published_tables_is_exact():
     ]
 
 
-def test_holm_and_the_interval_by_hand():
-    assert holm([0.04, 0.01, 0.03]) == pytest.approx([0.06, 0.03, 0.06])
+def test_the_interval_by_hand():
     half = 4.3027 / 3**0.5  # Student's t with two degrees of freedom
     assert mean_interval(np.array([1.0, 2, 3])) == pytest.approx((2, 2 - half, 2 + half), abs=1e-4)
 
 
-def verdicts(effect):
+def findings_of(effect, noise=lambda rng, label: rng.normal(0, 1, 100), seed=1):
     """The findings of made-up runs, whose averages are 83 plus the effect of their setting."""
-    rng, groups = np.random.default_rng(1), []
+    rng, groups = np.random.default_rng(seed), []
     for wish in paper.wishes([3, 4, 5], 100, quick=True):
-        values = 83 + effect(wish.label) + rng.normal(0, 1, 100) if wish.runs > 1 else [100]
+        values = 83 + effect(wish.label) + noise(rng, wish.label) if wish.runs > 1 else [100]
         runs = [
             Run("", at, 0, "feasible", v, v, initial_objective=min(v, 75))
             for at, v in enumerate(values)
         ]
         groups.append(Group(0, StoredSetting(wish.label, "", 0, {}, {}), runs))
-    return [finding.verdict for finding in findings(paper.Replication(Record({}, groups)))][:6]
+    return findings(paper.Replication(Record({}, groups)))
+
+
+def verdicts(effect):
+    return [finding.verdict for finding in findings_of(effect)][:6]
+
+
+def test_many_small_gains_and_a_few_large_losses_are_not_called_a_difference():
+    """By ranks the repair surely helps, and by the mean it harms a little."""
+    differences = np.array([1.0] * 90 + [-10.0] * 10)
+
+    def noise(rng, label):
+        return -differences * (label["series"] == "without the flow repair")
+
+    found = {finding.claim: finding for finding in findings_of(lambda label: 0, noise)}
+    repair = found["The flow repair helps"]
+    assert (repair.verdict, repair.estimate) == ("inconclusive", pytest.approx(-0.1))
+    assert repair.p_value == pytest.approx(scipy.stats.ttest_1samp(differences, 0).pvalue)
+    assert found["The velocity reset helps"].p_value == 1
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_estimate_interval_test_and_verdict_agree(seed):
+    def skewed(rng, label):
+        return rng.normal(0, 0.3) - rng.exponential(1, 100)
+
+    for finding in findings_of(lambda label: 0, skewed, seed)[4:]:
+        significant = finding.corrected_p_value < 0.05
+        direction = "agrees" if finding.estimate > 0 else "differs"
+        assert significant == (not finding.low <= 0 <= finding.high)
+        assert finding.verdict == (direction if significant else "inconclusive")
 
 
 def test_verdicts_follow_the_runs():

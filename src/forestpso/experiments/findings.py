@@ -1,11 +1,12 @@
 """A verdict on each of the paper's findings, computed from the runs.
 
-Run n of every setting has the same seed, so settings are compared run by run: Wilcoxon's signed
-ranks for the test, Student's t for the 95% interval, and Holm's correction over all the tests.
+Run n of every setting has the same seed, so settings are compared run by run. The estimate is the
+mean difference, and its interval and its test are both Student's t. Both take Bonferroni's
+correction over all the comparisons, so an interval leaves out 0 exactly when its corrected p is
+below the level. Each verdict is read from the interval.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import scipy  # its slow submodule `stats` loads on first use
@@ -19,6 +20,9 @@ LEVEL = 0.05
 PAPER_SHARE, NEAR = 86.0, 3.0
 LITTLE = 2.5
 """In points. The paper's own averages over population sizes span this much."""
+ROUNDING = 1e-9
+"""In points. Equal plans must not differ by how their values were added up."""
+POPULATION_CLAIM = "Population size matters little"
 AGREES, DIFFERS, UNCLEAR = "agrees", "differs", "inconclusive"
 
 
@@ -35,38 +39,35 @@ class Finding:
     corrected_p_value: float | None = None
 
 
-def holm(p_values: Sequence[float]) -> list[float]:
-    order = np.argsort(p_values)
-    stepped = np.maximum.accumulate(np.array(p_values)[order] * np.arange(len(order), 0, -1))
-    return np.minimum(stepped, 1)[np.argsort(order)].tolist()
-
-
-def mean_interval(values: Array) -> tuple[float, float | None, float | None]:
+def mean_interval(values: Array, level: float = LEVEL) -> tuple[float, float | None, float | None]:
     mean = float(values.mean())
     if len(values) < 2:
         return mean, None, None
-    half = float(
-        scipy.stats.t.ppf(1 - LEVEL / 2, len(values) - 1)
-        * values.std(ddof=1)
-        / np.sqrt(len(values))
-    )
+    half = float(scipy.stats.t.ppf(1 - level / 2, len(values) - 1)) * _standard_error(values)
     return mean, mean - half, mean + half
 
 
-def _compare(
-    claim: str, measure: str, first: list[Group | None], second: list[Group | None], best: float
-) -> list[Finding]:
-    """The mean of the first settings less that of the second, over the runs they all finished."""
+def _standard_error(values: Array) -> float:
+    return float(values.std(ddof=1) / np.sqrt(len(values)))
+
+
+def _p_value(differences: Array) -> float:
+    mean, error = abs(float(differences.mean())), _standard_error(differences)
+    if not error:
+        return 0.0 if mean else 1.0
+    return float(2 * scipy.stats.t.sf(mean / error, len(differences) - 1))
+
+
+def _differences(first: list[Group | None], second: list[Group | None], best: float) -> Array:
+    """The mean of the first settings less that of the second, in each run they all finished."""
     scores = [
         {run.run: run.objective for run in group.runs if run.objective is not None} if group else {}
         for group in first + second
     ]
-    if not (shared := sorted(set.intersection(*map(set, scores)))):
-        return []
+    shared = sorted(set.intersection(*map(set, scores)))
     points = np.array([[by_run[run] for run in shared] for by_run in scores]) * 100 / best
     differences = points[: len(first)].mean(axis=0) - points[len(first) :].mean(axis=0)
-    p_value = float(scipy.stats.wilcoxon(differences).pvalue) if differences.any() else 1.0
-    return [Finding(claim, measure, *mean_interval(differences), UNCLEAR, p_value)]
+    return np.where(abs(differences) < ROUNDING, 0.0, differences)
 
 
 def _standard_pso(group: Group | None) -> list[Finding]:
@@ -114,17 +115,19 @@ def _share_of_optimum(group: Group | None, best: float) -> list[Finding]:
     ]
 
 
-def _judged(finding: Finding, corrected: float) -> Finding:
-    verdict, significant = UNCLEAR, corrected < LEVEL
-    if finding.claim.startswith("Population"):
-        if finding.low is not None and finding.high is not None:
-            if max(-finding.low, finding.high) < LITTLE:
-                verdict = AGREES
-            elif significant and max(finding.low, -finding.high) > LITTLE:
-                verdict = DIFFERS
-    elif significant:
-        verdict = AGREES if finding.estimate > 0 else DIFFERS
-    return replace(finding, verdict=verdict, corrected_p_value=corrected)
+def _judged(claim: str, measure: str, differences: Array, comparisons: int) -> Finding:
+    mean, low, high = mean_interval(differences, LEVEL / comparisons)
+    if low is None or high is None:
+        return Finding(claim, measure, mean, None, None, UNCLEAR)
+    if claim == POPULATION_CLAIM:
+        agrees, differs = max(-low, high) < LITTLE, max(low, -high) > LITTLE
+    else:
+        agrees, differs = low > 0, high < 0
+    verdict = AGREES if agrees else DIFFERS if differs else UNCLEAR
+    p_value = _p_value(differences)
+    return Finding(
+        claim, measure, mean, low, high, verdict, p_value, min(p_value * comparisons, 1.0)
+    )
 
 
 def findings(replication: Replication) -> list[Finding]:
@@ -134,7 +137,7 @@ def findings(replication: Replication) -> list[Finding]:
     sizes, weights, pulls = ([*PUBLISHED[table]] for table in (3, 4, 5))
     comparisons = [
         (
-            "Population size matters little",
+            POPULATION_CLAIM,
             "10,000 particles less 50",
             [group(sizes[-1])],
             [group(USUAL)],
@@ -171,13 +174,12 @@ def findings(replication: Replication) -> list[Finding]:
         ),
     ]
     tested = [
-        finding
+        (claim, f"{measure}, points", differences)
         for claim, measure, first, second in comparisons
-        for finding in _compare(claim, f"{measure}, points", first, second, best)
+        if len(differences := _differences(first, second, best))
     ]
-    corrected = holm([finding.p_value or 0.0 for finding in tested])
     return [
         *_standard_pso(group(series=paper.STANDARD)),
         *_share_of_optimum(group(), best),
-        *map(_judged, tested, corrected),
+        *(_judged(*comparison, len(tested)) for comparison in tested),
     ]

@@ -109,8 +109,9 @@ def findings_table(replication: Replication, findings: list[Finding]) -> TextTab
         for finding in findings
     ]
     note = (
-        "Points are per cent of the best integer solution. Each p is from Wilcoxon's signed-rank "
-        "test on runs paired by seed, with Holm's correction; the intervals are not corrected."
+        "Points are per cent of the best integer solution. A comparison is the mean difference of "
+        "runs paired by seed; its interval and its p are from Student's t, both with Bonferroni's "
+        "correction over the comparisons in this table."
     )
     if replication.record.about["quick"]:
         note = f"Quick run: too few runs for most verdicts. {note}"
