@@ -1,12 +1,13 @@
 """The Python API."""
 
-import tempfile
+import warnings
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from forestpso.base.errors import InputError
+from forestpso.base.scratch import temporary_folder
 from forestpso.config.loading import ConfigFile
 from forestpso.config.problem import source_from_flags
 from forestpso.model.audit import Audit, audit
@@ -15,7 +16,7 @@ from forestpso.planning.case import Case, open_case
 from forestpso.planning.result import Result
 from forestpso.planning.solving import read_start, solve_case
 from forestpso.readers.plans import read_plan
-from forestpso.reports.result_files import write_result
+from forestpso.reports.result_files import result_folder, write_result
 from forestpso.solvers.search import Progress
 
 if TYPE_CHECKING:
@@ -40,9 +41,9 @@ def _plan(case: Case, plan: "FilePath | Result | DataFrame") -> Choices:
     frame = plan.plan if isinstance(plan, Result) else plan
     if frame is None:
         raise InputError("the result holds no plan")
-    with tempfile.TemporaryDirectory() as folder:  # one reader, and one set of checks
-        frame.to_csv(Path(folder) / "plan.csv", index=False)
-        return _plan(case, Path(folder) / "plan.csv")
+    with temporary_folder() as folder:  # one reader, and one set of checks
+        frame.to_csv(folder / "plan.csv", index=False)
+        return _plan(case, folder / "plan.csv")
 
 
 def solve(
@@ -74,5 +75,10 @@ def verify(case: Case | FilePath, plan: "FilePath | Result | DataFrame") -> Audi
 
 
 def save(result: Result, folder: FilePath) -> None:
-    """Write the files that `forestpso solve --out` writes."""
-    write_result(result, Path(folder))
+    """Write the files that `forestpso solve --out` writes.
+
+    Warns of each edited file, which is kept under another name.
+    """
+    with result_folder(Path(folder), result.case) as claimed:
+        for note in write_result(result, claimed):
+            warnings.warn(note, stacklevel=2)

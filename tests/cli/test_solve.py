@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import psutil
 import pytest
@@ -62,9 +63,8 @@ def test_outputs_never_overwrite_an_input(tmp_path):
     assert cli("solve", PAPER, "--out", tmp_path).exit_code == 2
     assert config.read_bytes() == before
     cli("solve", config, "--out", "out")
-    assert (
-        "this is an input" in cli("solve", config, "--start", "out/plan.csv", "--out", "out").stderr
-    )
+    ran = cli("solve", config, "--set", "data.fixed=out/plan.csv", "--out", "out")
+    assert (ran.exit_code, "this is an input" in ran.stderr) == (2, True)
 
 
 def test_no_plan_leaves_no_earlier_plan_behind(tmp_path):
@@ -77,7 +77,7 @@ def test_no_plan_leaves_no_earlier_plan_behind(tmp_path):
 
 
 def test_a_failed_write_leaves_the_earlier_result_whole(tmp_path, monkeypatch):
-    def full_disk(*_):
+    def full_disk(*_, **__):
         raise OSError(28, "No space left on device")
 
     cli("solve", PAPER, "--out", "out")
@@ -106,8 +106,16 @@ def test_help_imports_no_numerical_library(command):
 
 
 @posix
-@pytest.mark.parametrize("method", ["pso", "hybrid", "ip"])
-def test_ctrl_c_keeps_the_best_plan_so_far(tmp_path, method):
+@pytest.mark.parametrize(
+    ("method", "signals"),
+    [
+        ("pso", [signal.SIGINT]),
+        ("hybrid", [signal.SIGINT]),
+        ("ip", [signal.SIGINT]),
+        ("pso", [signal.SIGTERM] * 2),  # `timeout` sends two
+    ],
+)
+def test_an_interrupt_keeps_the_best_plan_so_far(tmp_path, method, signals):
     arguments = [
         "solve",
         PAPER,
@@ -122,7 +130,9 @@ def test_ctrl_c_keeps_the_best_plan_so_far(tmp_path, method):
         [*COMMAND, *arguments], stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True
     ) as solve:
         next(line for line in solve.stderr if "best NPV" in line)
-        solve.send_signal(signal.SIGINT)
+        for number in signals:
+            solve.send_signal(number)
+            time.sleep(0.005)
         assert solve.wait() == 130
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())
     assert (summary["status"], summary["interrupted"]) == ("feasible", True)

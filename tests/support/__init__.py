@@ -106,3 +106,9 @@ def one_cut_each(folder, volumes, periods, constraints, config=None, **tables):
     stands = [["stand", "area"], *volumes.items()]
     settings = {"horizon": {"periods": periods}, "constraints": constraints} | (config or {})
     return write_case(folder, settings, stands=stands, prescriptions=rows, **tables)
+
+
+def contents(folder):
+    """Every file under a folder, hidden ones too, by its relative name."""
+    files = (path for path in Path(folder).rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}

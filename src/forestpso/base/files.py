@@ -4,17 +4,14 @@ import csv
 import hashlib
 import io
 import math
-import os
 import re
-import shutil
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from forestpso.base import limits
 from forestpso.base.errors import InputError
+from forestpso.base.staging import or_elsewhere, staged
 
 Columns = Mapping[str, Sequence[Any]]
 
@@ -48,6 +45,11 @@ def file_hash(path: Path) -> str:
         return "sha256:" + hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def text_hash(text: str) -> str:
+    """What `file_hash` gives once the text is written."""
+    return "sha256:" + hashlib.sha256(text.encode()).hexdigest()
+
+
 def refuse_to_overwrite(outputs: Iterable[Path], inputs: Sequence[Path]) -> None:
     for output in outputs:
         if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
@@ -56,30 +58,8 @@ def refuse_to_overwrite(outputs: Iterable[Path], inputs: Sequence[Path]) -> None
             )
 
 
-@contextmanager
-def staged(folder: Path, last: str = "") -> Iterator[Path]:
-    """Give a scratch folder whose files all move into `folder` once every one is written.
-
-    The file named `last` marks a complete set: it is the first to go and the last to arrive.
-    """
-    scratch = None
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
-        yield scratch
-        if last:
-            (folder / last).unlink(missing_ok=True)
-        for path in sorted(scratch.iterdir(), key=lambda path: path.name == last):
-            os.replace(path, folder / path.name)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot write there ({error.strerror or error})") from error
-    finally:
-        if scratch:
-            shutil.rmtree(scratch, ignore_errors=True)
-
-
-def write_texts(folder: Path, texts: Mapping[str, str], last: str = "") -> None:
-    with staged(folder, last) as scratch:
+def write_texts(folder: Path, texts: Mapping[str, str]) -> None:
+    with staged(folder) as scratch:
         for name, text in texts.items():
             (scratch / name).write_bytes(text.encode())
 
@@ -92,7 +72,11 @@ def write_new_texts(folder: Path, texts: Mapping[str, str], force: bool) -> None
                 f"{folder / name}: it exists and would be overwritten; write elsewhere, "
                 "or add --force"
             )
-    write_texts(folder, texts)
+    if not any((folder / name).exists() for name in texts):
+        write_texts(folder, texts)
+        return
+    with or_elsewhere(folder, lambda other: write_texts(other, texts)):
+        write_texts(folder, texts)
 
 
 def escape_formula(text: str) -> str:

@@ -3,7 +3,8 @@ from pathlib import Path
 import click
 
 from forestpso.base.errors import Findings, InputError, counted
-from forestpso.base.files import csv_of_rows, refuse_to_overwrite, write_texts
+from forestpso.base.files import csv_of_rows, refuse_to_overwrite
+from forestpso.base.output_folder import write_file
 from forestpso.cli.common import PATH, Console, command
 
 
@@ -64,8 +65,8 @@ def adjacency(
     )
     warn_of_isolated(names, pairs, findings)
     rows = ((names[first], names[second]) for first, second in pairs.tolist())
-    write_texts(out.parent, {out.name: csv_of_rows(("stand", "neighbor"), rows)})
-    warnings = list(map(in_flags, findings.warnings))
+    notes = write_file(out, csv_of_rows(("stand", "neighbor"), rows))
+    warnings = [*map(in_flags, findings.warnings), *notes]
     console.warn(warnings)
     console.answer(
         {"stands": len(names), "adjacent_pairs": len(pairs), "warnings": warnings},

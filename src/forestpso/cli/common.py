@@ -2,12 +2,9 @@
 
 import functools
 import json
-import shlex
-import signal
 import sys
 import traceback
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +12,9 @@ from typing import Any
 import click
 
 from forestpso.base.errors import InputError
+from forestpso.base.hints import shell_words
+from forestpso.base.scratch import remove_abandoned_temporary_folders
+from forestpso.cli.signals import termination_as_interrupt
 
 SUCCESS, NO_PLAN, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 70, 130
 PATH = click.Path(path_type=Path, readable=False)
@@ -64,6 +64,14 @@ class _Command(click.Command):
             raise
 
 
+def _fault_message(error: Exception) -> str:
+    from forestpso.cli.fault_report import save_fault_report
+
+    path = save_fault_report(error)
+    where = f"the traceback and the versions are in {path}" if path else "--debug shows where"
+    return f"a fault in forestpso itself ({error!r}); {where}"
+
+
 def command(name: str | None = None) -> Callable[[Callable[..., int | None]], click.Command]:
     """A command that is handed a Console and returns its exit status."""
 
@@ -75,7 +83,9 @@ def command(name: str | None = None) -> Callable[[Callable[..., int | None]], cl
             if hasattr(sys.stdout, "reconfigure"):
                 sys.stdout.reconfigure(errors="replace")
             try:
-                sys.exit(function(console, **arguments) or SUCCESS)
+                with termination_as_interrupt():
+                    remove_abandoned_temporary_folders()
+                    sys.exit(function(console, **arguments) or SUCCESS)
             except KeyboardInterrupt:
                 console.fail(["interrupted"])
                 sys.exit(INTERRUPTED)
@@ -87,7 +97,7 @@ def command(name: str | None = None) -> Callable[[Callable[..., int | None]], cl
                 if isinstance(error, InputError | OSError | MemoryError):
                     console.fail(getattr(error, "problems", [str(error) or "out of memory"]))
                     sys.exit(BAD_INPUT)
-                console.fail([f"a fault in forestpso itself ({error!r}); --debug shows where"])
+                console.fail([_fault_message(error)])
                 sys.exit(INTERNAL_ERROR)
 
         built = click.command(name, cls=_Command)(run)
@@ -101,37 +111,8 @@ def command(name: str | None = None) -> Callable[[Callable[..., int | None]], cl
     return decorate
 
 
-@contextmanager
-def on_first_interrupt(action: Callable[[], None]) -> Iterator[None]:
-    """Turn one Ctrl-C into `action`. A second one ends the command at once."""
-
-    def handle(*_: object) -> None:
-        action()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    usual = signal.signal(signal.SIGINT, handle)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
-
-
-def fresh_folder(name: str) -> Path:
-    """A new folder under results/, so that no earlier result is lost."""
-    Path("results").mkdir(exist_ok=True)
-    number = 1
-    while True:
-        folder = Path("results", name if number == 1 else f"{name}-{number}")
-        try:
-            folder.mkdir()
-        except FileExistsError:
-            number += 1
-        else:
-            return folder
-
-
 def report_hint(folder: Path) -> str:
-    return f"To see it: forestpso report {shlex.quote(str(folder))}"
+    return f"To see it: forestpso report {shell_words(folder)}"
 
 
 def labelled(lines: Iterable[tuple[str, str]]) -> str:

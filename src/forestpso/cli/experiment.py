@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from forestpso.base.errors import counted
-from forestpso.base.files import refuse_to_overwrite
 from forestpso.cli.common import Console
 from forestpso.cli.progress import duration, progress_display
 
@@ -31,15 +30,20 @@ def worker_options(function: Callable[..., Any]) -> Callable[..., Any]:
 def conduct(
     console: Console, design: "Design", out: Path, jobs: int | None, scheduler: str | None
 ) -> "Record":
-    """Make the missing runs, or as many as there are before Ctrl-C, and write the folder."""
+    """Make the missing runs, or as many as there are before an interrupt, and write the folder."""
     from forestpso.experiments.record import read_record
     from forestpso.experiments.running import backend_for, run_missing
     from forestpso.experiments.store import open_store
-    from forestpso.reports.experiment_files import EXPERIMENT_FILES, write_experiment
+    from forestpso.reports.experiment_files import recognise_earlier_files, write_experiment
+    from forestpso.reports.folders import EXPERIMENT, claimed
 
     console.warn(design.warnings)
-    refuse_to_overwrite((out / name for name in EXPERIMENT_FILES), design.inputs)
-    with backend_for(jobs, scheduler) as backend, open_store(out, create=True) as store:
+    with (
+        backend_for(jobs, scheduler) as backend,
+        claimed(out, EXPERIMENT, design.inputs) as folder,
+        open_store(out, create=True) as store,
+    ):
+        recognise_earlier_files(store, folder)
         store.register(design)
         began, before = time.monotonic(), None
         try:
@@ -59,7 +63,7 @@ def conduct(
             raise
         finally:
             record = read_record(store)
-            write_experiment(record, out)
+            console.warn(write_experiment(record, folder))
         if spare := len(store.runs()) - len(record.runs):
             console.warn([f"{counted(spare, 'stored run')} past --runs stay out of the tables"])
     warned = Counter(run.warning for run in record.runs if run.warning)

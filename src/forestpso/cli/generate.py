@@ -1,10 +1,10 @@
-import shlex
 from pathlib import Path
 
 import click
 
 from forestpso.base import limits
 from forestpso.base.files import write_new_texts
+from forestpso.base.hints import shell_words
 from forestpso.cli.common import PATH, Console, command, force_option
 
 
@@ -36,5 +36,5 @@ def generate(console: Console, folder: Path, stands: int, seed: int, force: bool
     config = folder / "config.yaml"
     console.answer(
         {"stands": stands, "seed": seed, "config": str(config), "files": list(files)},
-        f"Wrote {stands:,} stands to {folder}\nNext: forestpso solve {shlex.quote(str(config))}",
+        f"Wrote {stands:,} stands to {folder}\nNext: forestpso solve {shell_words(config)}",
     )

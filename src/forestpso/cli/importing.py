@@ -1,10 +1,10 @@
-import shlex
 from pathlib import Path
 
 import click
 
 from forestpso.base.errors import counted
 from forestpso.base.files import refuse_to_overwrite, write_new_texts
+from forestpso.base.hints import shell_words
 from forestpso.cli.common import PATH, Console, command, force_option
 
 
@@ -37,7 +37,7 @@ def fvs(
     console.answer(
         {"stands": imported.stands, "config": str(config), "warnings": imported.warnings},
         f"Wrote {counted(imported.stands, 'stand')} to {out}\n"
-        f"Set your prices and rules in {config}, then: forestpso solve {shlex.quote(str(config))}",
+        f"Set your prices and rules in {config}, then: forestpso solve {shell_words(config)}",
     )
 
 

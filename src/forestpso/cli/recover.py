@@ -36,6 +36,7 @@ def recover(
 
     Its config comes with it, for verify, or for solve to repeat the run.
     """
+    from forestpso.config.origin import with_origin
     from forestpso.config.yaml_text import yaml_text
     from forestpso.experiments.record import read_record
     from forestpso.experiments.store import open_store
@@ -59,10 +60,13 @@ def recover(
             )
         _, group, best = max(matches, key=lambda match: match[0])
         plan = store.plan_text(best)
-    config = yaml_text(group.setting.config | {"seed": best.seed})
+    mapping = group.setting.config | {"seed": best.seed}
+    config = yaml_text(with_origin(mapping, out, group.setting.input_hashes))
     write_new_texts(out, {"plan.csv": plan, "config.yaml": config}, force)
     console.warn(
-        f"{path} is gone or has changed since the run" for path in group.setting.changed_inputs()
+        f"{path} is gone or has changed since the run; if it has moved, correct its path in "
+        f"{out / 'config.yaml'}"
+        for path in group.setting.changed_inputs()
     )
     console.answer(
         {"setting": group.number, "run": best.run, "seed": best.seed, "objective": best.objective},

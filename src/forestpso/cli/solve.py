@@ -1,12 +1,15 @@
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
 import click
 
 from forestpso.base.files import refuse_to_overwrite
+from forestpso.base.staging import new_folder
 from forestpso.cli import common
 from forestpso.cli.common import PATH, Console, command, config_argument, set_option
 from forestpso.cli.progress import progress_display
+from forestpso.cli.signals import on_interrupt
 from forestpso.config.method_names import METHODS
 from forestpso.solvers.stopping import Stop
 
@@ -47,15 +50,15 @@ def solve(
 ) -> int:
     """Find a harvest plan.
 
-    Writes plan.csv, periods.csv, summary.json and more to a folder. Ctrl-C keeps the best plan
-    so far.
+    Writes plan.csv, periods.csv, summary.json and more to a folder. Ctrl-C or SIGTERM keeps the
+    best plan so far.
     """
     stop = Stop()
     from forestpso.api import load
     from forestpso.cli.result_text import result_text
     from forestpso.config.loading import parse_overrides
     from forestpso.planning.solving import idle_key_warnings, read_start, solve_case
-    from forestpso.reports.result_files import require_writable, write_result
+    from forestpso.reports.result_files import result_folder, write_result
     from forestpso.solvers.search import Progress
 
     flags["start"] = start and str(start.absolute())
@@ -70,12 +73,11 @@ def solve(
 
         refuse_to_overwrite([export], case.input_files)
         export_model(case.problem, case.config.ip, export)
-    if out:
-        require_writable(out, case)
 
     noun = "NPV" if case.problem.maximises else "objective"
     with (
-        common.on_first_interrupt(stop.interrupt),
+        ExitStack() as claims,
+        on_interrupt(stop.interrupt),
         progress_display(console, lambda: stop.elapsed / stop.limit if stop.limit else 0) as show,
     ):
 
@@ -83,11 +85,12 @@ def solve(
             best = "" if progress.best is None else f"best {noun} {progress.best:,.0f}"
             show(progress.stage, progress.share, best)
 
+        folder = claims.enter_context(result_folder(out, case)) if out else None
         result = solve_case(case, stop, report, starting_plan)
-        out = out or common.fresh_folder(f"{config.stem}-{case.config.method}")
-        write_result(result, out)
+        out = out or new_folder(Path("results", f"{config.stem}-{case.config.method}"))
+        notes = write_result(result, folder or claims.enter_context(result_folder(out, case)))
 
-    console.warn(result.warnings[len(case.warnings) :])
+    console.warn(result.warnings[len(case.warnings) :] + notes)
     ending = f"The files are in {out}\n{common.report_hint(out)}"
     console.answer(result.summary, f"{result_text(result)}\n\n{ending}")
     if stop.interrupted:

@@ -2,8 +2,7 @@ from pathlib import Path
 
 import click
 
-from forestpso.base.errors import InputError
-from forestpso.base.files import write_texts
+from forestpso.base.output_folder import write_file
 from forestpso.cli.common import PATH, Console, command
 
 
@@ -23,15 +22,12 @@ def summarize(
     """
     from forestpso.experiments import solved
     from forestpso.reports.experiment_tables import summary_table
-    from forestpso.reports.result_files import RESULT_FILES
+    from forestpso.reports.folders import refuse_to_overwrite_output
     from forestpso.reports.text_tables import rows_as_csv
 
     rows, warnings = solved.summarize(folders, keys)
     if out:
-        if out.name in RESULT_FILES and out.exists():
-            raise InputError(
-                f"{out}: this is part of a result and would be overwritten; write elsewhere"
-            )
-        write_texts(out.parent, {out.name: rows_as_csv(rows)})
+        refuse_to_overwrite_output(out)
+        warnings += write_file(out, rows_as_csv(rows))
     console.warn(warnings)
     console.answer({"summary": rows, "warnings": warnings}, summary_table(rows).plain())

@@ -4,7 +4,7 @@ from pathlib import Path
 import click
 
 from forestpso.base.errors import InputError
-from forestpso.base.files import write_texts
+from forestpso.base.output_folder import OutputFolder, OutputKind
 from forestpso.cli import common
 from forestpso.cli.common import PATH, Console, command, set_option
 from forestpso.cli.experiment import conduct, outline, worker_options
@@ -54,6 +54,7 @@ def tables(
     from forestpso.experiments import paper
     from forestpso.experiments.design import design_experiment
     from forestpso.reports.experiment_files import replication_tables
+    from forestpso.reports.folders import EXPERIMENT, refuse_another_kind
     from forestpso.synthetic.example import forest_files
 
     out = out or Path("results", "tables-quick" if quick else "tables")
@@ -63,7 +64,9 @@ def tables(
     if config is None:
         config = out / "forest" / "config.yaml"
         if not config.exists():
-            write_texts(config.parent, forest_files(), last=config.name)
+            refuse_another_kind(out, EXPERIMENT)
+            forest = OutputFolder(config.parent, OutputKind("forest", marker=config.name))
+            console.warn(forest.write(forest_files()))
     file = ConfigFile(config)
     if file.resolve(overrides).objective.target_volume is not None:
         raise InputError(f"{config}: objective: the paper's tables are of NPV; use sweep instead")

@@ -1,5 +1,6 @@
 """The strict base class and the field types of the schema."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -34,3 +35,14 @@ class Section(BaseModel):
             for key, value in given.items()
             if value is not None or key not in cls.model_fields
         }
+
+    def __getstate__(self) -> dict[Any, Any]:
+        """Paths travel as text: a worker on Linux cannot unpickle a WindowsPath."""
+        state = super().__getstate__()
+        paths = {k: v.as_posix() for k, v in state["__dict__"].items() if isinstance(v, Path)}
+        return state | {"__dict__": state["__dict__"] | paths, "paths": list(paths)}
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        values = state["__dict__"]
+        paths = {key: Path(values[key]) for key in state["paths"]}
+        super().__setstate__(state | {"__dict__": values | paths})

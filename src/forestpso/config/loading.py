@@ -8,6 +8,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from forestpso.base.errors import InputError, suggestion
+from forestpso.config.origin import ORIGIN, Origin, absolute_paths, refuse_lost_inputs, relocated
 from forestpso.config.schema import Config
 from forestpso.config.yaml_text import Document, KeyPath, parse_value, read_yaml
 
@@ -96,6 +97,31 @@ class ConfigFile:
         self.document: Document = read_yaml(self.path)
         if not isinstance(self.document.value, dict):
             raise InputError(f"{path}: not a config; expected YAML with keys such as 'data:'")
+        self._relocation_warnings: dict[str, str] = {}
+        if (stated := self.document.value.pop(ORIGIN, None)) is not None:
+            try:
+                origin = Origin.model_validate(stated)
+            except ValidationError:
+                self.document.findings.error(
+                    f"{path}, line {self.document.lines.get((ORIGIN,), 1)}: {ORIGIN}: forestpso "
+                    "writes this key, and it has been changed; remove it"
+                )
+            else:
+                self.document.value, self._relocation_warnings = relocated(
+                    self.document.value, origin, self.path.parent
+                )
+
+    def check_inputs(self, overrides: Overrides | None = None) -> list[str]:
+        """The file's warnings. Fails, with the remedy, if its absolute paths lead nowhere."""
+        overridden = tuple(f"{key}." for key in overrides or {})
+        paths = {
+            key: path
+            for key, path in absolute_paths(self.document.value).items()
+            if not f"{key}.path.".startswith(overridden)
+        }
+        refuse_lost_inputs(paths, self.path)
+        moved = [text for key, text in self._relocation_warnings.items() if key in paths]
+        return self.document.findings.warnings + moved
 
     def resolve(self, overrides: Overrides | None = None) -> Config:
         overrides = overrides or {}

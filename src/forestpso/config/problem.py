@@ -20,7 +20,7 @@ _REMOTE = re.compile(r"[a-z][a-z0-9+.-]+://|/vsi", re.IGNORECASE)
 def local_path(typed: str | Path, folder: Path) -> Path:
     if _REMOTE.match(str(typed)):
         raise ValueError(f"'{typed}' is an address; only local files are opened, so download it")
-    path = folder / Path(typed).expanduser()
+    path = folder / os.path.expanduser(typed)
     if "\\" in str(typed) and not path.exists():
         path = folder / str(typed).replace("\\", "/")
     return path.resolve() if path.exists() else path

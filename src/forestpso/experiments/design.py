@@ -88,6 +88,8 @@ def design_experiment(kind: str, file: ConfigFile, base: Overrides, wishes: list
     for wish in wishes:
         with findings.collecting():
             configs.append(file.resolve({**base, **wish.overrides}))
+            for warning in file.check_inputs({**base, **wish.overrides}):
+                findings.warn(warning)
     findings.raise_errors()
 
     keys = list(dict.fromkeys(key for wish in wishes for key in wish.overrides))

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Generator
@@ -11,6 +12,9 @@ from concurrent.futures.process import BrokenProcessPool
 
 from forestpso.experiments.store import Run
 from forestpso.experiments.worker import Task, Workload
+
+MOST_WORKERS_ON_WINDOWS = 61
+"""It cannot wait on more processes at once."""
 
 _workload: Workload
 
@@ -59,6 +63,8 @@ def _until_a_crash(
 
 
 def run_locally(workload: Workload, tasks: list[Task], jobs: int) -> Generator[Run, None, None]:
+    if sys.platform == "win32":
+        jobs = min(jobs, MOST_WORKERS_ON_WINDOWS)
     if min(jobs, len(tasks)) <= 1:
         yield from map(workload.perform, tasks)
         return

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from forestpso.base.errors import InputError, listing
 from forestpso.base.files import file_hash
+from forestpso.config.origin import Origin, relocated
 from forestpso.config.schema import Config
 from forestpso.experiments.design import Design
 from forestpso.version import __version__
@@ -47,6 +48,15 @@ class StoredSetting(NamedTuple):
     runs: int
     config: dict[str, Any]
     fingerprint: dict[str, Any]
+
+    @property
+    def input_hashes(self) -> dict[str, str]:
+        return {k: v for k, v in self.fingerprint.items() if str(v).startswith("sha256:")}
+
+    def moved(self, before: str, now: Path) -> "StoredSetting":
+        """With the paths that its files have since the store went from one folder to the other."""
+        origin = Origin(folder=before, hashes=self.input_hashes)
+        return self._replace(config=relocated(self.config, origin, now)[0])
 
     def changed_inputs(self) -> list[Path]:
         """The files that are gone, or are no longer what the runs read."""
@@ -88,10 +98,12 @@ class Store:
 
     def settings(self) -> list[StoredSetting]:
         rows = self.database.execute("SELECT * FROM settings ORDER BY place")
-        return [
+        settings = [
             StoredSetting(json.loads(label), key, runs, json.loads(config), json.loads(fingerprint))
             for label, key, runs, config, fingerprint, _ in rows
         ]
+        before = self.about.get("folder")  # version 1.0 did not record it
+        return [setting.moved(before, self.folder) for setting in settings] if before else settings
 
     def runs(self) -> dict[tuple[str, int], Run]:
         """Without their plans."""
@@ -140,8 +152,13 @@ class Store:
         versions = {"forestpso": __version__, "python": platform.python_version()}
         versions |= {name: version(name) for name in _LIBRARIES}
         known = self.about.get("versions", [])
-        about = {"kind": design.kind, "quick": design.quick}
+        about = {"kind": design.kind, "quick": design.quick, "folder": str(self.folder.resolve())}
         with self.database:
+            for stored in self.settings():  # `tables` keeps settings that this design lacks
+                self.database.execute(
+                    "UPDATE settings SET config = ? WHERE label = ?",
+                    (json.dumps(stored.config), json.dumps(stored.label)),
+                )
             for name, value in (
                 about | {"versions": known + [versions] * (versions not in known)}
             ).items():

@@ -103,8 +103,9 @@ def make_case(config: Config, forest: Forest, warnings: list[str]) -> Case:
 
 def open_case(file: ConfigFile, overrides: Overrides | None = None) -> Case:
     config = file.resolve(overrides)
+    of_the_file = file.check_inputs(overrides)
     forest, warnings = read_forest(config)
-    case = make_case(config, forest, file.document.findings.warnings + warnings)
+    case = make_case(config, forest, of_the_file + warnings)
     tables = {key: path for key, path in config.input_files().items() if key.startswith("data.")}
     hashes = {key: file_hash(path) for key, path in tables.items()}
     return replace(case, file=file, overrides=overrides, input_hashes=hashes)

@@ -5,7 +5,6 @@ import mmap
 import re
 import shutil
 import struct
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ from pathlib import Path, PurePosixPath
 from forestpso.base.decoding import binary_kind, decode
 from forestpso.base.errors import Findings, InputError, listing
 from forestpso.base.files import require_file
+from forestpso.base.scratch import temporary_folder
 from forestpso.config.problem import Source
 from forestpso.readers.archives import open_zip
 
@@ -122,11 +122,11 @@ def checked_layer_file(source: Source, key: str, findings: Findings) -> Iterator
     require_file(path)
     if not is_layer(source):
         raise InputError(f"{name}: expected a shapefile (zipped or not), GeoPackage or GeoJSON")
-    with tempfile.TemporaryDirectory() as folder:
+    with temporary_folder() as folder:
         if path.suffix.lower() == ".zip":
             if not _head(path).startswith(b"PK"):
                 raise _wrong_kind(name, _head(path), "a zip archive")
-            path = _unpack(source, key, Path(folder))
+            path = _unpack(source, key, folder)
         suffix = path.suffix.lower()
         if suffix == ".shp":
             _check_shapefile(path, name)
@@ -135,7 +135,7 @@ def checked_layer_file(source: Source, key: str, findings: Findings) -> Iterator
         else:
             if not binary_kind(_head(path)) and (source.encoding or b"\x00" in _head(path)):
                 text = decode(path, findings, source.encoding)
-                path = Path(folder) / "recoded.geojson"
+                path = folder / "recoded.geojson"
                 path.write_bytes(text.encode())
             _check_geojson(path, name)
         yield path

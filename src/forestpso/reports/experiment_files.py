@@ -1,22 +1,17 @@
 """The files that a sweep and the tables write beside their store."""
 
 from dataclasses import asdict
-from pathlib import Path
 
-from forestpso.base.files import write_texts
+from forestpso.base.errors import InputError
+from forestpso.base.files import text_hash
+from forestpso.base.output_folder import OutputFolder
 from forestpso.experiments.findings import findings
 from forestpso.experiments.paper import Replication
-from forestpso.experiments.record import Record
-from forestpso.experiments.store import STORE, STORE_FORMAT
+from forestpso.experiments.record import Record, read_record
+from forestpso.experiments.store import STORE_FORMAT, Store
 from forestpso.reports.experiment_tables import controls_table, findings_table, paper_table
 from forestpso.reports.result_files import json_text
 from forestpso.reports.text_tables import TextTable, rows_as_csv
-
-_TABLES = ("table3", "table4", "table5", "controls", "findings")
-EXPERIMENT_FILES = (
-    *(STORE, "runs.csv", "summary.csv", "experiment.json"),
-    *(f"{name}.{suffix}" for name in _TABLES for suffix in ("csv", "md", "tex")),
-)
 
 
 def replication_tables(record: Record) -> dict[str, tuple[list[dict], TextTable]]:
@@ -33,7 +28,7 @@ def replication_tables(record: Record) -> dict[str, tuple[list[dict], TextTable]
     }
 
 
-def write_experiment(record: Record, folder: Path) -> None:
+def _texts(record: Record) -> dict[str, str]:
     settings = [{"setting": group.number, **group.setting._asdict()} for group in record.groups]
     progress = {"runs_wanted": record.wanted, "runs_finished": len(record.runs)}
     texts = {
@@ -50,4 +45,20 @@ def write_experiment(record: Record, folder: Path) -> None:
                 f"{name}.md": table.markdown(),
                 f"{name}.tex": table.latex(),
             }
-    write_texts(folder, texts)
+    return texts
+
+
+def recognise_earlier_files(store: Store, folder: OutputFolder) -> None:
+    """In a folder without a list, a file is ours if the store gives the same text again."""
+    if not folder.is_listed and (record := read_record(store)).groups:
+        folder.recognised = {name: text_hash(text) for name, text in _texts(record).items()}
+
+
+def write_experiment(record: Record, folder: OutputFolder) -> list[str]:
+    """Returns a note on each file that was kept under another name."""
+    try:
+        return folder.write_or_save_elsewhere(_texts(record))
+    except InputError as error:
+        raise InputError(
+            f"{error}. The finished runs are kept; once that is mended, the same command resumes"
+        ) from error

@@ -1,6 +1,7 @@
 """report.html: one file that needs nothing else."""
 
 import base64
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from forestpso.base.errors import InputError, counted
-from forestpso.base.files import staged, write_texts
+from forestpso.base.output_folder import OutputFolder
+from forestpso.base.staging import undo_abandoned_writes
 from forestpso.experiments.paper import Replication
 from forestpso.experiments.record import read_record
 from forestpso.experiments.store import STORE, open_store
@@ -19,7 +21,7 @@ from forestpso.reports.figures.experiment_charts import replication_charts, swee
 from forestpso.reports.figures.plan_charts import plan_charts
 from forestpso.reports.figures.plan_map import plan_maps
 from forestpso.reports.figures.style import Chart, house_style
-from forestpso.reports.result_files import FIGURES, REPORT, SUMMARY
+from forestpso.reports.folders import FIGURES, PAGE, REPORT, SUMMARY, locked
 from forestpso.reports.solve_view import SolveView, read_solve_view
 from forestpso.reports.text_tables import number
 from forestpso.reports.wording import STATUS_MEANINGS, cost_text
@@ -107,6 +109,8 @@ def _data_address(chart: Chart) -> str:
 
 
 def write_report(folder: Path) -> Written:
+    undo_abandoned_writes(folder)
+    undo_abandoned_writes(folder / FIGURES)  # where version 1.0 staged them
     if not (folder / STORE).exists() and not (folder / SUMMARY).exists():
         cause = (
             f"it has neither {SUMMARY} nor {STORE}"
@@ -114,6 +118,12 @@ def write_report(folder: Path) -> Written:
             else "there is no such folder"
         )
         raise InputError(f"{folder}: not the result of solve, sweep or tables; {cause}")
+    # A sweep may be reported while it runs. A solve would outdate the page as it is being made.
+    with nullcontext() if (folder / STORE).exists() else locked(folder):
+        return _write_page_and_figures(folder)
+
+
+def _write_page_and_figures(folder: Path) -> Written:
     environment = Environment(
         loader=PackageLoader("forestpso.reports"),
         autoescape=True,
@@ -125,16 +135,12 @@ def write_report(folder: Path) -> Written:
     with house_style():
         content = (_experiment_content if (folder / STORE).exists() else _solve_content)(folder)
         files = {
-            f"{chart.name}.{kind}": chart.rendered(kind)
+            f"{FIGURES}/{chart.name}.{kind}": chart.rendered(kind)
             for chart in content.print_only + content.charts
             for kind in ("png", "pdf")
         }
         page = environment.get_template(content.template).render(
             content.facts, charts=content.charts, name=folder.resolve().name, version=__version__
         )
-    if files:
-        with staged(folder / FIGURES) as scratch:
-            for name, data in files.items():
-                (scratch / name).write_bytes(data)
-    write_texts(folder, {REPORT: page})
-    return Written(folder / REPORT, [folder / FIGURES / name for name in files], content.warnings)
+    notes = OutputFolder(folder, REPORT).write_or_save_elsewhere({**files, PAGE: page})
+    return Written(folder / PAGE, [folder / name for name in files], content.warnings + notes)

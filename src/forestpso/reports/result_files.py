@@ -2,7 +2,9 @@
 
 import json
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,36 +12,36 @@ import numpy as np
 import shapely
 
 from forestpso.base.errors import InputError
-from forestpso.base.files import csv_of_rows, csv_text, refuse_to_overwrite, staged
+from forestpso.base.files import csv_of_rows, csv_text, file_hash
+from forestpso.base.output_folder import Files, OutputFolder
+from forestpso.base.staging import or_elsewhere
+from forestpso.config.origin import with_origin
 from forestpso.config.yaml_text import yaml_text
 from forestpso.model.forest import Geometry
 from forestpso.planning.case import Case
 from forestpso.planning.columns import Columns, period_columns, plan_columns
 from forestpso.planning.result import Result
+from forestpso.reports.folders import SOLVE, SUMMARY, claimed
+from forestpso.reports.released_results import untouched_plan
 from forestpso.solvers.search import Step
-
-SUMMARY = "summary.json"
-RESULT_FILES = (SUMMARY, "config.yaml", "plan.csv", "periods.csv", "history.csv", "plan.gpkg")
-REPORT, FIGURES = "report.html", "figures"
 
 
 def json_text(value: Any) -> str:
     return json.dumps(value, indent=2, allow_nan=False) + "\n"
 
 
-def require_writable(folder: Path, case: Case) -> None:
-    """Fail before the search rather than after it."""
-    refuse_to_overwrite((folder / name for name in RESULT_FILES), case.input_files)
-    if not (folder / SUMMARY).exists() and (folder / "config.yaml").exists():
-        written = (
-            (folder / "config.yaml").read_bytes().startswith(b"version: 1\ndata:\n  stands:\n")
-        )
-        if not written:
-            raise InputError(
-                f"{folder}: it holds another config.yaml and no result; write elsewhere"
-            )
-    with staged(folder):
-        pass
+@contextmanager
+def result_folder(path: Path, case: Case) -> Iterator[OutputFolder]:
+    """Claim a folder for this case's result. The starting plan may be the one that is there."""
+    inputs = case.input_files
+    if case.config.start:
+        inputs.remove(case.config.start.path)
+    with claimed(path, SOLVE, inputs) as folder:
+        config = path / "config.yaml"
+        alone = config.exists() and not (path / SUMMARY).exists()
+        if alone and not config.read_bytes().startswith(b"version: 1\ndata:\n  stands:\n"):
+            raise InputError(f"{path}: it holds another config.yaml and no result; write elsewhere")
+        yield folder
 
 
 def write_layer(path: Path, geometry: Geometry, columns: Columns) -> None:
@@ -74,28 +76,46 @@ def write_layer(path: Path, geometry: Geometry, columns: Columns) -> None:
         raise OSError(str(error)) from error
 
 
-def write_result(result: Result, folder: Path) -> None:
-    case = result.case
-    require_writable(folder, case)
-    texts = {SUMMARY: json_text(result.summary), "config.yaml": yaml_text(case.config.as_mapping())}
+def _config_text(case: Case, folder: Path, start_kept_as: Path | None) -> str:
+    mapping, hashes = case.config.as_mapping(), dict(case.input_hashes)
+    if (start := case.config.start) and start.path.is_file():
+        hashes["start"] = file_hash(start.path)
+        mapping["start"]["path"] = str(start_kept_as or start.path)
+    return yaml_text(with_origin(mapping, folder, hashes))
+
+
+def _files(result: Result, folder: Path, start_kept_as: Path | None = None) -> Files:
+    """A new file is added here, and to SOLVE."""
+    files: dict[str, Any] = {
+        SUMMARY: json_text(result.summary),
+        "config.yaml": _config_text(result.case, folder, start_kept_as),
+    }
     if history := result.outcome.history:
-        texts["history.csv"] = csv_of_rows(Step._fields, history)
-    with staged(folder, last=SUMMARY) as scratch:
-        if result.audit:
-            plan = plan_columns(result.audit)
-            texts |= {
-                "plan.csv": csv_text(plan),
-                "periods.csv": csv_text(period_columns(result.audit)),
-            }
-            if case.forest.geometry:
-                write_layer(scratch / "plan.gpkg", case.forest.geometry, plan)
-        for name, text in texts.items():
-            (scratch / name).write_bytes(text.encode())
-        if (folder / SUMMARY).exists():  # nothing of an earlier result may pass for this one's
-            for stale in [
-                *(folder / name for name in (*RESULT_FILES, REPORT)),
-                *folder.glob(f"{FIGURES}/plan-*"),
-            ]:
-                stale.unlink(missing_ok=True)
-            with suppress(OSError):  # it is absent, or holds files of the user's
-                (folder / FIGURES).rmdir()
+        files["history.csv"] = csv_of_rows(Step._fields, history)
+    if result.audit:
+        plan = plan_columns(result.audit)
+        files["plan.csv"] = csv_text(plan)
+        files["periods.csv"] = csv_text(period_columns(result.audit))
+        if geometry := result.case.forest.geometry:
+            files["plan.gpkg"] = partial(write_layer, geometry=geometry, columns=plan)
+    return files
+
+
+def _start_among(folder: Path, case: Case) -> str | None:
+    """The name of the earlier result's file that was the starting plan."""
+    if not (start := case.config.start) or not start.path.exists():
+        return None
+    there = (name for name in SOLVE.files if (folder / name).exists())
+    return next((name for name in there if (folder / name).samefile(start.path)), None)
+
+
+def write_result(result: Result, folder: OutputFolder) -> list[str]:
+    """Returns a note on each file that was kept under another name."""
+    path = folder.path
+    if not folder.is_listed:
+        folder.recognised = untouched_plan(path)
+    with or_elsewhere(path, lambda other: OutputFolder(other, SOLVE).write(_files(result, other))):
+        if start := _start_among(path, result.case):
+            kept = path.resolve() / folder.kept_name(start)
+            return folder.write(_files(result, path, kept), inputs=[start])
+        return folder.write(_files(result, path))

@@ -6,7 +6,6 @@ The program is run from here rather than by PuLP, which cannot stop it, reports 
 
 import re
 import shutil
-import tempfile
 import warnings
 from pathlib import Path
 
@@ -14,6 +13,7 @@ import numpy as np
 import pulp
 
 from forestpso.base.errors import SolverError
+from forestpso.base.scratch import temporary_folder
 from forestpso.solvers.ip.processes import call_apart, run_until
 from forestpso.solvers.ip.programme import Answer, Programme, Request, numbered
 from forestpso.solvers.stopping import Stop
@@ -91,8 +91,7 @@ def _read_answer(programme: Programme, folder: Path, request: Request, on_time: 
 
 
 def solve_with_cbc(programme: Programme, request: Request, stop: Stop, program: str) -> Answer:
-    with tempfile.TemporaryDirectory(prefix="forestpso-") as name:
-        folder = Path(name)
+    with temporary_folder() as folder:
         if programme.entries <= MOST_ENTRIES_IN_PROCESS:
             write_model(programme, folder / "model.mps")
         elif not call_apart(write_model, (programme, folder / "model.mps"), folder, stop, 0):

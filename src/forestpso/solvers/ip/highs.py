@@ -3,7 +3,6 @@
 import os
 import pickle
 import signal
-import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from forestpso.base.scratch import temporary_folder
 from forestpso.solvers.ip.processes import GRACE_SECONDS, call_apart
 from forestpso.solvers.ip.programme import Answer, Programme, Request
 from forestpso.solvers.stopping import Stop
@@ -84,8 +84,8 @@ def _solve_to_file(programme: Programme, request: Request, deadline: float, path
 def solve_with_highs(programme: Programme, request: Request, stop: Stop) -> Answer:
     if programme.entries <= MOST_ENTRIES_IN_PROCESS:
         return solve_here(programme, request, stop)
-    with tempfile.TemporaryDirectory(prefix="forestpso-") as name:
-        path = Path(name) / "answer.pickle"
+    with temporary_folder() as folder:
+        path = folder / "answer.pickle"
         arguments = (programme, request, time.time() + stop.remaining, path)
-        call_apart(_solve_to_file, arguments, Path(name), stop, GRACE_SECONDS)
+        call_apart(_solve_to_file, arguments, folder, stop, GRACE_SECONDS)
         return pickle.loads(path.read_bytes()) if path.exists() else Answer("stopped")

@@ -20,10 +20,19 @@ _PR_SET_PDEATHSIG = 1
 
 
 def _tied_to_parent() -> Callable[[], None] | None:
+    """On Linux: end when this process does, and leave SIGTERM to it.
+
+    Slurm signals every process of a job, and a solver that died of it would lose its best plan.
+    """
     if sys.platform != "linux":
         return None
     prctl = ctypes.CDLL(None).prctl
-    return lambda: prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+
+    def prepare() -> None:
+        prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+
+    return prepare
 
 
 def run_until(
@@ -44,8 +53,9 @@ def run_until(
         while process.poll() is None and not stop.reached:
             time.sleep(POLL_SECONDS)
         if process.poll() is not None:
-            return process.returncode
-        if os.name == "posix":
+            # On Windows, Ctrl-C reaches it straight from the console, and may end it.
+            return None if process.returncode and stop.root.interrupted else process.returncode
+        if sys.platform != "win32":
             process.send_signal(signal.SIGINT)
         return 0 if process.wait(grace) == 0 else None
     except subprocess.TimeoutExpired:
@@ -69,8 +79,8 @@ def call_apart(
         f"import pickle, sys; sys.path[:] = {list(map(os.path.abspath, sys.path))!r}; "
         "function, arguments = pickle.load(open('task.pickle', 'rb')); function(*arguments)"
     )
-    status = run_until([sys.executable, "-c", script], log, stop, grace)
+    status = run_until([sys.executable, "-X", "utf8", "-c", script], log, stop, grace)
     if status:
-        cause = (log.read_text(errors="replace").strip().splitlines() or ["killed"])[-1]
+        cause = (log.read_text("utf-8", "replace").strip().splitlines() or ["killed"])[-1]
         raise SolverError(f"the solver's process failed with status {status}: {cause}")
     return status == 0

@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from forestpso.base.errors import InputError
-from forestpso.base.files import staged
 from forestpso.base.limits import require_memory
+from forestpso.base.staging import staged
 from forestpso.config.methods import IpSettings
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -26,14 +27,18 @@ _INNER = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 def _cache_roots() -> Iterator[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen)
+    if sys.platform == "win32":  # the home folder may roam, and the temporary one is the user's own
+        if local := os.environ.get("LOCALAPPDATA"):
+            yield Path(local) / "forestpso"
+        yield Path(tempfile.gettempdir()) / "forestpso-kernels"
+        return
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     if os.path.isdir(os.path.dirname(home)):
         yield Path(home) / "forestpso"
-    if hasattr(os, "getuid"):
-        private = Path(tempfile.gettempdir()) / f"forestpso-{os.getuid()}"
-        private.mkdir(mode=0o700, exist_ok=True)
-        if private.lstat().st_uid == os.getuid():  # cached kernels are code
-            yield private
+    private = Path(tempfile.gettempdir()) / f"forestpso-{os.getuid()}"
+    private.mkdir(mode=0o700, exist_ok=True)
+    if private.lstat().st_uid == os.getuid():  # cached kernels are code
+        yield private
 
 
 @cache
