@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -36,6 +37,7 @@ def become(*arguments):
     """Run the environment's Python in place of this one, so that Ctrl-C reaches it alone."""
     command = [str(PYTHON), *map(str, arguments)]
     if os.name == "nt":
+        signal.signal(signal.SIGINT, lambda *_: None)  # or `call` kills it before it has saved
         sys.exit(subprocess.call(command))
     os.execv(PYTHON, command)
 

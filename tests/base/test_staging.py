@@ -77,16 +77,16 @@ def test_only_abandoned_scratch_folders_are_removed(out):
     assert contents(out) == OLD | {"one": b"1", "two": b"2"}
 
 
-def test_a_killed_runs_temporary_folder_goes_with_the_next():
+def test_a_killed_runs_temporary_folder_goes_with_the_next(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     script = (
         "import os; from forestpso.base.scratch import temporary_folder\n"
-        "with temporary_folder() as folder: print(folder, flush=True); os._exit(9)"
+        "with temporary_folder() as folder: os._exit(9)"
     )
-    left = Path(
-        subprocess.run([sys.executable, "-c", script], capture_output=True).stdout.decode().strip()
-    )
+    subprocess.run([sys.executable, "-c", script])
+    [left] = (path for path in tmp_path.iterdir() if path.is_dir())
     with temporary_folder() as first, temporary_folder():
-        assert left.name.startswith("forestpso-")
         assert (left.exists(), first.exists()) == (False, True)
 
 

@@ -4,6 +4,7 @@ import errno
 import json
 import os
 import shutil
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from pathlib import Path
 import pytest
 
 import forestpso
+from forestpso.planning.solving import solve_case
 from forestpso.reports.folders import locked
 
 from support import ROOT, cli, cli_json, contents, four_stands
@@ -227,6 +229,18 @@ def test_a_killed_runs_claim_ends_with_it(config):
     assert status == 2
     cli_json("solve", config, "--out", OUT)
     assert [path.name for path in OUT.glob(".*")] == [".forestpso-files.json"]
+
+
+def test_the_two_sigterms_of_timeout_still_keep_the_plan(config, monkeypatch):
+    def terminated(*arguments):
+        result = solve_case(*arguments)
+        signal.raise_signal(signal.SIGTERM)
+        signal.raise_signal(signal.SIGTERM)
+        return result
+
+    monkeypatch.setattr("forestpso.planning.solving.solve_case", terminated)
+    summary = cli_json("solve", config, "--out", OUT, status=130)
+    assert forestpso.verify(config, OUT / "plan.csv").npv == summary["npv"]
 
 
 def test_a_fault_of_ours_is_saved_with_the_versions(config, tmp_path, monkeypatch):

@@ -92,6 +92,13 @@ def test_a_result_without_its_inputs_says_which_keys_to_set(npv):
     assert "data.yields.path=FILE" in hint_of("alone")
 
 
+@pytest.mark.parametrize("origin", ["here", {"folder": ["a"]}, {"hashes": {}}])
+def test_a_damaged_origin_is_named(npv, origin):
+    config = Path("project/runs/a/config.yaml")
+    config.write_text(yaml.safe_dump(yaml.safe_load(config.read_bytes()) | {"origin": origin}))
+    assert "origin: forestpso writes this key" in cli_json("check", config, status=2)["errors"][0]
+
+
 def test_a_moved_released_folder_gets_a_hint_that_works():
     shutil.copytree(ROOT / "tests/released/v1", "my project")
     found, _ = verified("my project/result", *hint_of("my project/result"))

@@ -3,7 +3,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import psutil
 import pytest
@@ -107,15 +106,10 @@ def test_help_imports_no_numerical_library(command):
 
 @posix
 @pytest.mark.parametrize(
-    ("method", "signals"),
-    [
-        ("pso", [signal.SIGINT]),
-        ("hybrid", [signal.SIGINT]),
-        ("ip", [signal.SIGINT]),
-        ("pso", [signal.SIGTERM] * 2),  # `timeout` sends two
-    ],
+    ("method", "ending"),
+    [("pso", "SIGINT"), ("hybrid", "SIGINT"), ("ip", "SIGINT"), ("pso", "SIGTERM")],
 )
-def test_an_interrupt_keeps_the_best_plan_so_far(tmp_path, method, signals):
+def test_an_interrupt_keeps_the_best_plan_so_far(tmp_path, method, ending):
     arguments = [
         "solve",
         PAPER,
@@ -130,9 +124,7 @@ def test_an_interrupt_keeps_the_best_plan_so_far(tmp_path, method, signals):
         [*COMMAND, *arguments], stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True
     ) as solve:
         next(line for line in solve.stderr if "best NPV" in line)
-        for number in signals:
-            solve.send_signal(number)
-            time.sleep(0.005)
+        solve.send_signal(getattr(signal, ending))
         assert solve.wait() == 130
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())
     assert (summary["status"], summary["interrupted"]) == ("feasible", True)

@@ -27,6 +27,8 @@ class WriteError(InputError):
 
 def write_error(path: Path, error: OSError) -> WriteError:
     cause = error.strerror or str(error)
+    if isinstance(error, FileExistsError):
+        cause = "a file has the name that a folder needs"
     if (isinstance(error, PermissionError) or error.errno == errno.EBUSY) and path.is_file():
         return WriteError(
             f"{path}: cannot be replaced ({cause}); it is read-only, or open in another program "

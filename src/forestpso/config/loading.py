@@ -98,6 +98,10 @@ class ConfigFile:
         if not isinstance(self.document.value, dict):
             raise InputError(f"{path}: not a config; expected YAML with keys such as 'data:'")
         self._relocation_warnings: dict[str, str] = {}
+        # Version 1.0 wrote no origin, so its configs are known by the files beside them.
+        self._is_saved = ORIGIN in self.document.value or any(
+            self.path.with_name(name).exists() for name in ("summary.json", "plan.csv")
+        )
         if (stated := self.document.value.pop(ORIGIN, None)) is not None:
             try:
                 origin = Origin.model_validate(stated)
@@ -112,14 +116,15 @@ class ConfigFile:
                 )
 
     def check_inputs(self, overrides: Overrides | None = None) -> list[str]:
-        """The file's warnings. Fails, with the remedy, if its absolute paths lead nowhere."""
+        """The file's warnings. Fails, with the remedy, if a result's inputs are lost."""
         overridden = tuple(f"{key}." for key in overrides or {})
         paths = {
             key: path
             for key, path in absolute_paths(self.document.value).items()
             if not f"{key}.path.".startswith(overridden)
         }
-        refuse_lost_inputs(paths, self.path)
+        if self._is_saved:
+            refuse_lost_inputs(paths, self.path)
         moved = [text for key, text in self._relocation_warnings.items() if key in paths]
         return self.document.findings.warnings + moved
 

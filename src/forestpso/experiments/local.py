@@ -15,6 +15,8 @@ from forestpso.experiments.worker import Task, Workload
 
 MOST_WORKERS_ON_WINDOWS = 61
 """It cannot wait on more processes at once."""
+SECONDS_BETWEEN_WAKING = 0.5
+"""On Windows, Ctrl-C is not noticed during a wait."""
 
 _workload: Workload
 
@@ -50,7 +52,7 @@ def _until_a_crash(
             while waiting and len(running) < 2 * jobs:
                 future = pool.submit(_perform, waiting[0])
                 running[future] = waiting.popleft()
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in wait(running, SECONDS_BETWEEN_WAKING, FIRST_COMPLETED).done:
                 yield future.result()
                 del running[future]
     except BrokenProcessPool:

@@ -1,4 +1,7 @@
-"""Outside work that must end on time, and never outlive this process."""
+"""Outside work that must end on time, and not outlive this process.
+
+Only Linux can end it once this process is killed. Elsewhere it then runs to its own time limit.
+"""
 
 import ctypes
 import os
