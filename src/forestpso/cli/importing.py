@@ -16,7 +16,7 @@ from forestpso.cli.common import PATH, Console, command, force_option
 @click.option(
     "--volume",
     metavar="COLUMN",
-    help="FVS's volume column, such as TCuFt or BdFt.  [default: MCuM or MCuFt]",
+    help="FVS's volume column, such as TCuFt or BdFt.  [default: the merchantable one]",
 )
 @force_option
 def fvs(
