@@ -7,12 +7,15 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import shapely
 from libpysal.weights import Rook
 from playwright.sync_api import sync_playwright
 
 import forestpso as api
 from forestpso.base.errors import Findings
 from forestpso.config.problem import Contiguity, source_from_flags
+from forestpso.model.forest import Geometry
+from forestpso.model.projection import polygons_in_metres
 from forestpso.readers.contiguity import neighbour_pairs
 from forestpso.readers.stands import read_polygons
 
@@ -34,10 +37,13 @@ def reading(stands, out):
     config = generated(stands)
     layer = config.parent / "stands.geojson"
     _, geometry = read_polygons(source_from_flags(layer), Findings())
+    narrowed = shapely.buffer(polygons_in_metres(geometry), -3, join_style="mitre")
+    with_roads = Geometry(narrowed, crs=None)
     times = [
         best_of(2, lambda: api.load(config)),
         forestpso("adjacency", layer, "--id", "stand", "--out", out / "pairs.csv").seconds,
         best_of(2, lambda: neighbour_pairs(geometry, Contiguity())),
+        best_of(2, lambda: neighbour_pairs(with_roads, Contiguity(tolerance=10))),
         best_of(2, lambda: Rook.from_iterable(list(geometry.polygons), silence_warnings=True)),
     ]
     return [f"{stands:,}", *(f"{seconds:.1f}" for seconds in times)]
@@ -60,6 +66,7 @@ if __name__ == "__main__":
             "Read and build",
             "`adjacency` command",
             "Its contiguity",
+            "With 6 m gaps, tolerance 10",
             "libpysal Rook",
         ]
         print_table(header, [reading(stands, Path(folder)) for stands in (10_000, 100_000)])

@@ -1,3 +1,5 @@
+import math
+import re
 from pathlib import Path
 
 import click
@@ -23,10 +25,17 @@ from forestpso.cli.common import PATH, Console, command
     metavar="METRES",
     help="Close gaps and overlaps up to this wide.  [default: 0.1]",
 )
+@click.option(
+    "--distance",
+    type=click.FloatRange(0),
+    metavar="METRES",
+    help="Count all stands that are no farther apart than this, as across a road.",
+)
 @click.option("--layer", metavar="NAME", help="The layer, if the file holds several.")
 @click.option(
     "--crs", metavar="CRS", help="Such as EPSG:3005, if the layer's own is missing or wrong."
 )
+@click.option("--encoding", metavar="NAME", help="Such as cp1250, if names come out wrong.")
 @click.option("--out", type=PATH, required=True, metavar="FILE", help="The CSV file to write.")
 def adjacency(
     console: Console,
@@ -34,23 +43,25 @@ def adjacency(
     field: str | None,
     corners: bool,
     tolerance: float | None,
+    distance: float | None,
     out: Path,
     **options: str | None,
 ) -> None:
     """Write the table of neighbours for a layer of polygons.
 
-    LAYER is a shapefile (zipped or not), a GeoPackage or GeoJSON.
+    LAYER is a shapefile (zipped or not), a GeoPackage, GeoJSON or a File Geodatabase.
     """
     from forestpso.config.problem import Contiguity, source_from_flags
-    from forestpso.readers.contiguity import neighbour_pairs
-    from forestpso.readers.forest import warn_of_isolated
+    from forestpso.readers.contiguity import neighbour_pairs, warn_of_isolated
     from forestpso.readers.stands import read_polygons
 
     def in_flags(message: str) -> str:
-        return message.replace("data.geometry.columns.stand", "--id").replace(
-            "data.geometry.", "--"
-        )
+        message = message.replace("data.geometry.columns.stand", "--id")
+        return re.sub(r"data\.(geometry|contiguity)\.", "--", message)
 
+    for flag, metres in (("--tolerance", tolerance), ("--distance", distance)):
+        if not math.isfinite(metres or 0):
+            raise InputError(f"{flag}: {metres} is not a number of metres")
     source, findings = (
         source_from_flags(path, columns={"stand": field} if field else {}, **options),
         Findings(),
@@ -60,10 +71,11 @@ def adjacency(
         names, geometry = read_polygons(source, findings)
     if findings.errors:
         raise InputError(*map(in_flags, findings.errors))
-    pairs = neighbour_pairs(
-        geometry, Contiguity.model_validate({"corners": corners, "tolerance": tolerance})
+    rule = Contiguity.model_validate(
+        {"corners": corners, "tolerance": tolerance, "distance": distance}
     )
-    warn_of_isolated(names, pairs, findings)
+    pairs = neighbour_pairs(geometry, rule)
+    warn_of_isolated(names, geometry, pairs, rule, findings)
     rows = ((names[first], names[second]) for first, second in pairs.tolist())
     notes = write_file(out, csv_of_rows(("stand", "neighbor"), rows))
     warnings = [*map(in_flags, findings.warnings), *notes]

@@ -14,6 +14,8 @@ from forestpso.base.errors import InputError
 from forestpso.config.fields import Amount, Section, Whole
 
 DEFAULT_TOLERANCE_METRES = 0.1
+GEODATABASE_FILE = re.compile(r"gdb|a[0-9a-f]{8}\.(?!.*lock$)[\w.]+")
+"""Not the locks and timestamps, which change when ArcGIS merely opens the geodatabase."""
 _REMOTE = re.compile(r"[a-z][a-z0-9+.-]+://|/vsi", re.IGNORECASE)
 
 
@@ -30,7 +32,7 @@ class Source(Section):
     """A file, given as a path or with these keys."""
 
     path: Path = Field(description="The file, relative to the config file")
-    layer: str | None = Field(None, description="The layer of a GeoPackage or a zip archive")
+    layer: str | None = Field(None, description="The layer of a GeoPackage, geodatabase or zip")
     sheet: str | None = Field(None, description="The sheet of a workbook")
     columns: dict[str, str] = Field({}, description="`{our_name: their_name}`")
     encoding: str | None = Field(None, description="Such as `cp1250`; detected if not given")
@@ -61,11 +63,24 @@ class Source(Section):
         return codecs.lookup(name).name
 
     def companions(self) -> list[Path]:
-        """The other files that make up a shapefile."""
-        if self.path.suffix.lower() != ".shp":
+        """The other files that hold a layer's data, or those in a geodatabase's folder."""
+        suffix = self.path.suffix.lower()
+        if suffix == ".gdb":
+            return sorted(p for p in self.path.glob("*") if GEODATABASE_FILE.fullmatch(p.name))
+        if suffix == ".gpkg":  # edits wait in this log for as long as a GIS has the file open
+            log = Path(f"{self.path}-wal")
+            return [log] if log.is_file() and log.stat().st_size else []
+        if suffix != ".shp":
             return []
         suffixes = [case for s in (".shx", ".dbf", ".prj", ".cpg") for case in (s, s.upper())]
         return [path for path in map(self.path.with_suffix, suffixes) if path.is_file()]
+
+    def files(self, key: str) -> dict[str, Path]:
+        """Every file that is read, by a name that starts with the config key."""
+        if self.path.is_dir():
+            return {f"{key} ({path.name})": path for path in self.companions()}
+        parts = {f"{key} ({path.suffix.lower()})": path for path in self.companions()}
+        return {key: self.path} | parts
 
 
 def source_from_flags(path: str | PathLike[str], **options: Any) -> Source:
@@ -81,6 +96,9 @@ class Contiguity(Section):
     corners: bool = Field(False, description="Count stands that touch only at a point")
     tolerance: Amount = Field(
         DEFAULT_TOLERANCE_METRES, description="Gaps and overlaps up to this many metres are closed"
+    )
+    distance: Amount | None = Field(
+        None, description="Polygons no more than this many metres apart are neighbours"
     )
 
 

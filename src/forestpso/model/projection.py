@@ -24,6 +24,16 @@ def square_metres_per(unit: str) -> float | None:
     return _SQUARE_METRES.get(re.sub(r"[\s^]|s$", "", unit.lower()).replace("²", "2"))
 
 
+def metres_per_map_unit(geometry: Geometry) -> float | None:
+    """None for degrees."""
+    if geometry.crs is None:
+        return 1.0
+    from pyproj import CRS
+
+    crs = CRS(geometry.crs)
+    return None if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
+
+
 def polygons_in_metres(geometry: Geometry) -> Array:
     """The polygons in an equal-area projection centred on them. Without a CRS they are metres."""
     if geometry.crs is None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from forestpso.base.errors import Findings, each
+from forestpso.base.errors import Findings
 from forestpso.config.problem import DEFAULT_TOLERANCE_METRES
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Forest, Geometry, Growth, Prescriptions
@@ -17,7 +17,7 @@ from forestpso.model.rules import (
 )
 from forestpso.readers.adjacency import read_adjacency
 from forestpso.readers.ages import require_ages
-from forestpso.readers.contiguity import neighbour_pairs
+from forestpso.readers.contiguity import neighbour_pairs, warn_of_isolated
 from forestpso.readers.layer_files import is_layer
 from forestpso.readers.plans import read_decisions
 from forestpso.readers.prescriptions import read_prescriptions
@@ -69,11 +69,6 @@ def _check_prescription_rules(config: Config, stands: Stands, findings: Findings
         )
 
 
-def warn_of_isolated(names: list[str], pairs: Array, findings: Findings) -> None:
-    if len(alone := np.setdiff1d(np.arange(len(names)), pairs)):
-        findings.warn(f"{each('stand', [names[at] for at in alone], 20)} touches no other stand")
-
-
 def _pairs(config: Config, stands: Stands, geometry: Geometry | None, findings: Findings) -> Array:
     data = config.data
     if data.adjacency and stands.index:
@@ -81,11 +76,17 @@ def _pairs(config: Config, stands: Stands, geometry: Geometry | None, findings: 
             findings.warn(
                 "data.contiguity.tolerance has no effect: the pairs come from data.adjacency"
             )
+        if data.contiguity.distance is not None:
+            findings.warn(
+                "data.contiguity.distance has no effect: the pairs come from data.adjacency"
+            )
         return read_adjacency(data.adjacency, stands.index, data.contiguity.corners, findings)
+    if data.contiguity.distance is not None and not _has_map(config):
+        findings.warn("data.contiguity.distance has no effect: the stands have no polygons")
     if geometry is None or findings.errors:
         return np.zeros((0, 2), np.int64)
     pairs = neighbour_pairs(geometry, data.contiguity)
-    warn_of_isolated(stands.names, pairs, findings)
+    warn_of_isolated(stands.names, geometry, pairs, data.contiguity, findings)
     return pairs
 
 
