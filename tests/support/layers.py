@@ -24,6 +24,7 @@ def write_layer(path, shapes, crs=UTM, layer=None, **fields):
             list(fields),
             crs=crs,
             layer=layer,
+            driver="OpenFileGDB" if path.suffix == ".gdb" else None,
             geometry_type=shapes[0].geom_type,
             promote_to_multi=False,
             append=path.exists(),

@@ -41,7 +41,7 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _code_page(data: bytes) -> str:
+def code_page(data: bytes) -> str:
     """The Western page unless it gives nonsense: one forest's files must all agree."""
     from charset_normalizer import from_bytes
 
@@ -70,7 +70,7 @@ def decode(
             data.decode("utf-8")
             encoding = "utf-8"
         except UnicodeDecodeError:
-            encoding = _code_page(data)
+            encoding = code_page(data)
             findings.warn(
                 f"{path}: not UTF-8, so read as {encoding}; if names look wrong, {remedy}"
             )

@@ -90,9 +90,6 @@ class Config(Section):
         return {key: value for key, value in named.items() if isinstance(value, Source)}
 
     def input_files(self) -> dict[str, Path]:
-        """Every file that is read, with the companions of a shapefile."""
-        files = {}
-        for key, source in self.sources().items():
-            files[key] = source.path
-            files |= {f"{key} ({path.suffix.lower()})": path for path in source.companions()}
-        return files
+        """Every file that is read, with the companions of a layer."""
+        sources = self.sources().items()
+        return {name: path for key, one in sources for name, path in one.files(key).items()}

@@ -1,6 +1,5 @@
 """A GIS layer as its attribute table and its valid polygons."""
 
-import unicodedata
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,10 +11,17 @@ from forestpso.base import limits
 from forestpso.base.errors import Findings, InputError, listing
 from forestpso.config.problem import Source
 from forestpso.model.forest import Array, Geometry
-from forestpso.readers.grid import Grid, Row, cell_text
-from forestpso.readers.layer_files import checked_layer_file
-from forestpso.readers.table import Layout, Table
+from forestpso.readers.grid import Grid
+from forestpso.readers.layer_files import GEOJSON_SUFFIXES, checked_layer_file, layer_bytes
+from forestpso.readers.layer_text import (
+    BYTES_AS_TEXT,
+    decoded_fields,
+    field_cells,
+    states_its_encoding,
+)
+from forestpso.readers.table import Layout, Table, plain
 
+FEATURE_NUMBER = "fid"
 _POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
@@ -25,15 +31,6 @@ class Layer:
     """Its rows are the features, numbered from 1."""
     geometry: Geometry
 
-    def stand_names(self) -> list[str]:
-        if "stand" in self.table:
-            return self.table.names("stand")
-        self.table.findings.warn(
-            f"{self.table.name}: no stand column, so stands are numbered from 1 in the layer's "
-            f"order; to use a field, set {self.table.key}.columns.stand"
-        )
-        return [str(row + 1) for row in range(len(self.table))]
-
 
 def _choose_layer(path: Path, source: Source, key: str) -> str:
     import pyogrio
@@ -41,7 +38,10 @@ def _choose_layer(path: Path, source: Source, key: str) -> str:
     layers = {str(name): str(kind) for name, kind in pyogrio.list_layers(path)}
     if source.layer in layers:
         return source.layer
-    if source.layer is not None and source.path.suffix.lower() != ".zip":
+    names_the_member = source.path.suffix.lower() == ".zip" and (
+        not path.is_dir() or Path(source.layer or "").stem == path.stem
+    )
+    if source.layer is not None and not names_the_member:
         raise InputError(
             f"{source.path}: no layer '{source.layer}'; it has {listing(list(layers))}"
         )
@@ -56,15 +56,6 @@ def _choose_layer(path: Path, source: Source, key: str) -> str:
         found = listing([f"{name} ({kind})" for name, kind in layers.items()])
         raise InputError(f"{source.path}: no layer of polygons; it has {found or 'no layers'}")
     return polygonal[0]
-
-
-def _field_cells(values: Array) -> Row:
-    if values.dtype == np.float32:  # 0.1 would become 0.10000000149
-        values = values.astype(str).astype(float)
-    return [
-        unicodedata.normalize("NFC", cell) if not cell.isascii() else cell
-        for cell in map(cell_text, values.tolist())
-    ]
 
 
 def _valid_polygons(shapes: Array, table: Table) -> Array:
@@ -103,28 +94,54 @@ def _crs(declared: str | None, source: Source, shapes: Array, table: Table) -> s
     return declared
 
 
-def read_layer(source: Source, layout: Layout, findings: Findings) -> Layer:
+def _read_features(
+    path: Path, layer: str, source: Source, key: str, findings: Findings
+) -> tuple[list[str], list[Array], Array | None, str | None]:
+    """The fields' names and values, the shapes, and the CRS."""
     import pyogrio.raw
+
+    suffix = path.suffix.lower()
+    undeclared = suffix == ".shp" and not source.encoding and not states_its_encoding(path)
+    options = {"DATE_AS_STRING": "YES"} if suffix in GEOJSON_SUFFIXES else {}
+    if suffix == ".shp" and (undeclared or source.encoding):
+        options["encoding"] = source.encoding or BYTES_AS_TEXT
+    meta, ids, shapes, fields = pyogrio.raw.read(
+        path,
+        layer=layer,
+        force_2d=True,
+        return_fids=True,
+        datetime_as_string=True,
+        max_features=limits.STANDS + 1,
+        **options,
+    )
+    names, fields = meta["fields"], list(fields)
+    if undeclared:
+        names, *fields = decoded_fields([names, *fields], source, key, findings)
+    header = [str(name) for name in names]
+    if suffix in (".gpkg", ".gdb"):  # their key column is not among the fields
+        header.append(pyogrio.read_info(path, layer=layer)["fid_column"])
+    if FEATURE_NUMBER in set(map(plain, source.columns.values())) - set(map(plain, header)):
+        header.append(FEATURE_NUMBER)
+    return header, fields + [ids] * (len(header) - len(fields)), shapes, meta["crs"]
+
+
+def _flag_rounded_names(table: Table, fields: list[Array]) -> None:
+    if "stand" in table and (names := fields[table.position["stand"]]).dtype.kind == "f":
+        table.flag(
+            np.abs(names) >= 2**53,
+            "the stand's name is a number too long to be read exactly; store it as text",
+        )
+
+
+def read_layer(source: Source, layout: Layout, findings: Findings) -> Layer:
     from pyogrio.errors import DataLayerError, DataSourceError
 
     with checked_layer_file(source, layout.key, findings) as path, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # GDAL's remarks on what we repair or check ourselves
-        limits.require_memory(path.stat().st_size * 8, f"reading {source.path}", "simplify it")
+        limits.require_memory(layer_bytes(path) * 8, f"reading {source.path}", "simplify it")
         try:
             layer = _choose_layer(path, source, layout.key)
-            meta, ids, shapes, fields = pyogrio.raw.read(
-                path,
-                layer=layer,
-                encoding=source.encoding if path.suffix.lower() == ".shp" else None,
-                force_2d=True,
-                return_fids=True,
-                datetime_as_string=True,
-                max_features=limits.STANDS + 1,
-            )
-            header = [str(name) for name in meta["fields"]]
-            if path.suffix.lower() == ".gpkg":  # its key column is not among the fields
-                header.append(pyogrio.read_info(path, layer=layer)["fid_column"])
-                fields = [*fields, ids]
+            header, fields, shapes, crs = _read_features(path, layer, source, layout.key, findings)
         except UnicodeDecodeError as error:
             raise InputError(
                 f"{source.path}: its text is not {error.encoding}; set {layout.key}.encoding"
@@ -135,8 +152,10 @@ def read_layer(source: Source, layout: Layout, findings: Findings) -> Layer:
     if shapes is None or not len(shapes):
         raise InputError(f"{source.path}: the layer '{layer}' has no polygons")
 
-    rows = [list(row) for row in zip(*map(_field_cells, fields), strict=True)] or [[]] * len(shapes)
+    columns = [field_cells(field, path.suffix.lower() in GEOJSON_SUFFIXES) for field in fields]
+    rows = [list(row) for row in zip(*columns, strict=True)] or [[]] * len(shapes)
     grid = Grid(str(source.path), rows, list(range(1, len(rows) + 1)))
     table = Table(grid, header, source, layout, findings)
+    _flag_rounded_names(table, fields)
     polygons = _valid_polygons(shapely.from_wkb(shapes, on_invalid="fix"), table)
-    return Layer(table, Geometry(polygons, _crs(meta["crs"], source, polygons, table)))
+    return Layer(table, Geometry(polygons, _crs(crs, source, polygons, table)))

@@ -5,6 +5,7 @@ import mmap
 import re
 import shutil
 import struct
+import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -15,16 +16,24 @@ from forestpso.base.decoding import binary_kind, decode
 from forestpso.base.errors import Findings, InputError, listing
 from forestpso.base.files import require_file
 from forestpso.base.scratch import temporary_folder
-from forestpso.config.problem import Source
+from forestpso.config.problem import GEODATABASE_FILE, Source
 from forestpso.readers.archives import open_zip
 
-LAYER_SUFFIXES = {".shp", ".zip", ".gpkg", ".geojson", ".json"}
+GEOJSON_SUFFIXES = {".geojson", ".json"}
+LAYER_SUFFIXES = {".shp", ".zip", ".gpkg", ".gdb", *GEOJSON_SUFFIXES}
+_GEODATABASE_CATALOGUE = "a00000001.gdbtable"
 _SHAPEFILE_PARTS = {".shp", ".shx", ".dbf", ".prj", ".cpg"}
 _CRS_MEMBER = re.compile(rb'"crs"\s*:\s*(?=\{)', re.IGNORECASE)
 
 
 def is_layer(source: Source) -> bool:
     return source.path.suffix.lower() in LAYER_SUFFIXES
+
+
+def layer_bytes(path: Path) -> int:
+    """For a geodatabase, those of its largest table."""
+    files = path.glob("*.gdbtable") if path.is_dir() else [path]
+    return max(file.stat().st_size for file in files)
 
 
 def _head(path: Path) -> bytes:
@@ -71,6 +80,34 @@ def _check_geopackage(path: Path, name: str) -> None:
     _require_length(name, path, page_size * pages)
 
 
+def _check_geodatabase(path: Path, name: str) -> None:
+    if not path.is_dir():
+        require_file(path)
+        raise InputError(f"{name}: this is a file, and a File Geodatabase is a folder")
+    if not (path / _GEODATABASE_CATALOGUE).is_file():
+        raise InputError(f"{name}: not a File Geodatabase; it has no {_GEODATABASE_CATALOGUE}")
+    for table in sorted(path.glob("a*.gdbtable")):
+        require_file(table, most_bytes=sys.maxsize)  # only one of them is loaded
+        head = _head(table).ljust(100, b"\x01")
+        if head[0] == 3:  # the one version whose header is known
+            _require_length(f"{name} ({table.name})", table, struct.unpack_from("<Q", head, 24)[0])
+
+
+def _copied_if_logged(path: Path, folder: Path) -> Path:
+    """On closing a GeoPackage, GDAL moves its write-ahead log into it, and so changes both."""
+    log = Path(f"{path}-wal")
+    if path.parent == folder or not (log.exists() or _head(path)[18:19] == b"\x02"):
+        return path
+    try:
+        for file in filter(Path.exists, (path, log)):
+            shutil.copyfile(file, folder / file.name)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}); close it in your GIS and try again"
+        ) from error
+    return folder / path.name
+
+
 def _check_geojson(path: Path, name: str) -> None:
     if not _head(path).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
         raise _wrong_kind(name, _head(path), "GeoJSON in UTF-8")
@@ -91,37 +128,72 @@ def _check_geojson(path: Path, name: str) -> None:
                 )
 
 
+def _zipped_layer(members: list[PurePosixPath], source: Source, key: str) -> PurePosixPath:
+    """A layer's main file, or the catalogue of a geodatabase."""
+    files = [m for m in members if m.suffix.lower() in (".shp", ".gpkg", ".geojson")]
+    layers = {m: m for m in files} | {
+        m: m.parent for m in members if m.name == _GEODATABASE_CATALOGUE
+    }
+    if not layers:
+        raise InputError(
+            f"{source.path}: the zip holds no shapefile, GeoPackage, GeoJSON or File Geodatabase"
+        )
+    named = [
+        m for m, shown in layers.items() if source.layer in (shown.stem, shown.name, str(shown))
+    ]
+    geodatabases = [member for member in layers if member not in files]
+    chosen = named or (geodatabases if source.layer else files) or list(layers)
+    if len(chosen) > 1:
+        held = listing([layer.stem for layer in layers.values()])
+        raise InputError(
+            f"{source.path}: the zip holds the layers {held}; choose one with {key}.layer"
+        )
+    return chosen[0]
+
+
 def _unpack(source: Source, key: str, folder: Path) -> Path:
     with open_zip(source.path) as archive:
-        members = [PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name]
-        layers = [m for m in members if m.suffix.lower() in (".shp", ".gpkg", ".geojson")]
-        named = [m for m in layers if source.layer in (m.stem, m.name, str(m))]
-        if not layers:
-            raise InputError(f"{source.path}: the zip holds no shapefile, GeoPackage or GeoJSON")
-        if len(named or layers) > 1:
-            raise InputError(
-                f"{source.path}: the zip holds the layers {listing([m.stem for m in layers])}; "
-                f"choose one with {key}.layer"
-            )
-        layer = (named or layers)[0]
-        for member in members:
-            is_part = member.suffix.lower() in _SHAPEFILE_PARTS and layer.suffix.lower() == ".shp"
-            if member == layer or (is_part and member.with_suffix("") == layer.with_suffix("")):
-                target = folder / (layer.stem.replace("\\", "_") + member.suffix.lower())
-                try:
-                    with archive.open(str(member)) as packed, target.open("wb") as unpacked:
-                        shutil.copyfileobj(packed, unpacked)
-                except (zipfile.BadZipFile, zlib.error, RuntimeError, KeyError) as error:
-                    raise InputError(f"{source.path}: cannot be unpacked ({error})") from error
-        return folder / (layer.stem.replace("\\", "_") + layer.suffix.lower())
+        members = {
+            PurePosixPath(name.replace("\\", "/")): name
+            for name in archive.namelist()
+            if "__MACOSX" not in name
+        }
+        layer = _zipped_layer(list(members), source, key)
+        if layer.name == _GEODATABASE_CATALOGUE:
+            path = folder / f"{layer.parent.stem or 'zipped'}.gdb".replace(":", "_")
+            path.mkdir()
+            targets = {
+                member: path / member.name
+                for member in members
+                if member.parent == layer.parent and GEODATABASE_FILE.fullmatch(member.name)
+            }
+        else:
+            path = folder / (layer.stem + layer.suffix.lower())
+            parts = _SHAPEFILE_PARTS if path.suffix == ".shp" else {path.suffix, ".gpkg-wal"}
+            targets = {
+                member: path.with_suffix(member.suffix.lower())
+                for member in members
+                if member.suffix.lower() in parts
+                and member.with_suffix("") == layer.with_suffix("")
+            }
+        for member, target in targets.items():
+            try:
+                with archive.open(members[member]) as packed, target.open("wb") as unpacked:
+                    shutil.copyfileobj(packed, unpacked)
+            except (zipfile.BadZipFile, zlib.error, RuntimeError, KeyError) as error:
+                raise InputError(f"{source.path}: cannot be unpacked ({error})") from error
+        return path
 
 
 @contextmanager
 def checked_layer_file(source: Source, key: str, findings: Findings) -> Iterator[Path]:
     path, name = source.path, str(source.path)
-    require_file(path)
+    if path.suffix.lower() != ".gdb":
+        require_file(path)
     if not is_layer(source):
-        raise InputError(f"{name}: expected a shapefile (zipped or not), GeoPackage or GeoJSON")
+        raise InputError(
+            f"{name}: expected a shapefile (zipped or not), GeoPackage, GeoJSON or File Geodatabase"
+        )
     with temporary_folder() as folder:
         if path.suffix.lower() == ".zip":
             if not _head(path).startswith(b"PK"):
@@ -132,6 +204,9 @@ def checked_layer_file(source: Source, key: str, findings: Findings) -> Iterator
             _check_shapefile(path, name)
         elif suffix == ".gpkg":
             _check_geopackage(path, name)
+            path = _copied_if_logged(path, folder)
+        elif suffix == ".gdb":
+            _check_geodatabase(path, name)
         else:
             if not binary_kind(_head(path)) and (source.encoding or b"\x00" in _head(path)):
                 text = decode(path, findings, source.encoding)

@@ -1,5 +1,7 @@
 """The stands, from a table or a layer."""
 
+import json
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +14,16 @@ from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Geometry
 from forestpso.model.projection import polygons_in_metres, square_metres_per
 from forestpso.readers.ages import read_ages, require_ages
-from forestpso.readers.layer import Layer, read_layer
+from forestpso.readers.layer import read_layer
 from forestpso.readers.layer_files import is_layer
 from forestpso.readers.names import NameIndex, natural_key
+from forestpso.readers.stand_parts import (
+    Parts,
+    joined_areas,
+    joined_polygons,
+    parts_by_name,
+    require_agreement,
+)
 from forestpso.readers.table import Layout, Table, plain, read_table
 
 KEY = "data.stands"
@@ -22,13 +31,19 @@ _COLUMNS = (
     *("stand", "area", "age", "yield_class"),
     *("harvestable", "regrowth_class", "regime", "initial_inventory"),
 )
+_NAME_HEADER = re.compile(
+    r"stand(?!ing)|name|(?:id|(?:^|[\W_])(?:no|nr|num|number|unit|key|label))\W*$", re.IGNORECASE
+)
 MAP_UNITS_FACTOR = 100
 """An area field this many times too large holds square map units, as GIS programs write them."""
 
 
 @dataclass(frozen=True)
 class Stands:
-    """Arrays are in natural order of the names; `rows` gives each stand's row in the table."""
+    """Arrays are in natural order of the names; `rows` gives each stand's row in the table.
+
+    A stand in several features has the row of the first; they agree in all columns but the area.
+    """
 
     table: Table
     rows: Array
@@ -54,10 +69,47 @@ def _warn_if_unplaced(geometry: Geometry, table: Table) -> None:
         )
 
 
-def _sorted_rows(names: list[str], table: Table) -> Array:
-    keys = [name or row for row, name in enumerate(names)]
-    table.flag_repeats(keys, lambda row: f"stand '{names[row]}'")
-    return np.array(sorted(range(len(names)), key=lambda row: natural_key(names[row])), dtype=int)
+def _name_column(table: Table) -> str | None:
+    """An unused column that seems to name the stands, and not as numbering them would."""
+    numbers = [str(row + 1) for row in range(len(table))]
+    for header, cells in table.unused_columns().items():
+        if cells != numbers and all(cells) and len(set(cells)) == len(cells):
+            is_first = header == table.header[0] and not any("." in cell for cell in cells)
+            if is_first or _NAME_HEADER.search(header):
+                return header
+    return None
+
+
+def _names(table: Table, from_layer: bool) -> list[str] | None:
+    """None where a table's names are missing, and numbers in their place would mislead."""
+    if "stand" in table:
+        return table.names("stand")
+    if not from_layer and "stand" in map(plain, table.source.columns):
+        return None
+    if not from_layer and (header := _name_column(table)):
+        table.findings.error(
+            f"{table.name}: no column 'stand'. If '{header}' names the stands, write {table.key} "
+            f"as 'path: {table.source.path.name}' and add the line "
+            f"'columns: {{stand: {header if header.isidentifier() else json.dumps(header)}}}'; "
+            "if not, add a column 'stand'"
+        )
+        return None
+    kind, column = ("layer", "field") if from_layer else ("table", "column")
+    table.findings.warn(
+        f"{table.name}: no stand column, so stands are numbered from 1 in the {kind}'s "
+        f"order; to use a {column}, set {table.key}.columns.stand"
+    )
+    return [str(row + 1) for row in range(len(table))]
+
+
+def _sorted_parts(names: list[str], table: Table, from_layer: bool) -> Parts:
+    if from_layer:
+        parts = parts_by_name(names, table)
+    else:
+        keys = [name or row for row, name in enumerate(names)]
+        table.flag_repeats(keys, lambda row: f"stand '{names[row]}'")
+        parts = [[row] for row in range(len(names))]
+    return sorted(parts, key=lambda rows: natural_key(names[rows[0]]))
 
 
 def _table_area(table: Table) -> Array:
@@ -66,28 +118,32 @@ def _table_area(table: Table) -> Array:
     return area
 
 
-def _layer_area(layer: Layer, unit: str) -> Array:
-    table, per_unit = layer.table, square_metres_per(unit)
-    if not table.is_sound or (per_unit is None and "area" in table):
-        return _table_area(table)
-    if per_unit is None:
+def _layer_area(table: Table, geometry: Geometry, parts: Parts, unit: str) -> Array:
+    """Of each stand, whose polygons are those of `geometry`."""
+    per_unit = square_metres_per(unit)
+    if not table.is_sound or (per_unit is None and "area" in table and len(parts) == len(table)):
+        return _table_area(table)[[rows[0] for rows in parts]]
+    # Stands in one feature show how the field compares with the polygons, whatever its unit.
+    if per_unit is None and ("area" not in table or min(map(len, parts)) > 1):
         raise InputError(
             f"units.area: areas from polygons cannot be converted to '{unit}'; "
             "use acre, ha, m2, km2, ft2 or mi2"
         )
-    true_area = shapely.area(polygons_in_metres(layer.geometry)) / per_unit
+    true_area = shapely.area(polygons_in_metres(geometry)) / (per_unit or 1)
     if "area" not in table:
         return true_area
-    area = _table_area(table)
+    area = joined_areas(table, parts, _table_area(table), true_area)
+    if per_unit is None:
+        return area
     factor = float(np.nansum(area) / true_area.sum())
     comparison = f"{table.name}: the area field is {factor:,.2f} times the polygons' area in {unit}"
-    if factor > MAP_UNITS_FACTOR and "area" not in table.source.columns and layer.geometry.crs:
+    if factor > MAP_UNITS_FACTOR and "area" not in table.source.columns and geometry.crs:
         table.findings.warn(
             f"{comparison}, so it holds square map units, and the polygons' true area is used "
             f"instead; to use a field, name it in {KEY}.columns.area"
         )
         return true_area
-    if layer.geometry.crs and not 0.8 < factor < 1.25:
+    if geometry.crs and not 0.8 < factor < 1.25:
         table.findings.warn(f"{comparison}; the field is used, so check it and units.area")
     return area
 
@@ -97,7 +153,7 @@ def read_stands(config: Config, findings: Findings) -> Stands:
     start_year = config.horizon.start_year
     required = ["yield_class"] if config.data.yields else []
     if not is_layer(source):
-        required = ["stand", "area", *required]
+        required = ["area", *required]
     optional = [name for name in _COLUMNS if name not in required]
     if start_year is not None or "planted" in map(plain, source.columns):
         optional.append("planted")
@@ -110,22 +166,27 @@ def read_stands(config: Config, findings: Findings) -> Stands:
     if config.data.yields and "age" not in map(plain, source.columns):
         require_ages(table)
     age = read_ages(table, start_year)
-    names = layer.stand_names() if layer else table.names("stand")
-    named = layer is not None or "stand" in table
-    area = _layer_area(layer, config.units.area) if layer else _table_area(table)
-    rows = _sorted_rows(names, table)
+    given = _names(table, from_layer=layer is not None)
+    names = given or [""] * len(table)
+    parts = _sorted_parts(names, table, from_layer=layer is not None)
+    rows = np.array([first for first, *_ in parts], dtype=int)
     ordered = [names[row] for row in rows]
     if layer:
-        _warn_if_unplaced(layer.geometry, table)
+        require_agreement(table, parts, age)
+        geometry = joined_polygons(layer.geometry, parts)
+        area = _layer_area(table, geometry, parts, config.units.area)
+        _warn_if_unplaced(geometry, table)
+    else:
+        geometry, area = None, _table_area(table)[rows]
     return Stands(
         table=table,
         rows=rows,
         names=ordered,
-        index=NameIndex(ordered) if named else None,
-        area=area[rows],
+        index=NameIndex(ordered) if given else None,
+        area=area,
         age=None if age is None else age[rows],
         harvestable=table.flags("harvestable", blank=True)[rows],
-        geometry=layer.geometry.take(rows) if layer else None,
+        geometry=geometry,
     )
 
 
@@ -134,19 +195,19 @@ def read_polygons(source: Source, findings: Findings) -> tuple[list[str], Geomet
     layer = read_layer(source, Layout("data.geometry", [], ["stand"]), findings)
     if not layer.table.is_sound:
         raise InputError()
-    names = layer.stand_names()
-    rows = _sorted_rows(names, layer.table)
+    names = _names(layer.table, from_layer=True) or []
+    parts = _sorted_parts(names, layer.table, from_layer=True)
     _warn_if_unplaced(layer.geometry, layer.table)
-    return [names[row] for row in rows], layer.geometry.take(rows)
+    return [names[first] for first, *_ in parts], joined_polygons(layer.geometry, parts)
 
 
 def read_geometry(source: Source, index: NameIndex, findings: Findings) -> Geometry:
     """The polygons of stands that were given as a table."""
     names, geometry = read_polygons(source, findings)
-    polygon = np.full(len(index.names), -1)
+    parts: Parts = [[] for _ in index.names]
     for at, name in enumerate(names):
         if (stand := index.find(name)) >= 0:
-            polygon[stand] = at
-    if missing := [index.names[stand] for stand in np.flatnonzero(polygon < 0).tolist()]:
+            parts[stand].append(at)
+    if missing := [name for name, found in zip(index.names, parts, strict=True) if not found]:
         raise InputError(f"{source.path}: no polygon for stand {listing(missing)}")
-    return geometry.take(polygon)
+    return joined_polygons(geometry, parts)
