@@ -1,4 +1,4 @@
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pyogrio.raw
@@ -65,6 +65,13 @@ def test_long_runs_and_the_released_pairs_are_found_and_kept_in_any_order(seed):
         assert {tuple(sorted(order[list(pair)])) for pair in shuffled} == found
         earlier = found
     assert len(earlier) > 50
+
+
+def test_no_pair_is_lost_between_close_tolerances_where_corners_are_rounded():
+    shapes = shapely.buffer(shapely.buffer(rough_forest(0), -6), 3, quad_segs=3)
+    found = [pairs(shapes[~shapely.is_empty(shapes)], t) for t in np.geomspace(5, 25, 25)]
+    assert all(less <= more for less, more in pairwise(found))
+    assert len(found[0]) < len(found[-1])
 
 
 @pytest.mark.parametrize("tolerance", [0.01, 0.1, 1, 10])

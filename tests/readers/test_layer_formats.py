@@ -50,6 +50,12 @@ def test_names_in_geojson_stay_as_typed(tmp_path, names):
     assert set(forestpso.load(geojson(tmp_path, names)).forest.stands) == set(map(str, names))
 
 
+def test_a_feature_is_not_passed_over(tmp_path):
+    config, path = geojson(tmp_path, ["a", "b"]), tmp_path / "s.json"
+    path.write_text(path.read_text().replace('"Feature"', '"feature"', 1))
+    assert "row 1: its type must be 'Feature'" in errors_of(config)
+
+
 def test_a_name_that_would_be_rounded_is_refused(tmp_path):
     assert "store it as text" in errors_of(geojson(tmp_path, [10**22 + 1, 10**22 + 2]))
 
@@ -146,6 +152,14 @@ def test_a_geodatabase_is_hashed_spared_and_swept(tmp_path, geodatabase):
     )
     assert forestpso.load(config).input_hashes != hashes
     assert "has changed" in cli("sweep", config, *SWEEP).stderr
+
+
+def test_a_result_finds_its_geodatabase_after_a_move(tmp_path, geodatabase):
+    (tmp_path / "here").mkdir()
+    geodatabase.rename(tmp_path / "here" / "f.gdb")
+    cli_json("solve", case(tmp_path / "here", "f.gdb"), "--method", "ip", "--out", "here/out")
+    (tmp_path / "here").rename(tmp_path / "there")
+    assert cli_json("verify", "there/out/config.yaml", "there/out/plan.csv")["feasible"]
 
 
 def test_a_geodatabase_that_is_not_whole(tmp_path, geodatabase):

@@ -24,6 +24,7 @@ from forestpso.readers.boundaries import (
     near_segments,
     within_reach,
 )
+from forestpso.readers.snapping import snap_to_an_edge
 
 SHORTEST_EDGE = 3
 """In tolerances, from vertex to vertex. Corners that overlap or nearly meet give less."""
@@ -31,7 +32,6 @@ SHORTEST_RUN = 6
 """In tolerances, wherever the vertices are. Boundaries that part at a right angle give 2."""
 STEP = 2 ** (1 / 8)
 """The ratio between the tolerances at which runs are measured."""
-SNAPPING_TOLERANCES = [digit * 10**power / 10 for power in range(5) for digit in (1, 2, 3, 5)]
 MAP_SCALE_ERROR = 0.005
 """A distance that was measured on a map with no more distortion than this counts as well."""
 PAIRS_AT_A_TIME = 5_000
@@ -111,42 +111,12 @@ def _run_together(polygons: Array, pairs: Array, tolerance: float) -> Array:
     return found
 
 
-def _snap_together(moving: Array, fixed: Array, tolerance: float) -> Array:
-    """Whether snapping the one to the other gives them an edge in common."""
-    lines, others = shapely.boundary(moving), shapely.boundary(fixed)
-
-    def snapped(at: Array, reach: float) -> Array:
-        moved = shapely.snap(lines[at], fixed[at], reach)
-        return np.array([moved, shapely.snap(others[at], moved, reach)])
-
-    def same(some: Array, more: Array) -> Array:
-        return shapely.equals_identical(some, more).all(axis=0)
-
-    at = np.arange(len(lines))
-    widest, length = snapped(at, tolerance), np.zeros(len(lines))
-    at = at[~same(widest, np.array([lines, others]))]
-    length[at] = shapely.length(shapely.intersection(*widest[:, at]))
-    found = length > SHORTEST_EDGE * tolerance
-    at = at[~found[at]]
-    gap = shapely.distance(moving[at], fixed[at])
-    waiting = np.ones(len(at), bool)
-    for reach in (less for less in SNAPPING_TOLERANCES if less < tolerance):
-        now = np.flatnonzero(waiting & (gap <= reach))
-        result = snapped(at[now], reach)
-        settled = same(result, widest[:, at[now]])  # and so alike at every tolerance in between
-        shared = length[at[now]]
-        shared[~settled] = shapely.length(shapely.intersection(*result[:, ~settled]))
-        found[at[now]] = shared > SHORTEST_EDGE * reach
-        waiting[now] = ~settled & ~found[at[now]]
-    return found
-
-
 def _have_an_edge(polygons: Array, pairs: Array, tolerance: float) -> Array:
     """Of pairs that are within the tolerance, but share no edge exactly."""
     found = _run_together(polygons, pairs, tolerance) if tolerance else np.zeros(len(pairs), bool)
-    shortest_overlap = SHORTEST_EDGE * min(tolerance, DEFAULT_TOLERANCE_METRES)
-    found[~found] = _in_parallel(_overlap_length, polygons, pairs[~found]) > shortest_overlap
-    snap = partial(_snap_together, tolerance=tolerance)
+    least = min(tolerance, DEFAULT_TOLERANCE_METRES)
+    found[~found] = _in_parallel(_overlap_length, polygons, pairs[~found]) > SHORTEST_EDGE * least
+    snap = partial(snap_to_an_edge, least=least, most=tolerance, shortest=SHORTEST_EDGE)
     for ordered in (pairs, pairs[:, ::-1]) if tolerance else ():  # snapping is not symmetric
         found[~found] = _in_parallel(snap, polygons, ordered[~found])
     return found

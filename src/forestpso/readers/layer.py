@@ -12,7 +12,12 @@ from forestpso.base.errors import Findings, InputError, listing
 from forestpso.config.problem import Source
 from forestpso.model.forest import Array, Geometry
 from forestpso.readers.grid import Grid
-from forestpso.readers.layer_files import GEOJSON_SUFFIXES, checked_layer_file, layer_bytes
+from forestpso.readers.layer_files import (
+    GEOJSON_SUFFIXES,
+    checked_layer_file,
+    layer_bytes,
+    require_all_features,
+)
 from forestpso.readers.layer_text import (
     BYTES_AS_TEXT,
     decoded_fields,
@@ -149,6 +154,8 @@ def read_layer(source: Source, layout: Layout, findings: Findings) -> Layer:
         except (DataSourceError, DataLayerError) as error:
             cause = str(error).replace(str(path), source.path.name).split(";")[0]
             raise InputError(f"{source.path}: truncated or damaged ({cause})") from error
+        if shapes is not None and path.suffix.lower() in GEOJSON_SUFFIXES:
+            require_all_features(path, str(source.path), len(shapes))
     if shapes is None or not len(shapes):
         raise InputError(f"{source.path}: the layer '{layer}' has no polygons")
 

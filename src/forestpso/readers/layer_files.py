@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
+from forestpso.base import limits
 from forestpso.base.decoding import binary_kind, decode
 from forestpso.base.errors import Findings, InputError, listing
 from forestpso.base.files import require_file
@@ -23,6 +24,7 @@ GEOJSON_SUFFIXES = {".geojson", ".json"}
 LAYER_SUFFIXES = {".shp", ".zip", ".gpkg", ".gdb", *GEOJSON_SUFFIXES}
 _GEODATABASE_CATALOGUE = "a00000001.gdbtable"
 _SHAPEFILE_PARTS = {".shp", ".shx", ".dbf", ".prj", ".cpg"}
+_GEOMETRY_MEMBER = re.compile(rb'"geometry"\s*:')
 _CRS_MEMBER = re.compile(rb'"crs"\s*:\s*(?=\{)', re.IGNORECASE)
 
 
@@ -126,6 +128,20 @@ def _check_geojson(path: Path, name: str) -> None:
                     f"{name}: its CRS is a link, and only local files are opened; "
                     "remove the 'crs' member and give the crs key in the config"
                 )
+
+
+def require_all_features(path: Path, name: str, read: int) -> None:
+    """GDAL passes over a GeoJSON feature whose type is misspelt."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        if len(_GEOMETRY_MEMBER.findall(data)) <= read or read > limits.STANDS:
+            return
+    try:
+        features = json.loads(path.read_bytes())["features"]
+    except (ValueError, KeyError):
+        return
+    for number, feature in enumerate(features if len(features) > read else [], start=1):
+        if isinstance(feature, dict) and feature.get("type") != "Feature":
+            raise InputError(f"{name}, row {number}: its type must be 'Feature'")
 
 
 def _zipped_layer(members: list[PurePosixPath], source: Source, key: str) -> PurePosixPath:
