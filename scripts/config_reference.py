@@ -15,7 +15,8 @@ HEAD = """\
 <!-- Generated from the schema by scripts/config_reference.py. -->
 
 A config is one YAML file, and [`configs/`](../configs) has commented examples. Unknown and
-duplicate keys are errors. Paths are relative to the config file. `--set dotted.key=value` overrides
+duplicate keys are errors. Options such as `average` may be in any letter case. Paths are
+relative to the config file. `--set dotted.key=value` overrides
 any key, and `--set key=null` restores its default. [Rules](rules.md) gives the exact meanings.
 """
 HEADER = ["| Key | Default | Meaning |", "|---|---|---|"]

@@ -2,6 +2,7 @@ import pytest
 
 import forestpso
 from forestpso.config.loading import ConfigFile, parse_overrides
+from forestpso.config.yaml_text import parse_value
 
 from support import PAPER, YIELDS, cli, errors_of, four_stands
 
@@ -114,3 +115,23 @@ def test_anchors_and_merges_work(config):
 def test_a_file_that_is_no_config_is_named_as_such(tmp_path, text, message):
     (tmp_path / "c.yaml").write_text(text)
     assert message in errors_of(tmp_path / "c.yaml")
+
+
+def test_options_are_read_in_any_case(tmp_path):
+    typed = {"method": "IP", "ip.solver": "HiGHS", "pso.update": "Binary Digits"}
+    flow = {"constraints.flow": {"relative_to": "AVERAGE", "lower": 0.9}, "units.volume": "MBF"}
+    config = forestpso.load(four_stands(tmp_path), typed | flow).config
+    assert (config.method, config.ip.solver, config.pso.update) == ("ip", "highs", "binary_digits")
+    assert (config.constraints.flow.relative_to, config.units.volume) == ("average", "MBF")
+
+
+@pytest.mark.parametrize("space", ["\u00a0", "\u202f", "\u3000", "\u200b "])
+def test_pasted_spaces_separate_as_plain_ones_do(space):
+    text = "a:\n  b: 1  # note\n  c : [2, 3] \n  d: { e: 'f' }\n  g:\n    - h\n \n"
+    value = {"a": {"b": "1", "c": ["2", "3"], "d": {"e": "f"}, "g": ["h"]}}
+    assert parse_value(text.replace(" ", space), "text") == value
+
+
+def test_a_no_break_space_inside_a_value_stays():
+    text = "a: my\u00a0stands.csv\nb: 'x:\u00a0y'\n"
+    assert parse_value(text, "text") == {"a": "my\u00a0stands.csv", "b": "x:\u00a0y"}

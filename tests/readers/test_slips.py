@@ -63,8 +63,8 @@ def test_decimal_commas_in_another_column_put_a_point_in_doubt(tmp_path):
 
 
 def test_further_adjacency_columns_are_pointed_out(tmp_path):
-    config = four_stands(tmp_path, adjacency="stand,neighbor,neighbor2\nA,B,C\n")
-    assert "without regard to neighbor2" in warnings_of(config)
+    config = four_stands(tmp_path, adjacency="stand,neighbor,other\nA,B,C\n")
+    assert "without regard to other" in warnings_of(config)
 
 
 @pytest.mark.parametrize(

@@ -56,6 +56,16 @@ def code_page(data: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
+def detected_encoding(data: bytes, path: Path, findings: Findings, remedy: str) -> str:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        encoding = code_page(data)
+        findings.warn(f"{path}: not UTF-8, so read as {encoding}; if names look wrong, {remedy}")
+        return encoding
+    return "utf-8"
+
+
 def decode(
     path: Path, findings: Findings, encoding: str | None = None, remedy: str = "save it as UTF-8"
 ) -> str:
@@ -66,14 +76,7 @@ def decode(
     if encoding is None:
         if b"\x00" in data:
             raise InputError(f"{path}: this is a binary or damaged file, not text")
-        try:
-            data.decode("utf-8")
-            encoding = "utf-8"
-        except UnicodeDecodeError:
-            encoding = code_page(data)
-            findings.warn(
-                f"{path}: not UTF-8, so read as {encoding}; if names look wrong, {remedy}"
-            )
+        encoding = detected_encoding(data, path, findings, remedy)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:

@@ -18,7 +18,7 @@ from forestpso.solvers.stopping import Stop
 @config_argument
 @click.option(
     "--method",
-    type=click.Choice(METHODS),
+    type=click.Choice(METHODS, case_sensitive=False),
     help="hybrid finds the best plans; pso is the paper's swarm, and the default.",
 )
 @click.option(

@@ -1,7 +1,8 @@
 """The strict base class and the field types of the schema."""
 
+import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -20,6 +21,20 @@ Whole = Annotated[int, BeforeValidator(_whole)]
 Amount = Annotated[float, Field(ge=0)]
 
 
+def _options(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return [option for option in get_args(annotation) if isinstance(option, str)]
+    return [option for part in get_args(annotation) for option in _options(part)]
+
+
+def _as_listed(value: Any, annotation: Any) -> Any:
+    """One of a key's fixed options, in whatever case it was typed; anything else as it is."""
+    if not isinstance(value, str):
+        return value
+    typed = re.sub(r"[\s\-]+", "_", value.strip()).casefold()
+    return next((option for option in _options(annotation) if option.casefold() == typed), value)
+
+
 class Section(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
@@ -27,13 +42,15 @@ class Section(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _blank_means_not_given(cls, given: Any) -> Any:
+    def _as_people_type(cls, given: Any) -> Any:
+        """A blank value is one that is not given, and options are read in any letter case."""
         if not isinstance(given, dict):
             return given
+        fields = cls.model_fields
         return {
-            key: value
+            key: _as_listed(value, fields[key].annotation) if key in fields else value
             for key, value in given.items()
-            if value is not None or key not in cls.model_fields
+            if value is not None or key not in fields
         }
 
     def __getstate__(self) -> dict[Any, Any]:

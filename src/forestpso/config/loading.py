@@ -75,7 +75,8 @@ def _keys_beside(path: KeyPath) -> list[str]:
 def _cause(error: Mapping[str, Any], path: KeyPath) -> str:
     if error["type"] == "extra_forbidden":
         keys = _keys_beside(path)
-        return "unknown key" + (suggestion(path[-1], keys) or f"; expected {', '.join(keys)}")
+        close = suggestion(path[-1].lower(), keys)
+        return "unknown key" + (close or f"; expected {', '.join(keys)}")
     if error["type"] == "missing":
         return "this key is required"
     if error["type"] == "value_error":

@@ -28,13 +28,28 @@ def local_path(typed: str | Path, folder: Path) -> Path:
     return path.resolve() if path.exists() else path
 
 
+def _one_or_several(given: Any, validate: Any) -> Any:
+    try:
+        theirs = validate(given)
+    except ValueError:
+        theirs = []
+    if theirs == []:
+        raise ValueError(f"expected a column's name, or a list of them; found {given!r}")
+    return theirs[0] if isinstance(theirs, list) and len(theirs) == 1 else theirs
+
+
+TheirColumns = Annotated[str | list[str], WrapValidator(_one_or_several)]
+
+
 class Source(Section):
     """A file, given as a path or with these keys."""
 
     path: Path = Field(description="The file, relative to the config file")
     layer: str | None = Field(None, description="The layer of a GeoPackage, geodatabase or zip")
     sheet: str | None = Field(None, description="The sheet of a workbook")
-    columns: dict[str, str] = Field({}, description="`{our_name: their_name}`")
+    columns: dict[str, TheirColumns] = Field(
+        {}, description="`{our_name: their_name}`; a list of their columns makes one name"
+    )
     encoding: str | None = Field(None, description="Such as `cp1250`; detected if not given")
     decimal: Literal[".", ","] | None = Field(
         None, description="The decimal mark; detected if not given"
@@ -70,9 +85,8 @@ class Source(Section):
         if suffix == ".gpkg":  # edits wait in this log for as long as a GIS has the file open
             log = Path(f"{self.path}-wal")
             return [log] if log.is_file() and log.stat().st_size else []
-        if suffix != ".shp":
-            return []
-        suffixes = [case for s in (".shx", ".dbf", ".prj", ".cpg") for case in (s, s.upper())]
+        parts = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".dbf": (".cpg",)}
+        suffixes = [c for s in parts.get(suffix, ()) for c in (s, s.upper())]
         return [path for path in map(self.path.with_suffix, suffixes) if path.is_file()]
 
     def files(self, key: str) -> dict[str, Path]:

@@ -4,6 +4,7 @@ PyYAML's own rules turn `no` into False and `010` into 8, and leave `1e6` as tex
 schema decides what is a number.
 """
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,9 @@ from forestpso.base.files import require_file
 
 KeyPath = tuple[str, ...]
 _NULLS = {"", "~", "null", "Null", "NULL"}
+_ZERO_WIDTH = "\u200b\u2060\ufeff"
+_BLANK = f"[ \t\u00a0\u2000-\u200a\u202f\u205f\u3000{_ZERO_WIDTH}]"
+_QUOTED_OR_BLANKS = re.compile(rf"""(?<!\w)(?:"[^"\n]*"|'[^'\n]*')|({_BLANK}+)""")
 
 
 @dataclass
@@ -79,8 +83,29 @@ def _require_depth(depth: int, name: str, line: int) -> None:
         )
 
 
+def _with_plain_spaces(text: str) -> str:
+    """Text pasted from a page or a mail has no-break spaces, which YAML takes for letters.
+
+    Those inside a value stay, since a file or a column may have one in its name.
+    """
+
+    def replacement(found: re.Match[str]) -> str:
+        if not found[1] or found[1].isascii():
+            return found[0]
+        before, after = (
+            text[max(found.start() - 2, 0) : found.start()],
+            text[found.end() : found.end() + 1],
+        )
+        is_item = before.strip() == "-"
+        if before[-1:] not in "\r\n:,[]{}\"'" and after not in "\r\n:,]}#" and not is_item:
+            return found[0]
+        return "".join(" " for blank in found[1] if blank not in _ZERO_WIDTH)
+
+    return text if text.isascii() else _QUOTED_OR_BLANKS.sub(replacement, text)
+
+
 def parse_yaml(text: str, name: str) -> Document:
-    document = Document(name)
+    document, text = Document(name), _with_plain_spaces(text)
     try:
         depth = 0
         for event in yaml.parse(text, yaml.SafeLoader):  # the composer recurses, so look first

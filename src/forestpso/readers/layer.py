@@ -11,7 +11,7 @@ from forestpso.base import limits
 from forestpso.base.errors import Findings, InputError, listing
 from forestpso.config.problem import Source
 from forestpso.model.forest import Array, Geometry
-from forestpso.readers.grid import Grid
+from forestpso.readers.cells import Grid
 from forestpso.readers.layer_files import (
     GEOJSON_SUFFIXES,
     checked_layer_file,

@@ -11,7 +11,7 @@ from forestpso.base.decoding import code_page
 from forestpso.base.errors import Findings
 from forestpso.config.problem import Source
 from forestpso.model.forest import Array
-from forestpso.readers.grid import Row, cell_text
+from forestpso.readers.cells import Row, cell_text
 
 BYTES_AS_TEXT = "ISO-8859-1"
 """Gives each byte as one character, so that the text can be decoded later."""

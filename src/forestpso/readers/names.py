@@ -9,6 +9,9 @@ from forestpso.base.files import unescape_formula
 
 _DIGITS = re.compile(r"([0-9]+)")
 _WHOLE_NUMBER = re.compile(r"(-?(?:0|[1-9][0-9]*))(?:[.,]0+)?")
+_DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=[0-9]+$)")
+JOINER = "|"
+"""Between the parts of a name. With - or / a spreadsheet would take it for a date."""
 
 
 def natural_key(name: str) -> tuple[list[str | tuple[int, str]], str]:
@@ -26,6 +29,16 @@ def naturally_sorted(names: Iterable[str]) -> list[str]:
 
 def _look(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def joined(parts: Sequence[str]) -> str:
+    """One name from several cells. Numbers are spelled one way, since tables spell them apart."""
+    spelled = (
+        number[1] if (number := _WHOLE_NUMBER.fullmatch(part)) else _DECIMAL_COMMA.sub(".", part)
+        for part in parts
+    )
+    escaped = (part.replace("\\", "\\\\").replace(JOINER, f"\\{JOINER}") for part in spelled)
+    return JOINER.join(escaped) if any(parts) else ""
 
 
 def lookalikes(names: Iterable[str]) -> list[list[str]]:

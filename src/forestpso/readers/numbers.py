@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from forestpso.readers.grid import StoredNumber
+from forestpso.readers.cells import StoredNumber
 
 _GROUPING = "[ '’\u00a0\u202f\u2009]"
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
@@ -33,6 +33,12 @@ def parse_number(cell: str, decimal: str) -> float | None:
 
 def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
+
+
+def any_number(cell: str) -> float | None:
+    """With either decimal mark, for a number whose size does not matter."""
+    value = parse_number(cell, ".")
+    return parse_number(cell, ",") if value is None else value
 
 
 def is_ambiguous(cell: str) -> bool:

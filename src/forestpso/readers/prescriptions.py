@@ -8,8 +8,12 @@ from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Prescriptions
 from forestpso.model.ragged import group_starts
 from forestpso.model.rules import ENDING_INVENTORY, limited_columns, period_rules
+from forestpso.readers.cells import FLAGS, is_missing
+from forestpso.readers.layout import Layout
 from forestpso.readers.names import NameIndex, naturally_sorted
-from forestpso.readers.table import Layout, Table, read_table
+from forestpso.readers.numbers import any_number
+from forestpso.readers.table import Table
+from forestpso.readers.wide import Axis, read_long_or_wide
 
 KEY = "data.prescriptions"
 _SUMMED = ("npv", "ending_inventory")
@@ -44,12 +48,39 @@ def read_periods(table: Table, column: str, periods: int, zero_is_blank: bool = 
     return np.where(blank | outside | np.isnan(values), 0, values).astype(np.int64)
 
 
+def _is_nothing(cell: str) -> bool:
+    return is_missing(cell) or FLAGS.get(cell.casefold(), any_number(cell)) == 0
+
+
+def _read_table(source: Source, amounts: list[str], config: Config, findings: Findings) -> Table:
+    keys = ["stand", "prescription"]
+    layout = Layout(KEY, [*keys, "period"], amounts, additive=amounts)
+    words, years = ["period", "per", "p", "t"], ["y", "yr", "year"]
+    if config.horizon.period_length == 1:
+        words, years = words + years, []
+    axis = Axis("period", words, ["age", *years], keys, "volume", _SUMMED)
+    table, is_wide = read_long_or_wide(source, layout, axis, findings)
+    if not is_wide or not table.is_sound:
+        return table
+    # One clearcut flag for a whole prescription is about its harvests, not its idle periods.
+    is_flag_alone = "clearcut" in table and table.position["clearcut"] < table.position["period"]
+    events = [table.cells(name) for name in amounts if not (is_flag_alone and name == "clearcut")]
+    idle = {cell for cells in events for cell in set(cells) if _is_nothing(cell)}
+    if is_flag_alone:
+        table.require(["volume"], ", which shows when a prescription's clearcut falls")
+        for row, volume in zip(table.grid.rows, table.cells("volume"), strict=True):
+            row[table.position["clearcut"]] *= volume not in idle
+    rows = enumerate(zip(table.cells("period"), *events, strict=True))
+    kept = [at for at, (period, *cells) in rows if not period or not idle.issuperset(cells)]
+    return Table(table.grid.take(kept), table.header, table.source, layout, findings)
+
+
 def read_prescriptions(
     source: Source, config: Config, index: NameIndex, has_neighbours: bool, findings: Findings
 ) -> Prescriptions:
     needs = _needs(config, has_neighbours)
     optional = list(dict.fromkeys(["volume", "clearcut", *_SUMMED, *needs]))
-    table = read_table(source, Layout(KEY, ["stand", "prescription", "period"], optional), findings)
+    table = _read_table(source, optional, config, findings)
     for column, key in needs.items():
         table.require([column], f", which {key} needs")
 

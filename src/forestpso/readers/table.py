@@ -1,10 +1,8 @@
 """The one table reader: a file's columns under our names, checked as they are taken."""
 
-import json
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import chain
@@ -14,51 +12,24 @@ import numpy as np
 from forestpso.base.errors import Findings, InputError, listing
 from forestpso.config.problem import Source
 from forestpso.model.forest import Array
-from forestpso.readers.grid import HEADER_SEARCH_ROWS, UNCOMPUTED, Grid, Rating, Row, read_grid
-from forestpso.readers.names import NameIndex, lookalikes
+from forestpso.readers.cells import (
+    FLAGS,
+    Grid,
+    MergedNumber,
+    Row,
+    error_rows,
+    is_missing,
+    plain,
+    refuse_error_cells,
+)
+from forestpso.readers.grid import HEADER_SEARCH_ROWS, Rating, read_grid
+from forestpso.readers.layout import NAME_COLUMNS, NEAR_MISS, Layout, columns_line, parts_of
+from forestpso.readers.margins import without_margins
+from forestpso.readers.names import NameIndex, joined, lookalikes
 from forestpso.readers.numbers import decimal_evidence, is_ambiguous, parse_number
 
-_ALIASES = {
-    "stand": ("standid",),
-    "neighbor": ("neighbour", "neighborid", "neighbourid"),
-    "yield_class": ("class",),
-}
-NEAR_MISS = 0.75
-SHAPEFILE_NAME_LENGTH = 10
-"""A shapefile cuts `yield_class` to `yield_clas`."""
-_NAME_COLUMNS = {"stand", "neighbor", "regime", "prescription", "yield_class", "regrowth_class"}
-_FLAGS = dict.fromkeys(("true", "yes", "y", "t"), 1.0) | dict.fromkeys(("false", "no", "n", "f"), 0)
-_MISSING = {"", "na", "n/a", "nan", "null", "none"}
+_MAY_BE_BLANK = {"period", "harvest_period", "neighbor"}
 _PLAIN_NUMBERS = re.compile(r"[0-9eE+\-.]*")
-
-
-def plain(header: str) -> str:
-    """A header without its letter case, spaces and separators."""
-    return re.sub(r"[\s_.\-]+", "", header).casefold()
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The columns that a reader wants, and the config key that names the file."""
-
-    key: str
-    required: Sequence[str]
-    optional: Sequence[str] = ()
-
-    def spellings(self, source: Source) -> dict[str, tuple[str, ...]]:
-        mapped = {plain(ours): plain(theirs) for ours, theirs in source.columns.items()}
-        spellings = {}
-        for name in (*self.required, *self.optional):
-            own = (plain(name), *_ALIASES.get(name, ()))
-            if len(name) > SHAPEFILE_NAME_LENGTH:
-                own += (plain(name[:SHAPEFILE_NAME_LENGTH]),)
-            free = tuple(spelling for spelling in own if spelling not in mapped.values())
-            spellings[name] = (mapped[plain(name)],) if plain(name) in mapped else free
-        return spellings
-
-    def rating(self, source: Source) -> Rating:
-        wanted = set(chain(*self.spellings(source).values()))
-        return lambda row: len(wanted.intersection(map(plain, row[:1000])))
 
 
 class Table:
@@ -68,10 +39,13 @@ class Table:
         self, grid: Grid, header: Row, source: Source, layout: Layout, findings: Findings
     ) -> None:
         self.grid, self.header, self.source, self.findings = grid, header, source, findings
-        self.name, self.key = grid.name, layout.key
+        self.name, self.key, self.layout = grid.name, layout.key, layout
         self._errors_before = len(findings.errors)
-        self.position: dict[str, int] = {}
-        self._find_columns(layout)
+        self._missing: dict[str, None] = {}
+        found = layout.find(source, header)
+        self.position = {name: parts[0] for name, parts in found.items()}
+        self._joined = {name: parts for name, parts in found.items() if len(parts) > 1}
+        self._check_columns(layout)
 
     def __len__(self) -> int:
         return len(self.grid.rows)
@@ -83,16 +57,21 @@ class Table:
     def is_sound(self) -> bool:
         return len(self.findings.errors) == self._errors_before
 
-    def _find_columns(self, layout: Layout) -> None:
+    def positions(self, column: str) -> list[int]:
+        """The file's columns that make up one of ours: none, one, or the parts of a name."""
+        return self._joined.get(column, [self.position[column]]) if column in self else []
+
+    def _check_columns(self, layout: Layout) -> None:
         headers = [plain(cell) for cell in self.header]
         spellings = layout.spellings(self.source)
-        for name, options in spellings.items():
-            spelling = next((option for option in options if option in headers), None)
-            if spelling is not None:
-                self.position[name] = headers.index(spelling)
-                if headers.count(spelling) > 1:
-                    twice = self.header[self.position[name]]
-                    self.findings.error(f"{self.name}: the column '{twice}' appears twice")
+        for at in self._used():
+            if headers.count(headers[at]) > 1:
+                self.findings.error(f"{self.name}: the column '{self.header[at]}' appears twice")
+        for at in error_rows(self.header):
+            self.findings.warn(
+                f"{self.name}: the header of column {at + 1} is {self.header[at]}, "
+                "so the column is not used"
+            )
         known = {plain(name): name for name in spellings}
         misnamed: list[str] = []
         for ours, theirs in self.source.columns.items():
@@ -102,7 +81,8 @@ class Table:
                 misnamed += layout.required  # or the slip would be reported twice
             elif known[plain(ours)] not in self:
                 misnamed.append(known[plain(ours)])
-                self.findings.error(f"{where} names '{theirs}', but {self._columns_found()}")
+                absent = [part for part in parts_of(theirs) if plain(part) not in headers]
+                self.findings.error(f"{where} names '{absent[0]}', but {self._columns_found()}")
         self.require([name for name in layout.required if name not in misnamed])
         self._warn_of_near_misses([name for name in layout.optional if name not in self])
 
@@ -120,26 +100,22 @@ class Table:
 
     def require(self, columns: Sequence[str], reason: str = "") -> bool:
         if missing := [name for name in columns if name not in self]:
-            spare = {plain(header): header for header in self.unused_headers}
-            guesses = dict(self.source.columns)
-            for name in missing:
-                close = get_close_matches(plain(name), list(spare), n=1, cutoff=0.5)
-                guesses[name] = spare.pop(close[0]) if close else "THEIR_NAME"
-            pairs = ", ".join(
-                f"{ours}: {theirs if theirs.isidentifier() else json.dumps(theirs)}"
-                for ours, theirs in guesses.items()
-            )
+            self._missing |= dict.fromkeys(missing)  # so that the last hint is the whole line
+            line = columns_line(self.source, list(self._missing), self.unused_headers)
             self.findings.error(
                 f"{self.name}: no column {' or '.join(map(repr, missing))}{reason}; "
-                f"{self._columns_found()}. If it has another name, write {self.key} as "
-                f"'path: {self.source.path.name}' and add the line 'columns: {{{pairs}}}'"
+                f"{self._columns_found()}. If it has another name, give the file of {self.key} "
+                f"as 'path:', and add the line '{line}'"
                 + (f"; for another sheet, set {self.key}.sheet" if ", sheet '" in self.name else "")
             )
         return not missing
 
+    def _used(self) -> dict[int, str]:
+        return {at: name for name in self.position for at in self.positions(name)}
+
     @property
     def unused_headers(self) -> list[str]:
-        used = set(self.position.values())
+        used = self._used()
         return [cell for at, cell in enumerate(self.header) if cell and at not in used]
 
     def adopt(self, header: str) -> None:
@@ -165,19 +141,29 @@ class Table:
             )
 
     def cells(self, column: str) -> list[str]:
-        at = self.position.get(column)
-        if at is None:
-            return [""] * len(self)
-        cells = self.cells_at(at)
-        if self.grid.delimiter is None and UNCOMPUTED in cells:
-            raise InputError(
-                f"{self.name}, row {self.grid.lines[cells.index(UNCOMPUTED)]}: {column} is a "
-                "formula with no stored value; open the workbook in a spreadsheet and save it"
+        parts = [self.cells_at(at) for at in self.positions(column)]
+        if any(map(error_rows, parts)):
+            refuse_error_cells(self.grid, self._used())
+        if len(parts) > 1:
+            return self._joined_names(column, list(zip(*parts, strict=True)))
+        return parts[0] if parts else [""] * len(self)
+
+    def _joined_names(self, column: str, rows: list[tuple[str, ...]]) -> list[str]:
+        headers = [self.header[at] for at in self.positions(column)]
+        names = {parts: joined(parts) for parts in set(rows)}
+        if any(name and not parts[0] for parts, name in names.items()):
+            headless = np.array([any(parts) and not parts[0] for parts in rows])
+            self.flag(headless, f"{headers[0]}, the first part of {column}, is blank")
+        elif partial := sorted(name for parts, name in names.items() if name and "" in parts):
+            self.findings.warn(
+                f"{self.name}: a part of {column} is blank in {listing(partial)}; "
+                "the blank counts as a value of its own"
             )
-        return cells
+        return [names[parts] for parts in rows]
 
     def cells_at(self, at: int) -> list[str]:
-        return [row[at] if at < len(row) else "" for row in self.grid.rows]
+        """Unchecked, unlike `cells`: only for a look at a column that may not be used."""
+        return self.grid.column(at)
 
     def unused_columns(self) -> dict[str, list[str]]:
         return {name: self.cells_at(self.header.index(name)) for name in self.unused_headers}
@@ -211,7 +197,7 @@ class Table:
 
     @cached_property
     def _decimal_of_the_file(self) -> str | None:
-        numeric = (self.cells(name) for name in self.position if name not in _NAME_COLUMNS)
+        numeric = (self.cells_at(at) for at, n in self._used().items() if n not in NAME_COLUMNS)
         return decimal_evidence(chain(*numeric))
 
     @cached_property
@@ -230,7 +216,8 @@ class Table:
                     np.arange(len(self)) == row,
                     lambda row: (
                         f"{column} '{cells[row]}' could be {parse_number(cells[row], '.'):g} or "
-                        f"{parse_number(cells[row], ','):g}; set {self.key}.decimal to '.' or ','"
+                        f"{parse_number(cells[row], ','):g}; set {self.key}.decimal to '.' "
+                        "for the first, or ',' for the second"
                     ),
                 )
                 break
@@ -247,10 +234,14 @@ class Table:
         """A column's values. `blank` stands in for an empty cell, which is otherwise an error."""
         if column not in self:
             return np.full(len(self), np.nan if blank is None else blank, dtype=float)
+        if column in self._joined:
+            raise InputError(f"{self.key}.columns.{column}: only a name can have several columns")
         cells = self.cells(column)
+        if column in self.layout.additive and self.grid.delimiter is None:
+            cells = ["" if isinstance(cell, MergedNumber) else cell for cell in cells]
         values = self._parsed(column, cells)
         if np.isnan(values).any():
-            empty = np.array([cell.casefold() in _MISSING for cell in cells])
+            empty = np.array([is_missing(cell) for cell in cells])
             self.flag(
                 np.isnan(values) & ~empty, lambda row: f"{column} '{cells[row]}' is not a number"
             )
@@ -283,7 +274,7 @@ class Table:
     def flags(self, column: str, blank: bool) -> Array:
         cells = self.cells(column)
         meaning = {
-            cell: _FLAGS.get(cell.casefold(), parse_number(cell.replace(",", "."), "."))
+            cell: FLAGS.get(cell.casefold(), parse_number(cell.replace(",", "."), "."))
             for cell in set(cells)
         }
         values = np.array([meaning[cell] if cell else blank for cell in cells], dtype=float)
@@ -299,13 +290,16 @@ def header_row(grid: Grid, rate: Rating) -> int:
     return max(range(len(head)), key=lambda at: (rate(head[at]), len(head[at]) >= usual))
 
 
-def table_of(grid: Grid, source: Source, layout: Layout, findings: Findings) -> Table:
-    at = header_row(grid, layout.rating(source))
-    header = grid.rows[at]
-    body = Grid(grid.name, grid.rows[at + 1 :], grid.lines[at + 1 :], grid.delimiter)
+def table_under(
+    header: Row, body: Grid, source: Source, layout: Layout, findings: Findings
+) -> Table:
+    found = layout.find(source, header)
+    names = [at for name, parts in found.items() if name in NAME_COLUMNS for at in parts]
+    needed = [found[n][0] for n in layout.required if n in found and n not in _MAY_BE_BLANK]
+    body = without_margins(body, header, names, needed, findings)
     table = Table(body, header, source, layout, findings)
-    if grid.delimiter and table.is_sound:
-        hint = "; a number with a comma must be quoted" if grid.delimiter == "," else ""
+    if body.delimiter and table.is_sound:
+        hint = "; a number with a comma must be quoted" if body.delimiter == "," else ""
         table.flag(
             np.array([len(row) > len(header) for row in body.rows], bool),
             lambda row: f"{len(body.rows[row])} cells under {len(header)} headers{hint}",
@@ -313,11 +307,18 @@ def table_of(grid: Grid, source: Source, layout: Layout, findings: Findings) -> 
     return table
 
 
+def table_of(
+    grid: Grid, source: Source, layout: Layout, findings: Findings, needs_rows: bool = True
+) -> Table:
+    at = header_row(grid, layout.rating(source))
+    table = table_under(grid.rows[at], grid.below(at), source, layout, findings)
+    if needs_rows and not len(table) and table.is_sound:
+        raise InputError(f"{grid.name}: there are no rows under the header")
+    return table
+
+
 def read_table(
     source: Source, layout: Layout, findings: Findings, needs_rows: bool = True
 ) -> Table:
     grid = read_grid(source, layout.key, layout.rating(source), findings)
-    table = table_of(grid, source, layout, findings)
-    if needs_rows and not len(table) and table.is_sound:
-        raise InputError(f"{grid.name}: there are no rows under the header")
-    return table
+    return table_of(grid, source, layout, findings, needs_rows)

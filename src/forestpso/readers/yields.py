@@ -3,81 +3,20 @@
 import numpy as np
 
 from forestpso.base import limits
-from forestpso.base.errors import Findings, each, listing
+from forestpso.base.errors import Findings, listing
 from forestpso.config.problem import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Growth
-from forestpso.model.rules import limited_columns
 from forestpso.model.yields import AGE_SPAN, Yields
 from forestpso.readers.names import NameIndex, naturally_sorted
-from forestpso.readers.numbers import is_number
 from forestpso.readers.stands import Stands
-from forestpso.readers.table import Layout, Table, plain, read_table
+from forestpso.readers.table import Table
+from forestpso.readers.yield_table import read_amounts, read_yield_table
 
-KEY = "data.yields"
 PLAIN_REGIME = "none"
 """The regime of a curve table that has no regime column."""
 ROUNDING = 0.005
 """A thinning may pass the standing volume by this share, as rounded tables do."""
-
-
-def _read(source: Source, config: Config, findings: Findings) -> tuple[Table, list[str], list[str]]:
-    """The table, its products, and the further columns that limits use."""
-    products = sorted(config.economics.prices)
-    limited = limited_columns(config)
-    further = [name for name in limited if name not in products]
-    renamed = [] if products else [n for n in source.columns if n not in ("regime", "kind")]
-    required = ["yield_class", "age"]
-    optional = dict.fromkeys(["regime", "kind", *products, *further, *renamed])
-    layout = Layout(KEY, required, [name for name in optional if name not in required])
-    table = read_table(source, layout, findings)
-
-    numeric = [
-        header
-        for header in table.unused_headers
-        if (at := table.header.index(header)) < len(table.grid.rows[0] if len(table) else [])
-        and is_number(table.grid.rows[0][at])
-    ]
-    for header, cells in table.unused_columns().items() if "kind" not in table else []:
-        if {"standing", "thinning"} <= {cell.lower() for cell in cells}:
-            findings.error(
-                f"{table.name}: set {KEY}.columns.kind to '{header}', which holds the kinds"
-            )
-    if len(products) == 1 and products[0] not in table and [*map(plain, numeric)] == ["volume"]:
-        table.position[products[0]] = table.header.index(numeric.pop())
-    table.require(products, " for the price in economics.prices")
-    for name in further:
-        table.require([name], f", which {limited[name]} needs")
-    if not products:
-        products = sorted({name for name in renamed if name not in required} or numeric)
-        for name in set(products) & set(numeric):
-            table.adopt(name)
-        if len(products) > 1:
-            findings.warn(
-                f"{table.name}: without economics.prices, volume is taken as the sum of "
-                f"{listing(products)}; to choose the products, give each a price"
-            )
-        if not products:
-            findings.error(
-                f"{table.name}: no product column; name the products in economics.prices"
-            )
-    elif numeric and table.is_sound:
-        findings.warn(
-            f"{table.name}: {each('column', numeric)} has no price in economics.prices, so it is "
-            "not a product; a price of 0 would count it as volume"
-        )
-    limits_volume = any(
-        (limit.column or name) == "volume" for name, limit in config.constraints.limits.items()
-    )
-    if limits_volume and "volume" in map(plain, table.unused_headers):
-        findings.error(
-            f"{table.name}: in constraints.limits, volume is the sum of the products, "
-            "not the column "
-            f"of that name; to limit the column, call it something else in {KEY}.columns"
-        )
-    if "volume" in products and len(products) > 1:
-        findings.error(f"{table.name}: 'volume' is the sum of all products, so it cannot be one")
-    return table, products, [name for name in further if name not in products]
 
 
 def _unthinned(
@@ -105,14 +44,6 @@ def _unthinned(
     return np.array(chosen)
 
 
-def _stock(table: Table, name: str, thinning: Array) -> Array:
-    """A further column, which a thinning row may leave blank if it removes none of it."""
-    values = table.numbers(name, blank=np.inf)
-    if name in table:
-        table.flag(np.isinf(values) & ~thinning, f"{name} has no value")
-    return np.where(np.isinf(values), 0, values)
-
-
 def _yields(table: Table, products: list[str], further: list[str]) -> Yields | None:
     class_names = table.groups("yield_class")
     regime_names = table.groups("regime") if "regime" in table else [PLAIN_REGIME] * len(table)
@@ -125,10 +56,10 @@ def _yields(table: Table, products: list[str], further: list[str]) -> Yields | N
     )
     age = table.numbers("age", least=0, most=limits.YEARS)
     thinning = np.array(kinds) == "thinning"
-    amounts = np.array(
-        [table.numbers(name, least=0) for name in products]
-        + [_stock(table, name, thinning) for name in further]
-    ).T
+    numbered: dict[tuple[str, str], int] = {}
+    pairs = zip(class_names, regime_names, strict=True)
+    groups = np.array([numbered.setdefault(pair, len(numbered)) for pair in pairs])
+    amounts = read_amounts(table, products, further, groups)
     if not table.is_sound:
         return None
     table.flag_repeats(
@@ -206,7 +137,7 @@ def find_curves(yields: Yields, classes: Array, regimes: list[str]) -> Array:
 def read_growth(
     source: Source, config: Config, stands: Stands | None, findings: Findings
 ) -> Growth | None:
-    listed, products, further = _read(source, config, findings)
+    listed, products, further = read_yield_table(source, config, findings)
     yields = _yields(listed, products, further)
     if stands is None or "yield_class" not in listed:
         return None

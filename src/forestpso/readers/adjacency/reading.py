@@ -1,0 +1,178 @@
+"""Telling the forms of adjacency file apart, and checking their names against the stands."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from forestpso.base.errors import Findings, each
+from forestpso.config.problem import Source
+from forestpso.model.forest import Array
+from forestpso.readers.adjacency.geoda import gal_links, gwt_links
+from forestpso.readers.adjacency.headers import LAYOUT, headed_links, named_ends
+from forestpso.readers.adjacency.links import KEY, Context, Link, is_mutual
+from forestpso.readers.adjacency.matrix import is_counting, matrix_links
+from forestpso.readers.adjacency.rows import list_links, names_in, unlabelled_links
+from forestpso.readers.cells import Grid, Row, cell_at, is_error, is_missing, refuse_error_cells
+from forestpso.readers.grid import HEADER_SEARCH_ROWS, read_grid
+from forestpso.readers.margins import is_total_label, without_margins
+from forestpso.readers.names import NameIndex
+from forestpso.readers.numbers import is_number
+from forestpso.readers.table import Table, header_row
+
+_BY_SUFFIX = {".gal": gal_links, ".gwt": gwt_links, ".kwt": gwt_links}
+
+
+def _with_first_cell_split(row: Row, context: Context) -> Row:
+    """In `1: 2, 3` or `1,2;3` the stand is not parted from its neighbours as they are."""
+    if context.is_stand(row[0]):
+        return row
+    names = names_in(row[0], context, is_first=True)
+    if len(names) == 3 and len(row) == 2 and names == row[0].split() and row[1].isdecimal():
+        return [*names[:2], f"{names[2]},{row[1]}"]  # a weight with a decimal comma
+    is_split = bool(names) and context.is_stand(names[0])
+    if is_split and all(context.is_stand(name) or is_number(name) for name in names):
+        return names + row[1:]
+    return row
+
+
+def _is_data(row: Row, context: Context) -> bool:
+    if len(row) == 1:
+        return False  # a title, the number of stands, or a stand with no neighbour
+    if len(row) == 4 and row[0] == "0" and not any(map(context.is_stand, row[2:])):
+        return any(map(is_number, row[2:]))  # or it is the first line of a GWT file
+    if not context.is_stand(row[0]) and not is_number(row[0]) and not is_error(row[0]):
+        return len(row[0].split()) < 3 and context.is_stand(row[1])
+    return True
+
+
+def _is_default_header(grid: Grid, at: int, context: Context) -> bool:
+    """pandas heads its columns 0, 1, and R V1, V2, after a blank over any row numbers."""
+    row = grid.rows[at]
+    cells = row if row[0] else row[1:]
+    if len(cells) < 2 or not is_counting(cells):
+        return False
+    if not cells[0].isdecimal():
+        return not context.is_stand(cells[0])
+    if not row[0] or cells[0] != "0":
+        return not row[0]
+    later = grid.rows[at + 1 :]
+    if not later or max(map(len, later)) > len(row):
+        return False
+    if not all(map(context.is_stand, cells)):
+        return not any(other[0] == "0" for other in later)
+    return len(row) == 2 and _is_header_among_stands(grid.below(at), context)
+
+
+def _is_header_among_stands(body: Grid, context: Context) -> bool:
+    """Whether a first row of 0, 1 is a header, when 0 and 1 are stands."""
+    links = [Link(row[0], cell_at(row, 1), 0) for row in body.rows]
+    if Link("0", "1", 0) in links or is_mutual(links, context.index):
+        return True
+    if Link("1", "0", 0) not in links:
+        context.findings.warn(
+            f"{body.name}: the first row, '0, 1', is taken as a pair; if it is the header that "
+            "pandas writes, change it to 'stand, neighbor'"
+        )
+    return False
+
+
+def _without_row_numbers(body: Grid, context: Context) -> Grid:
+    """The unheaded first column holds row numbers, or the stands whose neighbours follow."""
+    first = body.column(0)
+    if len(set(first)) == len(first) and all(map(context.is_stand, first)):
+        is_short = any(is_missing(cell) for cell in body.column(2))
+        are_lists = is_short or is_mutual(list_links(body, context), context.index)
+        if are_lists or not all(map(is_number, first)):
+            return body
+    return replace(body, rows=[row[1:] or [""] for row in body.rows])
+
+
+def _without_totals(body: Grid, context: Context) -> Grid:
+    if body.rows and is_total_label(name := body.rows[-1][0]) and not context.is_stand(name):
+        context.findings.warn(f"{body.name}, row {body.lines[-1]}: taken as totals, and left out")
+        return body.take(range(len(body.rows) - 1))
+    return body
+
+
+def _under_header(grid: Grid, at: int, context: Context) -> list[Link]:
+    header, body = grid.rows[at], _without_totals(grid.below(at), context)
+    if body.rows and not any(map(context.is_stand, body.rows[0])):
+        body = without_margins(body, header, [], [], context.findings)
+    return headed_links(header, body, context)
+
+
+def _without_our_header(grid: Grid, context: Context) -> list[Link]:
+    split = replace(grid, rows=[_with_first_cell_split(row, context) for row in grid.rows])
+    for at, row in enumerate(split.rows[:HEADER_SEARCH_ROWS]):
+        if _is_default_header(split, at, context):
+            body = split.below(at) if row[0] else _without_row_numbers(split.below(at), context)
+            break
+        if LAYOUT.rating(context.source)(row[:1]) and is_counting(row[1:]):
+            return list_links(_without_totals(split.below(at), context), context)
+        if _is_data(row, context):
+            while at and len(split.rows[at - 1]) == 1 and context.is_stand(split.rows[at - 1][0]):
+                at -= 1
+            at += split.rows[at] in ([str(len(context.index.names))], [str(len(split.rows) - 1)])
+            above = grid.rows[at - 1] if at else []
+            is_header = len(above) > 1 and not is_number(above[0])
+            if is_header and len(above) <= max(map(len, grid.rows[at:])):
+                if len(above) == 2 and not named_ends(above):
+                    context.findings.warn(
+                        f"{grid.name}: '{', '.join(above)}' is taken as the header"
+                    )
+                return _under_header(grid, at - 1, context)
+            body = split.below(at - 1)
+            break
+    else:
+        return _under_header(grid, header_row(grid, LAYOUT.rating(context.source)), context)
+    body = _without_totals(body, context)
+    if any(is_error(cell) for cell in {cell for row in body.rows for cell in row}):
+        whole = grid.below(grid.lines.index(body.lines[0]) - 1)
+        width = max(map(len, whole.rows))
+        refuse_error_cells(whole, {at: f"column {at + 1}" for at in range(width)})
+    return unlabelled_links(body, context)
+
+
+def _links(context: Context) -> tuple[str, list[Link]]:
+    source, findings = context.source, context.findings
+    name, ours = str(source.path), LAYOUT.rating(source)
+
+    def rate(row: Row) -> int:
+        if any(map(context.is_stand, row[:2])) and not ours(row):
+            return 0
+        return max(ours(row), 2 * bool(named_ends(row)) * (not any(map(is_number, row[:3]))))
+
+    if read := _BY_SUFFIX.get(source.path.suffix.lower()):
+        links = read(context)
+    else:
+        grid = read_grid(source, KEY, rate, findings)
+        name, at = grid.name, header_row(grid, rate)
+        is_default = is_counting([cell for cell in grid.rows[at] if cell])
+        if source.columns or (rate(grid.rows[at]) > 1 and not is_default):
+            return name, _under_header(grid, at, context)
+        marked = matrix_links(grid, context)
+        links = _without_our_header(grid, context) if marked is None else marked
+    if context.corners:
+        findings.warn(f"data.contiguity.corners has no effect: the pairs come from {name}")
+    return name, links
+
+
+def read_adjacency(source: Source, index: NameIndex, corners: bool, findings: Findings) -> Array:
+    name, links = _links(Context(source, index, corners, findings))
+    grid = Grid(name, [[one.stand, one.neighbor] for one in links], [one.line for one in links])
+    table = Table(grid, ["stand", "neighbor"], Source(path=source.path), LAYOUT, findings)
+    typed = {"stand": table.names("stand"), "neighbor": table.cells("neighbor")}
+    ends = [table.lookup(end, index, "is not in the stands table", typed[end]) for end in typed]
+    alone = [link.stand for link in links if not link.neighbor]
+    if alone and table.is_sound:  # some programs list isolated stands so, but it may be a slip
+        findings.warn(f"{name}: {each('stand', alone)} has a row without a neighbour")
+    pairs = np.sort(np.column_stack(ends), axis=1)
+    pairs = pairs[pairs[:, 0] >= 0]
+    if not links:
+        findings.warn(f"{name}: it lists no pairs, so no stand has a neighbour")
+    selves = pairs[:, 0] == pairs[:, 1]
+    if selves.any():
+        names = [index.names[stand] for stand in np.unique(pairs[selves, 0])]
+        findings.warn(f"{name}: {each('stand', names)} is its own neighbour; that is ignored")
+    codes = np.unique(pairs[~selves] @ np.array([len(index.names), 1]))
+    return np.column_stack(np.divmod(codes, len(index.names)))

@@ -1,0 +1,1 @@
+"""Workbooks. Calamine reads their values; a module for each format finds what it leaves out."""

@@ -1,0 +1,147 @@
+"""The columns and amounts of a yields table, in whichever shape it was kept."""
+
+import numpy as np
+
+from forestpso.base.errors import Findings, each, listing
+from forestpso.config.problem import Source
+from forestpso.config.schema import Config
+from forestpso.model.forest import Array
+from forestpso.model.rules import limited_columns
+from forestpso.readers.cells import is_error, is_missing, plain
+from forestpso.readers.layout import Layout
+from forestpso.readers.numbers import any_number, is_number
+from forestpso.readers.table import Table
+from forestpso.readers.wide import Axis, read_long_or_wide
+
+KEY = "data.yields"
+_CURVE_COLUMNS = ("yield_class", "regime", "kind")
+_AGE_WORDS = ("age", "a", "y", "yr", "yrs", "year", "years", "t")
+
+
+def _without_unlisted_ages(table: Table, amounts: list[str]) -> Table:
+    """Curves share a wide table's columns, so most have ages with no value, or no thinning."""
+    columns = [table.cells(name) for name in amounts if name in table]
+    if not columns:
+        return table
+    curves = list(zip(*(table.cells(name) for name in _CURVE_COLUMNS), strict=True))
+    age = table.numbers("age")
+    thinning = np.array([curve[2].lower() == "thinning" for curve in curves])
+    blank = np.array([all(map(is_missing, row)) for row in zip(*columns, strict=True)])
+    for row in np.flatnonzero(thinning):
+        blank[row] = all(is_missing(c[row]) or any_number(c[row]) == 0 for c in columns)
+    first: dict[tuple[str, ...], float] = {}
+    for row in np.flatnonzero(~blank):
+        first[curves[row]] = min(age[row], first.get(curves[row], np.inf))
+    is_young = age < np.array([first.get(curve, 0) for curve in curves])
+    kept = table.grid.take(np.flatnonzero(~blank | (is_young & ~thinning)).tolist())
+    if not kept.rows:
+        return table  # its blanks are reported
+    shorter = Table(kept, table.header, table.source, table.layout, table.findings)
+    shorter.position = table.position
+    return shorter
+
+
+def _holds_numbers(cells: list[str]) -> bool:
+    return is_number(next((c for c in cells if not is_missing(c) and not is_error(c)), ""))
+
+
+def read_yield_table(
+    source: Source, config: Config, findings: Findings
+) -> tuple[Table, list[str], list[str]]:
+    """The table, its products, and the further columns that limits use."""
+    products = sorted(config.economics.prices)
+    limited = limited_columns(config)
+    further = [name for name in limited if name not in products]
+    renamed = [] if products else [n for n in source.columns if n not in ("regime", "kind")]
+    required = ["yield_class", "age"]
+    optional = dict.fromkeys(["regime", "kind", *products, *further, *renamed])
+    layout = Layout(KEY, required, [name for name in optional if name not in required], ())
+    quantity = (products or [name for name in renamed if name not in required] or ["volume"])[0]
+    quantity = quantity if len(products) < 2 else "volume"
+    axis = Axis("age", _AGE_WORDS, ("p", "per", "period"), _CURVE_COLUMNS, quantity)
+    table, is_wide = read_long_or_wide(source, layout, axis, findings)
+
+    numeric = [
+        header
+        for header, cells in table.unused_columns().items()
+        if _holds_numbers(cells) and plain(header) != "unnamed:0"  # row numbers, from pandas
+    ]
+    for header, cells in table.unused_columns().items() if "kind" not in table else []:
+        if {"standing", "thinning"} <= {cell.lower() for cell in cells}:
+            findings.error(
+                f"{table.name}: set {KEY}.columns.kind to '{header}', which holds the kinds"
+            )
+    if len(products) == 1 and products[0] not in table and [*map(plain, numeric)] == ["volume"]:
+        table.position[products[0]] = table.header.index(numeric.pop())
+    table.require(products, " for the price in economics.prices")
+    for name in further:
+        table.require([name], f", which {limited[name]} needs")
+    if not products:
+        products = sorted({name for name in renamed if name not in required} or numeric)
+        for name in set(products) & set(numeric):
+            table.adopt(name)
+        if len(products) > 1:
+            findings.warn(
+                f"{table.name}: without economics.prices, volume is taken as the sum of "
+                f"{listing(products)}; to choose the products, give each a price"
+            )
+        if not products:
+            findings.error(
+                f"{table.name}: no product column; name the products in economics.prices"
+            )
+    elif numeric and table.is_sound:
+        findings.warn(
+            f"{table.name}: {each('column', numeric)} has no price in economics.prices, so it is "
+            "not a product; a price of 0 would count it as volume"
+        )
+    limits_volume = any(
+        (limit.column or name) == "volume" for name, limit in config.constraints.limits.items()
+    )
+    if limits_volume and "volume" in map(plain, table.unused_headers):
+        findings.error(
+            f"{table.name}: in constraints.limits, volume is the sum of the products, "
+            "not the column "
+            f"of that name; to limit the column, call it something else in {KEY}.columns"
+        )
+    if "volume" in products and len(products) > 1:
+        findings.error(f"{table.name}: 'volume' is the sum of all products, so it cannot be one")
+    further = [name for name in further if name not in products]
+    if is_wide and table.is_sound:
+        ages = set(table.cells("age")) - {"0"}
+        if ages == {str(at + 1) for at in range(len(ages))} and config.horizon.period_length > 1:
+            findings.warn(f"{table.name}: the headings 1, 2, ... are taken as years, not periods")
+        table = _without_unlisted_ages(table, products + further)
+    return table, products, further
+
+
+def read_amounts(table: Table, products: list[str], further: list[str], curve: Array) -> Array:
+    """A row for each of the table's. A blank is 0 until a curve's first value of that column."""
+    names = products + further
+    amounts = np.array(
+        [table.numbers(n, blank=np.inf, least=0 if n in products else -np.inf) for n in names]
+    ).reshape(len(names), len(table))
+    blank = np.isinf(amounts)
+    if not blank.any() or not table.is_sound:
+        return np.where(blank, 0, amounts).T
+    age = table.numbers("age")
+    thinning = np.array([kind.lower() == "thinning" for kind in table.cells("kind")])
+    has_wood = ~blank[: len(products)].all(axis=0)
+    is_listed = np.isin(curve, curve[has_wood & ~thinning])
+    for name, values, empty in zip(names, amounts, blank, strict=True):
+        first = np.full(curve.max() + 1, np.inf)
+        grown = ~empty & ~thinning & (values != 0)
+        np.minimum.at(first, curve[grown], age[grown])
+        # A curve may lack a product altogether, but a stock that is never given is a slip.
+        is_given = is_listed if name in products else np.isin(curve, curve[~empty])
+        is_young = ~thinning & (age < first[curve]) & is_given
+        table.flag(
+            empty & ~is_young & ~(thinning & has_wood),
+            lambda row, name=name: f"{name} has no value at age {age[row]:g}",  # type: ignore[misc]
+        )
+        if (empty & is_young).any():
+            lines = sorted({table.grid.lines[row] for row in np.flatnonzero(empty & is_young)})
+            table.findings.warn(
+                f"{table.name}, row {listing(lines, 5)}: {name} is blank before its curve's "
+                "first value, and taken as 0"
+            )
+    return np.where(blank, 0, amounts).T
