@@ -4,8 +4,9 @@ import numpy as np
 
 from forestpso.base import limits
 from forestpso.model.forest import Array
+from forestpso.readers.cells import plain
 from forestpso.readers.dates import year_of
-from forestpso.readers.table import Table, plain
+from forestpso.readers.table import Table
 
 START_YEAR = "horizon.start_year"
 

@@ -82,7 +82,12 @@ def _fields(header: bytes) -> list[_Field]:
 
 
 def _text(raw: bytes, encoding: str) -> str:
-    return unicodedata.normalize("NFC", raw.partition(b"\0")[0].decode(encoding).strip())
+    """Less any last character that the field's width has cut through."""
+    raw = raw.partition(b"\0")[0]
+    if raw.isascii():
+        return raw.decode().strip()
+    text = codecs.getincrementaldecoder(encoding)().decode(raw)
+    return unicodedata.normalize("NFC", text.strip())
 
 
 def _cell(raw: bytes, kind: str, encoding: str) -> str:

@@ -11,7 +11,7 @@ from forestpso.base import limits
 from forestpso.base.errors import Findings, InputError, listing
 from forestpso.config.problem import Source
 from forestpso.model.forest import Array, Geometry
-from forestpso.readers.cells import Grid
+from forestpso.readers.cells import Grid, plain
 from forestpso.readers.layer_files import (
     GEOJSON_SUFFIXES,
     checked_layer_file,
@@ -24,7 +24,8 @@ from forestpso.readers.layer_text import (
     field_cells,
     states_its_encoding,
 )
-from forestpso.readers.table import Layout, Table, plain
+from forestpso.readers.layout import Layout, parts_of
+from forestpso.readers.table import Table
 
 FEATURE_NUMBER = "fid"
 _POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
@@ -125,7 +126,8 @@ def _read_features(
     header = [str(name) for name in names]
     if suffix in (".gpkg", ".gdb"):  # their key column is not among the fields
         header.append(pyogrio.read_info(path, layer=layer)["fid_column"])
-    if FEATURE_NUMBER in set(map(plain, source.columns.values())) - set(map(plain, header)):
+    wanted = {plain(part) for theirs in source.columns.values() for part in parts_of(theirs)}
+    if FEATURE_NUMBER in wanted - set(map(plain, header)):
         header.append(FEATURE_NUMBER)
     return header, fields + [ids] * (len(header) - len(fields)), shapes, meta["crs"]
 

@@ -1,6 +1,5 @@
 """The stands, from a table or a layer."""
 
-import json
 import re
 from dataclasses import dataclass
 
@@ -14,8 +13,10 @@ from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Geometry
 from forestpso.model.projection import polygons_in_metres, square_metres_per
 from forestpso.readers.ages import read_ages, require_ages
+from forestpso.readers.cells import plain
 from forestpso.readers.layer import read_layer
 from forestpso.readers.layer_files import is_layer
+from forestpso.readers.layout import Layout, columns_line
 from forestpso.readers.names import NameIndex, natural_key
 from forestpso.readers.stand_parts import (
     Parts,
@@ -24,7 +25,7 @@ from forestpso.readers.stand_parts import (
     parts_by_name,
     require_agreement,
 )
-from forestpso.readers.table import Layout, Table, plain, read_table
+from forestpso.readers.table import Table, read_table
 
 KEY = "data.stands"
 _COLUMNS = (
@@ -87,10 +88,12 @@ def _names(table: Table, from_layer: bool) -> list[str] | None:
     if not from_layer and "stand" in map(plain, table.source.columns):
         return None
     if not from_layer and (header := _name_column(table)):
+        named = table.source.model_copy(
+            update={"columns": table.source.columns | {"stand": header}}
+        )
         table.findings.error(
-            f"{table.name}: no column 'stand'. If '{header}' names the stands, write {table.key} "
-            f"as 'path: {table.source.path.name}' and add the line "
-            f"'columns: {{stand: {header if header.isidentifier() else json.dumps(header)}}}'; "
+            f"{table.name}: no column 'stand'. If '{header}' names the stands, give the file of "
+            f"{table.key} as 'path:', and add the line '{columns_line(named, [], [])}'; "
             "if not, add a column 'stand'"
         )
         return None
