@@ -21,6 +21,7 @@ HEADER_SEARCH_ROWS = 50
 WORKBOOKS = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
 _DELIMITERS = ("\t", ";", ",", "|")
 _SPACES = " "
+_DELIMITED_LINE = re.compile(r"(?:[,;|][^\s\d]|\t\S|^\t).*", re.MULTILINE)
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 
 
@@ -56,16 +57,20 @@ def _delimiter(text: str, rate: Rating) -> str:
     """The one that shows the wanted header best, and else the first that splits most rows."""
     sample = text[:1_000_000]
 
-    def fitness(delimiter: str) -> tuple[int, bool]:
+    def fitness(delimiter: str) -> tuple[int, bool, bool]:
         try:
-            rows = numbered_grid("", islice(_split(sample, delimiter), 4 * HEADER_SEARCH_ROWS)).rows
+            numbered = islice(_split(sample, delimiter), 4 * HEADER_SEARCH_ROWS)
+            rows = numbered_grid("", numbered).rows
         except csv.Error:
-            return 0, False
-        splits = 2 * sum(len(row) > 1 for row in rows) >= len(rows)
-        if delimiter == _SPACES and any(mark in sample.splitlines()[-1] for mark in ",;"):
-            return 0, False
+            return 0, False, False
+        split = sum(len(row) > 1 for row in rows)
+        if delimiter == _SPACES:
+            if any(mark in sample.splitlines()[-1] for mark in ",;"):
+                return 0, False, False
+            if len(_DELIMITED_LINE.findall(sample)) > 1:
+                split = 0  # the spaces are inside names
         best = max((rate(row) for row in rows[:HEADER_SEARCH_ROWS] if len(row) > 1), default=0)
-        return best, splits
+        return best, 2 * split >= len(rows), split > 1
 
     best = max((*_DELIMITERS, _SPACES), key=fitness)
     return best if any(fitness(best)) else ","

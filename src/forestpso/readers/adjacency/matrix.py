@@ -9,7 +9,7 @@ from forestpso.readers.adjacency.links import Context, Link
 from forestpso.readers.cells import FLAGS, Grid, Row, is_missing, refuse_error_cells
 from forestpso.readers.grid import HEADER_SEARCH_ROWS
 from forestpso.readers.margins import is_total_label
-from forestpso.readers.numbers import any_number
+from forestpso.readers.numbers import any_number, is_number
 
 Entries = dict[tuple[int, int], float]
 """The cells that are not 0, by row and column. One that is no number is NaN."""
@@ -141,6 +141,8 @@ def _named_on_both_sides(header: Row, body: Grid, context: Context) -> list[Link
     cells, down, find = header[has_corner:], body.column(0), context.index.find
     across = [_label(cell, context) for cell in cells]
     columns, rows = [find(name) for name in across], [find(name) for name in down]
+    if has_corner and any_number(header[0]) is not None and len(rows) != len(context.index.names):
+        return None  # a row of a matrix that has no names
     if min(columns + rows) < 0:
         # The same names on both sides make a matrix even so, and the unknown ones are reported.
         is_numbered = is_counting(cells) and (cells[0] == "0" or max(columns) < 0)
@@ -171,6 +173,8 @@ def _named_on_one_side_or_none(grid: Grid, context: Context) -> list[Link] | Non
     above = grid.rows[-count - 1] if len(grid.rows) > count else []
     across, down = [_label(cell, context) for cell in above], body.column(0)
     widths = {len(row) for row in body.rows}
+    if not down[0] and is_counting(body.rows[0][1:]):
+        return None  # a header, over pairs
 
     def are_all_stands(cells: Row) -> bool:
         return sorted(map(context.index.find, cells)) == list(range(count))
@@ -207,6 +211,6 @@ def matrix_links(grid: Grid, context: Context) -> list[Link] | None:
         if len(header) > 1 and body.rows:
             if (links := _named_on_both_sides(header, body, context)) is not None:
                 return links
-            if context.is_stand(row[0]) and any_number(row[1]) is not None:
-                break  # the data have begun
+            if context.is_stand(row[0]) or (len(row) > 2 and all(map(is_number, row[1:]))):
+                break  # the data have begun, or a header that is not a matrix's
     return _named_on_one_side_or_none(grid, context)

@@ -1,6 +1,7 @@
 """Telling the forms of adjacency file apart, and checking their names against the stands."""
 
 from dataclasses import replace
+from itertools import dropwhile
 
 import numpy as np
 
@@ -49,7 +50,7 @@ def _is_default_header(grid: Grid, at: int, context: Context) -> bool:
     """pandas heads its columns 0, 1, and R V1, V2, after a blank over any row numbers."""
     row = grid.rows[at]
     cells = row if row[0] else row[1:]
-    if len(cells) < 2 or not is_counting(cells):
+    if len(row) < 2 or not is_counting(cells):
         return False
     if not cells[0].isdecimal():
         return not context.is_stand(cells[0])
@@ -115,6 +116,7 @@ def _without_our_header(grid: Grid, context: Context) -> list[Link]:
             at += split.rows[at] in ([str(len(context.index.names))], [str(len(split.rows) - 1)])
             above = grid.rows[at - 1] if at else []
             is_header = len(above) > 1 and not is_number(above[0])
+            is_header = is_header and len(set(above)) > 1
             if is_header and len(above) <= max(map(len, grid.rows[at:])):
                 if len(above) == 2 and not named_ends(above):
                     context.findings.warn(
@@ -133,14 +135,25 @@ def _without_our_header(grid: Grid, context: Context) -> list[Link]:
     return unlabelled_links(body, context)
 
 
+def _without_margin(grid: Grid) -> Grid:
+    """Data often start in a sheet's second column, under a title in the first."""
+    rows = list(dropwhile(lambda row: len(row) == 1, grid.rows))
+    margin = min((next(at for at, cell in enumerate(row) if cell) for row in rows), default=0)
+    if not margin:
+        return grid
+    body = grid.below(len(grid.rows) - len(rows) - 1)
+    return replace(body, rows=[row[margin:] for row in rows], lettered=False)
+
+
 def _links(context: Context) -> tuple[str, list[Link]]:
     source, findings = context.source, context.findings
     name, ours = str(source.path), LAYOUT.rating(source)
 
     def rate(row: Row) -> int:
-        if any(map(context.is_stand, row[:2])) and not ours(row):
-            return 0
-        return max(ours(row), 2 * bool(named_ends(row)) * (not any(map(is_number, row[:3]))))
+        if (count := ours(row)) > 1 and {"stand", "neighbor"} <= LAYOUT.find(source, row).keys():
+            return 3
+        is_data = any(map(context.is_stand, row[:2])) or any(map(is_number, row[:3]))
+        return 2 if not is_data and named_ends(row) else min(count, 1)
 
     if read := _BY_SUFFIX.get(source.path.suffix.lower()):
         links = read(context)
@@ -150,6 +163,7 @@ def _links(context: Context) -> tuple[str, list[Link]]:
         is_default = is_counting([cell for cell in grid.rows[at] if cell])
         if source.columns or (rate(grid.rows[at]) > 1 and not is_default):
             return name, _under_header(grid, at, context)
+        grid = _without_margin(grid)
         marked = matrix_links(grid, context)
         links = _without_our_header(grid, context) if marked is None else marked
     if context.corners:

@@ -132,10 +132,13 @@ def unlabelled_links(grid: Grid, context: Context) -> list[Link]:
         return list_links(grid, context)
     once_each = len(set(map(context.index.find, grid.column(0)))) == len(grid.rows)
     may_be_lists = once_each and _is_tidy(listed, context)
-    if len(grid.rows) > 1 and widths != {3} and _has_counts(grid, context):
-        if may_be_lists and not is_mutual(_listed(grid, context, 2), context.index):
+    if once_each and len(grid.rows) > 1 and _has_counts(grid, context):
+        if is_mutual(_listed(grid, context, 2), context.index):
+            return list_links(grid, context, 2)
+        if widths != {3} and may_be_lists:
             raise _ambiguous(grid, "have their count first", "stand, count, neighbors")
-        return list_links(grid, context, 2)
+        if widths != {3}:
+            return list_links(grid, context, 2)
 
     thirds = {cell for cell in grid.column(2) if not _is_blank(cell, context)}
     weights = {weight_of(cell) for cell in thirds}
