@@ -56,6 +56,11 @@ def test_other_shapes_of_one_curve(tmp_path, yields):
     assert inventory(four_stands(tmp_path, yields=yields)) == TWICE_THE_AGE
 
 
+def test_a_heading_that_is_no_age_is_pointed_out(tmp_path):
+    case = forestpso.load(four_stands(tmp_path, yields="class,10,thirty,60\nfir,20,99,120\n"))
+    assert "column thirty is not used" in case.warnings[0]
+
+
 def test_regimes_and_thinnings_in_a_wide_table(tmp_path):
     wide = (
         "class,regime,kind,10,15,60\nfir,plain,standing,20,,120\n"
@@ -94,7 +99,10 @@ def test_a_blank_before_a_curves_first_value_is_0(tmp_path, yields):
         ("class,10,X10\nfir,20,120\n", "age 10 has two columns"),
         ("class,10,60\nfir,20,lots\n", "row 2: wood 'lots' is not a number"),
         ("class,period_1,period_2\nfir,20,120\n", "no column 'age'"),
-        ("species,10,60\nfir,20,120\n", "the columns found are species, 10, 60"),
+        (
+            "species,10,60\nfir,20,120\n",
+            "no column 'yield_class'; the columns found are species, 10, 60",
+        ),
     ],
 )
 def test_what_cannot_be_read_is_named(tmp_path, yields, message):
@@ -190,6 +198,7 @@ def test_faults_in_prescriptions_are_named(tmp_path, text, message):
         STANDS + "Total,43,,\n",
         STANDS + "TOTAL:,43,25,\nAverage,10.75,25\n",
         STANDS + ",43\n",
+        STANDS.replace("class\n", "class\n-,-,-,-\n"),
         STANDS.replace("class\n", "class\n,ha,years,\n"),
         STANDS.replace("class\n", "class\nname,(ac),[yr],text\n"),
         STANDS.replace("class\n", "class\nstand,hectáreas,idade,yield_class\n"),

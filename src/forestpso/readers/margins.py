@@ -32,6 +32,8 @@ def _is_units_row(grid: Grid, header: Row, names: Collection[int]) -> bool:
     others = {at: cell for at, cell in enumerate(row) if at not in names and not is_missing(cell)}
     if not later or any(map(is_number, others.values())):
         return False
+    if not "".join(row).strip("-–—= "):
+        return True  # no column has a unit, or a line is ruled under the header
     over_numbers = [
         cell
         for at, cell in others.items()

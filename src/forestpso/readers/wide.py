@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, zip_longest
 from typing import NamedTuple
 
-from forestpso.base.errors import Findings, InputError
+from forestpso.base.errors import Findings, InputError, each
 from forestpso.config.problem import Source
 from forestpso.readers.cells import Grid, Row, cell_at, plain, refuse_error_cells
 from forestpso.readers.grid import HEADER_SEARCH_ROWS, read_grid
@@ -16,7 +16,7 @@ from forestpso.readers.numbers import is_number
 from forestpso.readers.table import Table, header_row, table_of, table_under
 
 _UNIT = re.compile(r"\s*[(\[]\s*[^\d\s][^()\[\]]*[)\]]")
-_HEADING = re.compile(r"(.*?)(\d+(?:[.,]\d+)?)(\D*)")
+_HEADING = re.compile(r"(.*?)(\d+(?:[.,]\d+)?(?:[eE]\+\d\d)?)(\D*)")
 _NO_QUANTITY = {"", "x", "f", "v", "vol", "yield", "yld", "harvest", "m3", "m³", "mbf", "tons"}
 """R and GIS programs put a letter before a number; the others say only that it is wood."""
 _QUANTITY_HEADERS = {"product", "variable", "output", "quantity", "attribute", "measure"}
@@ -101,8 +101,7 @@ class _Reading:
     def rating(self) -> int:
         if self.axis.name in self.found or not self.headings:
             return 0
-        is_cornerless = not self.header[0] and len(self.headings) == len(self.header) - 1 > 1
-        return len(self.found) + 2 if self.found else int(is_cornerless)
+        return len(self.found) + 2 if self.found else int(len(self.headings) > 1)
 
 
 def _headers(grid: Grid, axis: Axis) -> Iterator[tuple[int, Row]]:
@@ -140,66 +139,122 @@ def _quantity_column(table: Table, reading: _Reading) -> int | None:
     return None
 
 
-def _lengthened(table: Table, reading: _Reading) -> tuple[Row, Grid]:
-    """A row for each step that has a value, and one with a blank step for the totals."""
-    grid, axis, headings = table.grid, reading.axis, reading.headings
-    which = _quantity_column(table, reading)
-    used = [*headings, *chain(*reading.found.values()), *([] if which is None else [which])]
-    refuse_error_cells(grid, {at: f"the column '{table.header[at]}'" for at in used})
-    if (twice := Counter(headings.values()).most_common(1)[0])[1] > 1:
-        raise InputError(f"{grid.name}: {axis.name} {twice[0].step} has two columns")
-    named = [one.quantity for one in headings.values()] if which is None else grid.column(which)
-    quantities = {plain(name): name for name in named}
-    keys = [at for name in axis.keys for at in reading.found.get(name, [])]
-    single = [
-        at
-        for at, cell in enumerate(table.header)
-        if at not in {*headings, *keys, which}
-        and plain(cell) not in {"", *quantities}
-        and (at in used or not any(map(is_number, grid.column(at))))
-    ]
-    totals = [reading.found[name][0] for name in axis.totals if name in reading.found]
-    if repeated := [at for at in totals if at not in single]:
-        table.findings.warn(
-            f"{grid.name}: the column '{table.header[repeated[0]]}' is taken as the total of "
-            f"those for each {axis.name}, and left out"
-        )
-    header = [*(table.header[at] for at in keys + single), axis.name, *quantities.values()]
-    place = {name: len(header) - len(quantities) + at for at, name in enumerate(quantities)}
-    places = {at: place.get(plain(one.quantity), 0) for at, one in headings.items()}
-    rows: list[Row] = []
-    lines: list[int] = []
-    seen: dict[tuple[str, ...], Row] = {}
+class _Lengthening:
+    """The long table: keys, the columns that have no steps, the step, and the quantities."""
 
-    def row_for(cells: Row, step: str, line: int) -> Row:
-        key = (*(cell_at(cells, at) for at in keys), step)
-        if key not in seen:
+    def __init__(self, table: Table, reading: _Reading) -> None:
+        self.table, self.headings, self.axis = table, reading.headings, reading.axis
+        found, grid = reading.found, table.grid
+        self.which = _quantity_column(table, reading)
+        used = {*self.headings, *chain(*found.values()), self.which}
+        headers = enumerate(table.header)
+        refuse_error_cells(grid, {at: f"the column '{cell}'" for at, cell in headers if at in used})
+        if self.which is None:
+            self.named = [one.quantity for one in self.headings.values()]
+        else:
+            self.named = grid.column(self.which)
+        self.quantities = {plain(name): name for name in self.named}
+        self.keys = [at for name in self.axis.keys for at in found.get(name, [])]
+        self.totals = [found[name][0] for name in self.axis.totals if name in found]
+        self.single, self.left_out = [], []
+        for at, cell in enumerate(table.header):
+            if at in (*self.headings, *self.keys, self.which):
+                continue
+            has_numbers = any(map(is_number, grid.column(at)))
+            if plain(cell) not in ("", *self.quantities) and (at in used or not has_numbers):
+                self.single.append(at)
+            elif at and has_numbers and plain(cell) not in _TOTAL_HEADERS:
+                self.left_out.append(cell or f"number {at + 1}")
+        self._rows: dict[tuple[str, ...], tuple[Row, int]] = {}
+
+    @property
+    def header(self) -> Row:
+        kept = [self.table.header[at] for at in self.keys + self.single]
+        return [*kept, self.axis.name, *self.quantities.values()]
+
+    def check(self) -> None:
+        table = self.table
+        if (twice := Counter(self.headings.values()).most_common(1)[0])[1] > 1:
+            table.findings.error(f"{table.name}: {self.axis.name} {twice[0].step} has two columns")
+        if self.left_out:
+            table.findings.warn(f"{table.name}: {each('column', self.left_out)} is not used")
+        names = [tuple(cell_at(row, at) for at in self.keys) for row in table.grid.rows]
+        if self.which is not None:
+            names = [(*one, plain(name)) for one, name in zip(names, self.named, strict=True)]
+        table.flag_repeats(names, lambda row: f"row of {', '.join(names[row])}")
+
+    def _row(self, cells: Row, step: str, line: int) -> Row:
+        key = (*(cell_at(cells, at) for at in self.keys), step)
+        if key not in self._rows:
             # A total goes in the row with no step, and any other column in the rest.
-            kept = [cell_at(cells, at) if (at in totals) == (not step) else "" for at in single]
-            seen[key] = [*key[:-1], *kept, step, *[""] * len(quantities)]
-            rows.append(seen[key])
-            lines.append(line)
-        return seen[key]
+            kept = [
+                cell_at(cells, at) if (at in self.totals) != bool(step) else ""
+                for at in self.single
+            ]
+            self._rows[key] = [*key[:-1], *kept, step, *[""] * len(self.quantities)], line
+        return self._rows[key][0]
 
-    identities = [tuple(cell_at(r, at) for at in keys) for r in grid.rows]
-    if which is not None:
-        identities = [(*one, plain(name)) for one, name in zip(identities, named, strict=True)]
-    table.flag_repeats(identities, lambda row: f"row of {', '.join(identities[row])}")
-    for cells, line in zip(grid.rows, grid.lines, strict=True):
-        if axis.totals:
-            whole = row_for(cells, "", line)
-            for at in (at for at in single if at in totals and cell_at(cells, at)):
-                to = len(keys) + single.index(at)
+    def _add_totals(self, cells: Row, line: int) -> None:
+        whole = self._row(cells, "", line)
+        for to, at in enumerate(self.single, start=len(self.keys)):
+            if at in self.totals and cell_at(cells, at):
                 if whole[to] not in ("", cells[at]):
                     raise InputError(
-                        f"{grid.name}, row {line}: {table.header[at]} is {cells[at]} here, "
-                        f"and {whole[to]} in an earlier row of the same name"
+                        f"{self.table.name}, row {line}: {self.table.header[at]} is {cells[at]} "
+                        f"here, and {whole[to]} in an earlier row of the same name"
                     )
                 whole[to] = cells[at]
-        own = 0 if which is None else place[plain(cell_at(cells, which))]
-        for at, heading in headings.items():
-            row_for(cells, heading.step, line)[own or places[at]] = cell_at(cells, at)
-    return header, replace(grid, rows=rows, lines=lines, lettered=False)
+
+    def body(self) -> Grid:
+        grid, first = self.table.grid, len(self.keys) + len(self.single) + 1
+        place = {name: at for at, name in enumerate(self.quantities, start=first)}
+        places = {at: place.get(plain(one.quantity), 0) for at, one in self.headings.items()}
+        for cells, line in zip(grid.rows, grid.lines, strict=True):
+            if self.axis.totals:
+                self._add_totals(cells, line)
+            own = 0 if self.which is None else place[plain(cell_at(cells, self.which))]
+            for at, heading in self.headings.items():
+                self._row(cells, heading.step, line)[own or places[at]] = cell_at(cells, at)
+        rows, lines = zip(*self._rows.values(), strict=True)
+        return replace(grid, rows=list(rows), lines=list(lines), lettered=False)
+
+
+def _with_row_names(reading: _Reading) -> _Reading:
+    """R and pandas leave the header of a matrix's row names blank."""
+    header, source, layout = reading.header, reading.source, reading.layout
+    missing = [name for name in layout.required if name not in (*reading.found, reading.axis.name)]
+    known = {0, *reading.headings, *chain(*reading.found.values())}
+    if header[0] or len(missing) != 1 or missing[0] in source.columns or len(known) < len(header):
+        return reading
+    return _Reading([missing[0], *header[1:]], source, layout, reading.axis)
+
+
+def _long_table(grid: Grid, at: int, reading: _Reading, findings: Findings) -> Table:
+    source, layout, axis = reading.source, reading.layout, reading.axis
+    heading = replace(grid.take([at]), rows=[reading.header])
+    refuse_error_cells(heading, dict.fromkeys(range(len(reading.header)), "a heading"))
+
+    def mapping(is_kept: Callable[[str], bool]) -> Source:
+        columns = {ours: theirs for ours, theirs in source.columns.items() if is_kept(plain(ours))}
+        return source.model_copy(update={"columns": columns})
+
+    required = [name for name in layout.required if name != axis.name]
+    keys = Layout(layout.key, required, [name for name in layout.optional if name in axis.keys])
+    named = mapping(lambda ours: ours in map(plain, axis.keys))
+    wide = table_under(reading.header, grid.below(at), named, keys, findings)
+    for name in required:
+        wide.names(name)
+    if not wide.is_sound:
+        raise InputError()
+    if not len(wide):
+        raise InputError(f"{grid.name}: there are no rows under the header")
+    long = _Lengthening(wide, reading)
+    long.check()
+    if not wide.is_sound:
+        raise InputError()
+    return Table(
+        long.body(), long.header, mapping(lambda ours: ours != axis.name), layout, findings
+    )
 
 
 def read_long_or_wide(
@@ -221,34 +276,6 @@ def read_long_or_wide(
         if row and (not is_long or (at == long_at + 1 and len(row) > len(long_header)))
     ]
     reading, at = max(readings, key=lambda one: one[0].rating, default=(None, 0))
-    if reading is None or not reading.rating:
+    if reading is None or not reading.rating or (not reading.found and at != long_at):
         return table_of(grid, source, layout, findings), False
-
-    missing = [name for name in layout.required if name not in (*reading.found, axis.name)]
-    if len(missing) == 1 and not reading.header[0] and not source.columns.get(missing[0]):
-        # R and pandas leave the header of a matrix's row names blank.
-        unheaded = set(range(1, len(reading.header))) - {*reading.headings}
-        if unheaded <= set(chain(*reading.found.values())):
-            reading = _Reading([missing[0], *reading.header[1:]], source, layout, axis)
-    heading = replace(grid.take([at]), rows=[reading.header])
-    refuse_error_cells(heading, dict.fromkeys(range(len(reading.header)), "a heading"))
-    keys = Layout(
-        layout.key,
-        [name for name in layout.required if name != axis.name],
-        [name for name in layout.optional if name in axis.keys],
-    )
-    own = {k: v for k, v in source.columns.items() if plain(k) in map(plain, axis.keys)}
-    errors = len(findings.errors)
-    wide_source = source.model_copy(update={"columns": own})
-    wide = table_under(reading.header, grid.below(at), wide_source, keys, findings)
-    if len(findings.errors) > errors:
-        raise InputError()
-    if not len(wide):
-        raise InputError(f"{grid.name}: there are no rows under the header")
-    header, body = _lengthened(wide, reading)
-    if len(findings.errors) > errors:
-        raise InputError()
-    others = {ours: theirs for ours, theirs in source.columns.items() if plain(ours) != axis.name}
-    return Table(
-        body, header, source.model_copy(update={"columns": others}), layout, findings
-    ), True
+    return _long_table(grid, at, _with_row_names(reading), findings), True

@@ -98,7 +98,7 @@ def _without_totals(body: Grid, context: Context) -> Grid:
 def _under_header(grid: Grid, at: int, context: Context) -> list[Link]:
     header, body = grid.rows[at], _without_totals(grid.below(at), context)
     if body.rows and not any(map(context.is_stand, body.rows[0])):
-        body = without_margins(body, header, [], [], context.findings)
+        body = without_margins(body, header, [0], [], context.findings)
     return headed_links(header, body, context)
 
 
