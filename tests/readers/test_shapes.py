@@ -47,6 +47,7 @@ def test_a_column_for_each_age(tmp_path, heading):
         "class;10;35;60;Total\n;m³/ha;m³/ha;m³/ha\nfir;20,0;;120;140\noak;;5;9;14\nSum;20;5;129\n",
         "class,product,10,60\nfir,wood,20,120\nfir,bark,1,2\n",
         "class,Wood,,Bark,\n,10,60,10,60\nfir,20,120,1,2\n",
+        CURVE + "oak,10,\nAll classes,,140\n",
         "class\t10\t60\nfir\t20\t120\n",
         CURVE.replace("wood\n", "wood\n,years,m3/ha\n") + "Total,,140\n",
         CURVE + "fir Total,,140\noak,10,\noak,20,-\noak,30,5\noak Total,,5\nGrand Total,,145\n",
@@ -96,6 +97,8 @@ def test_a_blank_before_a_curves_first_value_is_0(tmp_path, yields):
         ("class,10,60\nfir,#N/A,120\n", "#N/A; mend cell B2"),
         ("class,10,#REF!,60\nfir,20,50,120\n", "mend cell C1"),
         ("class,10,60\nfir,20,120\nfir,21,121\n", "row 3: duplicate row of fir"),
+        ("class,age,wood\nfir,10,\noak,10,5\n", "yield_class 'fir' has no yields"),
+        ("class,0-10,11-20\nfir,1,2\n", "use headings such as age_1"),
         ("class,10,X10\nfir,20,120\n", "age 10 has two columns"),
         ("class,10,60\nfir,20,lots\n", "row 2: wood 'lots' is not a number"),
         ("class,period_1,period_2\nfir,20,120\n", "no column 'age'"),
@@ -190,6 +193,13 @@ def test_a_column_for_each_period(tmp_path, shape):
 )
 def test_faults_in_prescriptions_are_named(tmp_path, text, message):
     assert message in errors_of(two_neighbours(tmp_path, text))
+
+
+def test_bare_periods_hold_another_amount_on_request(tmp_path):
+    config = two_neighbours(tmp_path, "stand,prescription,1,2\na,x,5,2\nb,x,,9\n")
+    assert "the columns for each period count as volume" in errors_of(config)
+    mended = {"data.prescriptions.columns.npv": "volume", "constraints": {"green_up": 0}}
+    assert numbers_of(config, mended)[0] == [7, 9]
 
 
 @pytest.mark.parametrize(

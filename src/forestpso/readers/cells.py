@@ -41,6 +41,8 @@ class Grid:
     delimiter: str | None = None
     lettered: bool = False
     """Whether a spreadsheet shows the cells in these columns, so that `C5` finds one."""
+    reshaping: str = ""
+    """For messages that list the columns: how they differ from the file's own."""
 
     def take(self, rows: Iterable[int]) -> "Grid":
         rows = list(rows)

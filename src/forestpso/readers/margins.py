@@ -11,7 +11,9 @@ _TOTAL_WORDS = (
     "(?:grand |sub-? ?)?(?:totals?|totale?s?|totaal|totalt|sum|summe|summa|suma|soma|somme|gesamt"
     "|gesamtergebnis|insgesamt|yhteensä|razem|celkem|итого|всего|合計|合计|σ|average|mean)"
 )
-_TOTAL = re.compile(rf"{_TOTAL_WORDS}\b.{{0,30}}|.{{1,60}} (?:sub)?total:?|all", re.IGNORECASE)
+_TOTAL = re.compile(
+    rf"{_TOTAL_WORDS}\b.{{0,30}}|.{{1,60}} (?:sub)?total:?|all(?: \w+)?", re.IGNORECASE
+)
 _UNIT = re.compile(
     r"[$€£¥%]|\b(?:ha|hectares?|ac|acres?|k?m[23²³]?|ft[23²³]?|cu|years?|yrs?|jahre?|años|anos?|ans"
     r"|år|t|tons?|tonnes?|mg|kg|m?bf|[cm]cf|cords?|e?fm|vfm|usd|eur|cad|aud|nzd|brl|sek|dollars?"

@@ -72,7 +72,7 @@ def _read_table(source: Source, amounts: list[str], config: Config, findings: Fi
             row[table.position["clearcut"]] *= volume not in idle
     rows = enumerate(zip(table.cells("period"), *events, strict=True))
     kept = [at for at, (period, *cells) in rows if not period or not idle.issuperset(cells)]
-    return Table(table.grid.take(kept), table.header, table.source, layout, findings)
+    return table.take(kept)
 
 
 def read_prescriptions(

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from copy import copy
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import chain
@@ -96,7 +97,8 @@ class Table:
                 )
 
     def _columns_found(self) -> str:
-        return f"the columns found are {listing([cell for cell in self.header if cell], 40)}"
+        found = listing([cell for cell in self.header if cell], 40)
+        return f"the columns found are {found}{self.grid.reshaping}"
 
     def require(self, columns: Sequence[str], reason: str = "") -> bool:
         if missing := [name for name in columns if name not in self]:
@@ -117,6 +119,11 @@ class Table:
     def unused_headers(self) -> list[str]:
         used = self._used()
         return [cell for at, cell in enumerate(self.header) if cell and at not in used]
+
+    def take(self, rows: Sequence[int]) -> "Table":
+        taken = copy(self)
+        taken.grid = self.grid.take(rows)
+        return taken
 
     def adopt(self, header: str) -> None:
         """Read a column that the layout did not know of, under its own name."""

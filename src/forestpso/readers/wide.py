@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import chain, zip_longest
 from typing import NamedTuple
 
-from forestpso.base.errors import Findings, InputError, each
+from forestpso.base.errors import Findings, InputError, each, listing
 from forestpso.config.problem import Source
 from forestpso.readers.cells import Grid, Row, cell_at, plain, refuse_error_cells
 from forestpso.readers.grid import HEADER_SEARCH_ROWS, read_grid
@@ -216,7 +216,11 @@ class _Lengthening:
             for at, heading in self.headings.items():
                 self._row(cells, heading.step, line)[own or places[at]] = cell_at(cells, at)
         rows, lines = zip(*self._rows.values(), strict=True)
-        return replace(grid, rows=list(rows), lines=list(lines), lettered=False)
+        note = (
+            f" (the columns for each {self.axis.name} count as "
+            f"{listing(list(self.quantities.values()))}; headings such as NAME_1 hold NAME)"
+        )
+        return replace(grid, rows=list(rows), lines=list(lines), lettered=False, reshaping=note)
 
 
 def _with_row_names(reading: _Reading) -> _Reading:
@@ -277,5 +281,8 @@ def read_long_or_wide(
     ]
     reading, at = max(readings, key=lambda one: one[0].rating, default=(None, 0))
     if reading is None or not reading.rating or (not reading.found and at != long_at):
+        if not is_long and sum(any(map(str.isdigit, cell)) for cell in long_header) > 1:
+            note = f" (for a column for each {axis.name}, use headings such as {axis.name}_1)"
+            grid = replace(grid, reshaping=note)
         return table_of(grid, source, layout, findings), False
     return _long_table(grid, at, _with_row_names(reading), findings), True

@@ -1,5 +1,7 @@
 """The columns and amounts of a yields table, in whichever shape it was kept."""
 
+from functools import partial
+
 import numpy as np
 
 from forestpso.base.errors import Findings, each, listing
@@ -18,27 +20,28 @@ _CURVE_COLUMNS = ("yield_class", "regime", "kind")
 _AGE_WORDS = ("age", "a", "y", "yr", "yrs", "year", "years", "t")
 
 
-def _without_unlisted_ages(table: Table, amounts: list[str]) -> Table:
-    """Curves share a wide table's columns, so most have ages with no value, or no thinning."""
+def _without_unlisted(table: Table, amounts: list[str], is_wide: bool) -> Table:
+    """Less the curves that have no value at all, and a wide table's ages that a curve skips."""
     columns = [table.cells(name) for name in amounts if name in table]
-    if not columns:
-        return table
-    curves = list(zip(*(table.cells(name) for name in _CURVE_COLUMNS), strict=True))
-    age = table.numbers("age")
-    thinning = np.array([curve[2].lower() == "thinning" for curve in curves])
     blank = np.array([all(map(is_missing, row)) for row in zip(*columns, strict=True)])
-    for row in np.flatnonzero(thinning):
-        blank[row] = all(is_missing(c[row]) or any_number(c[row]) == 0 for c in columns)
-    first: dict[tuple[str, ...], float] = {}
+    if not (is_wide or blank.any()) or blank.all():
+        return table
+    curves = list(zip(table.cells("yield_class"), table.cells("regime"), strict=True))
+    age = table.numbers("age")
+    thinning = np.array([kind.lower() == "thinning" for kind in table.cells("kind")])
+    first: dict[tuple[str, str], float] = {}
     for row in np.flatnonzero(~blank):
         first[curves[row]] = min(age[row], first.get(curves[row], np.inf))
-    is_young = age < np.array([first.get(curve, 0) for curve in curves])
-    kept = table.grid.take(np.flatnonzero(~blank | (is_young & ~thinning)).tolist())
-    if not kept.rows:
-        return table  # its blanks are reported
-    shorter = Table(kept, table.header, table.source, table.layout, table.findings)
-    shorter.position = table.position
-    return shorter
+    kept = np.array([curve in first for curve in curves])
+    if not table.is_sound:
+        return table
+    if empty := sorted({" ".join(curve).strip() for curve in curves if curve not in first}):
+        table.findings.warn(f"{table.name}: {each('curve', empty)} has no values, so is left out")
+    if is_wide:
+        for row in np.flatnonzero(thinning):
+            blank[row] = all(is_missing(c[row]) or any_number(c[row]) == 0 for c in columns)
+        kept &= ~blank | (~thinning & (age < [first.get(curve, 0) for curve in curves]))
+    return table.take(np.flatnonzero(kept).tolist())
 
 
 def _holds_numbers(cells: list[str]) -> bool:
@@ -110,7 +113,8 @@ def read_yield_table(
         ages = set(table.cells("age")) - {"0"}
         if ages == {str(at + 1) for at in range(len(ages))} and config.horizon.period_length > 1:
             findings.warn(f"{table.name}: the headings 1, 2, ... are taken as years, not periods")
-        table = _without_unlisted_ages(table, products + further)
+    if table.is_sound:
+        table = _without_unlisted(table, products + further, is_wide)
     return table, products, further
 
 
@@ -127,6 +131,10 @@ def read_amounts(table: Table, products: list[str], further: list[str], curve: A
     thinning = np.array([kind.lower() == "thinning" for kind in table.cells("kind")])
     has_wood = ~blank[: len(products)].all(axis=0)
     is_listed = np.isin(curve, curve[has_wood & ~thinning])
+
+    def lacking(name: str, row: int) -> str:
+        return f"{name} has no value at age {age[row]:g}; fill it, with 0 if there is none"
+
     for name, values, empty in zip(names, amounts, blank, strict=True):
         first = np.full(curve.max() + 1, np.inf)
         grown = ~empty & ~thinning & (values != 0)
@@ -136,7 +144,7 @@ def read_amounts(table: Table, products: list[str], further: list[str], curve: A
         is_young = ~thinning & (age < first[curve]) & is_given
         table.flag(
             empty & ~is_young & ~(thinning & has_wood),
-            lambda row, name=name: f"{name} has no value at age {age[row]:g}",  # type: ignore[misc]
+            partial(lacking, name),
         )
         if (empty & is_young).any():
             lines = sorted({table.grid.lines[row] for row in np.flatnonzero(empty & is_young)})

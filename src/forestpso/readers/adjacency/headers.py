@@ -187,7 +187,8 @@ def headed_links(header: Row, body: Grid, context: Context) -> list[Link]:
         )
     cells = [table.cells("stand"), table.cells("neighbor"), *map(body.column, further)]
     grid = replace(body, rows=[list(row) for row in zip(*cells, strict=True)])
-    grid = grid.take(_edges(table, context))
+    if len(edges := _edges(table, context)) < len(table):
+        grid = grid.take(edges)
     if plain(neighbor).startswith(("right", "near")):  # ArcGIS writes -1 for no polygon
         grid = grid.take(at for at, row in enumerate(grid.rows) if "-1" not in row[:2])
     if is_list:

@@ -173,7 +173,7 @@ def _links(context: Context) -> tuple[str, list[Link]]:
 
 def read_adjacency(source: Source, index: NameIndex, corners: bool, findings: Findings) -> Array:
     name, links = _links(Context(source, index, corners, findings))
-    grid = Grid(name, [[one.stand, one.neighbor] for one in links], [one.line for one in links])
+    grid = Grid(name, [[stand, other] for stand, other, _ in links], [one.line for one in links])
     table = Table(grid, ["stand", "neighbor"], Source(path=source.path), LAYOUT, findings)
     typed = {"stand": table.names("stand"), "neighbor": table.cells("neighbor")}
     ends = [table.lookup(end, index, "is not in the stands table", typed[end]) for end in typed]
