@@ -7,14 +7,16 @@ from forestpso.base.errors import InputError
 from forestpso.version import __version__
 
 if TYPE_CHECKING:
-    from forestpso.api import Audit, Case, Result, load, save, solve, verify
+    from forestpso.api import Audit, Bound, Case, Result, bound, load, save, solve, verify
 
 __all__ = [
     "Audit",
+    "Bound",
     "Case",
     "InputError",
     "Result",
     "__version__",
+    "bound",
     "load",
     "save",
     "solve",

@@ -12,17 +12,19 @@ from forestpso.config.loading import ConfigFile
 from forestpso.config.problem import source_from_flags
 from forestpso.model.audit import Audit, audit
 from forestpso.model.forest import Choices
+from forestpso.planning.bounding import Bound, bound_case
 from forestpso.planning.case import Case, open_case
 from forestpso.planning.result import Result
 from forestpso.planning.solving import read_start, solve_case
 from forestpso.readers.plans import read_plan
 from forestpso.reports.result_files import result_folder, write_result
 from forestpso.solvers.search import Progress
+from forestpso.solvers.stopping import Stop
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["Audit", "Case", "Result", "load", "save", "solve", "verify"]
+__all__ = ["Audit", "Bound", "Case", "Result", "bound", "load", "save", "solve", "verify"]
 FilePath = str | PathLike[str]
 
 
@@ -35,9 +37,8 @@ def load(config: FilePath, overrides: Mapping[str, Any] | None = None) -> Case:
 
 
 def _plan(case: Case, plan: "FilePath | Result | DataFrame") -> Choices:
-    periods = case.config.horizon.periods
     if isinstance(plan, str | PathLike):
-        return read_plan(source_from_flags(plan), "the plan", case.forest, periods)
+        return read_plan(source_from_flags(plan), "the plan", case.forest, case.config.horizon)
     frame = plan.plan if isinstance(plan, Result) else plan
     if frame is None:
         raise InputError("the result holds no plan")
@@ -65,6 +66,20 @@ def solve(
     case = case.with_overrides({**(overrides or {}), **given})
     return solve_case(
         case, report=progress, start=read_start(case) if start is None else _plan(case, start)
+    )
+
+
+def bound(
+    case: Case | FilePath,
+    *,
+    time_limit: float | None = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> Bound:
+    """Solve the relaxation, and prove a bound on plans of whole stands."""
+    stop = Stop(time_limit)
+    return bound_case(
+        case.with_overrides(overrides or {}) if isinstance(case, Case) else load(case, overrides),
+        stop,
     )
 
 

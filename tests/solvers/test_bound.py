@@ -1,9 +1,7 @@
 import pytest
 
 import forestpso
-from forestpso.solvers.bound.pricing import Pricer
 from forestpso.solvers.bound.relaxation import relax
-from forestpso.solvers.scales import value_unit
 from forestpso.solvers.stopping import Stop
 
 from support import QUICK, one_cut_each, shared, write_case
@@ -18,11 +16,9 @@ from support import QUICK, one_cut_each, shared, write_case
     ],
 )
 def test_the_relaxation_matches_the_reference_and_is_tightened(name, relaxation, best_plan, proven):
-    problem = forestpso.load(shared(f"cases/{name}/config.yaml")).problem
-    unit = value_unit(problem)
-    plain = Pricer(problem).maximise(problem.npv / unit, Stop(), 1e-8).bound * unit
-    assert plain == pytest.approx(relaxation, rel=2e-6)  # ours allows for the rules' tolerance
-    assert best_plan < relax(problem, Stop()).bound < 1.001 * proven
+    found = forestpso.bound(shared(f"cases/{name}/config.yaml"))
+    assert found.relaxation == pytest.approx(relaxation, rel=1e-7)
+    assert best_plan < found.bound < 1.001 * proven
 
 
 def test_a_bound_cut_short_is_still_a_bound():

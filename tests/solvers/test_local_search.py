@@ -3,12 +3,12 @@ import pytest
 
 import forestpso
 from forestpso.model.audit import audit
-from forestpso.solvers.anneal import loop
-from forestpso.solvers.anneal.ground import make_ground
-from forestpso.solvers.anneal.walker import Walker
+from forestpso.solvers.annealing import loop
+from forestpso.solvers.annealing.priced_problem import price_problem
+from forestpso.solvers.annealing.run import AnnealingRun
 from forestpso.solvers.bound.relaxation import relax
-from forestpso.solvers.kernels.tables import make_tables
-from forestpso.solvers.scales import value_unit
+from forestpso.solvers.kernels.blocks import LEAST_SHORTFALL
+from forestpso.solvers.search import Search
 from forestpso.solvers.stopping import Stop
 
 from support import METHODS, PAPER, QUICK, one_cut_each, shared
@@ -17,26 +17,44 @@ from support.reference import random_sample
 
 def assert_incremental_scores_match_the_audit(case, seed):
     problem = case.problem
-    tables = make_tables(problem)
-    ground = make_ground(problem, tables, relax(problem, Stop()))
-    walker = Walker(ground, seed)
-    if not walker.take_up(ground.favourites):
+    priced = price_problem(problem, Search(seed, Stop(), relax(problem, Stop())))
+    tables, layout, run = priced.tables, priced.layout, AnnealingRun(priced, seed)
+    if not run.start_from(priced.best_priced):
         assert not forestpso.solve(case, "ip").audit
         return
     for phase in np.linspace(0, 1, 6):
-        climate = walker.climate(phase)._replace(temperature=1 - phase, push_share=0.3)
-        loop.anneal(tables, ground.guide, walker.state, climate, 5, walker.chains)
-        tally = walker.state.tally
-        audited = audit(case.forest, case.config, problem.choices.take(walker.state.plan))
-        broken = {(v.rule, v.period) for v in audited.violations}
-        rows = zip(problem.rows.rows, tally.excess, strict=False)
-        assert broken == {(row.rule, row.period) for row, excess in rows if excess > 0}
-        if problem.maximises:
-            assert tally.value[0] * value_unit(problem) == pytest.approx(audited.objective)
-        else:
-            unit = problem.target_volume / tables.limit[tables.rule_width]
-            squares = (tally.excess[tables.rule_width :] ** 2).sum() * unit**2
-            assert squares == pytest.approx(audited.objective, rel=1e-4)
+        step = run.settings(phase)._replace(temperature=1 - phase, push_share=0.3)
+        loop.anneal(tables, priced.guide, run.state, step, 5, run.chains)
+        tally, plan = run.state.tally, priced.choices.take(run.state.plan)
+        audited = audit(case.forest, case.config, problem.network.decisions(plan.stand, plan.paths))
+        rows, score = problem.rows.rows, tally.value[0]
+        broken = {rows[at].rule for at in layout.dense[tally.excess[: len(layout.dense)] > 0]}
+        if tables.zones:
+            zone = np.searchsorted(tables.zones.first_row, layout.zone_place, "right") - 1
+            missed = np.flatnonzero((layout.zone_place >= 0) & (tally.zones.miss[zone] > 0))
+            broken |= {
+                rows[at].rule
+                for at in missed
+                if rows[at].penalty == np.inf and rows[at].side != "peak"
+            }
+            score -= tally.zones.sums["penalty"][0]
+        if run.state.progress["shortfall"][0] > LEAST_SHORTFALL / 2:
+            broken.add("constraints.minimum_block")
+        assert broken == {violation.rule for violation in audited.violations}
+        if not tables.zones:
+            dense = {
+                (row.rule, row.period)
+                for row, over in zip(rows, tally.excess, strict=False)
+                if over > 0
+            }
+            assert dense == {(v.rule, v.period) for v in audited.violations if not v.stands}
+        score -= (tally.excess[tables.rule_width :] ** 2).sum()
+        exact = problem.maximises and not tables.zones  # the others are summed from float32
+        assert score * layout.value_unit == pytest.approx(
+            audited.objective if problem.maximises else -audited.objective,
+            rel=1e-9 if exact else 1e-4,
+            abs=1e-5 * layout.value_unit * (not exact) + 1e-9,
+        )
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -8,13 +8,13 @@ import pytest
 import forestpso
 from forestpso.solvers.kernels.rng import new_rng
 from forestpso.solvers.pso.cells import make_cells
-from forestpso.solvers.pso.updates import Pull, draw_bits, glide, pull_bits
+from forestpso.solvers.pso.updates import Pull, draw_bits, move_continuously, pull_bits
 
 from support import PAPER, four_stands, one_cut_each, shared
 
 pull = numba.njit(lambda *arguments: pull_bits(*arguments))
 draw = numba.njit(lambda *arguments: draw_bits(*arguments))
-standard_update = numba.njit(lambda *arguments: glide(*arguments))
+standard_update = numba.njit(lambda *arguments: move_continuously(*arguments))
 
 
 @pytest.fixture(scope="module")
@@ -49,9 +49,11 @@ def test_the_fastest_bit_drawn_1_takes_over():
 
 def test_a_pair_of_cells_that_is_no_choice_goes_to_the_nearest(tmp_path):
     problem = forestpso.load(four_stands(tmp_path)).problem
-    cells = make_cells(problem)
+    cells = make_cells(problem, choices := problem.listing.fixed_list)
     first = cells.first_pair[2]  # C is too young in period 1
-    assert problem.choices.period[cells.nearest[first : first + 3]].tolist() == [2, 2, 0]
+    assert problem.network.arcs.period[
+        choices.paths[cells.nearest[first : first + 3], 0]
+    ].tolist() == [2, 2, 0]
 
 
 def test_the_swarm_learns():

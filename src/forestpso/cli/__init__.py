@@ -5,6 +5,7 @@ import os
 import click
 
 from forestpso.cli.adjacency import adjacency
+from forestpso.cli.bound import bound
 from forestpso.cli.check import check
 from forestpso.cli.generate import generate
 from forestpso.cli.importing import importing
@@ -23,6 +24,7 @@ from forestpso.version import __version__
         solve,
         verify,
         check,
+        bound,
         generate,
         sweep,
         summarize,

@@ -44,7 +44,9 @@ def recover(
     with open_store(folder) as store:
         matches = [
             (
-                found.objective if group.setting.config["objective"] == "npv" else -found.objective,
+                -found.objective
+                if "target_volume" in group.setting.config["objective"]
+                else found.objective,
                 group,
                 found,
             )

@@ -5,12 +5,19 @@ from typing import Any
 from forestpso.cli.common import labelled
 from forestpso.config.schema import Config
 from forestpso.model.audit import Audit, Violation
+from forestpso.planning.bounding import Bound
 from forestpso.planning.result import Result
-from forestpso.reports.wording import STATUS_MEANINGS, cost_text
+from forestpso.reports.wording import STATUS_MEANINGS, cost_text, objective_unit
+
+_RELAXED = "with stands split and no rule on neighbours"
 
 
 def _money(value: float, config: Config) -> str:
     return f"{value:,.2f} {config.units.currency}"
+
+
+def _objective(value: float, config: Config) -> str:
+    return f"{value:,.2f} {objective_unit(config)}".rstrip()
 
 
 def _values(audit: Audit, config: Config) -> list[tuple[str, str]]:
@@ -18,6 +25,23 @@ def _values(audit: Audit, config: Config) -> list[tuple[str, str]]:
     if (target := config.objective.target_volume) is not None:
         lines.append(
             ("Objective", f"{audit.objective:,.2f}, the sum of squared distances from {target:,g}")
+        )
+    elif config.objective.maximize:
+        less = ", less the penalty" * bool(audit.misses)
+        lines.append(
+            (
+                "Objective",
+                f"{_objective(audit.objective, config)}, the sum of "
+                f"{config.objective.maximize}{less}",
+            )
+        )
+    elif audit.misses:
+        lines.append(
+            ("Objective", f"{_objective(audit.objective, config)}, the NPV less the penalty")
+        )
+    if audit.misses:
+        lines.append(
+            ("Penalty", f"{audit.penalty:,.2f}, for {len(audit.misses):,} misses of the goals")
         )
     if audit.npv is not None:
         parts = {
@@ -34,11 +58,13 @@ def _values(audit: Audit, config: Config) -> list[tuple[str, str]]:
 
 def _rules(audit: Audit, costs: list[dict[str, Any]], config: Config) -> str:
     lines, by_rule = [], {cost["rule"]: cost for cost in costs}
+    missed = {miss.rule for miss in audit.misses}
     for margin in audit.margins:
         name = margin.rule.removeprefix("constraints.")
-        lines.append((f"  {'ok' if margin.holds else 'BROKEN'} {name}", margin.message))
+        verdict = "missed" if margin.goal and margin.rule in missed else "ok"
+        lines.append((f"  {verdict if margin.holds else 'BROKEN'} {name}", margin.message))
         if margin.rule in by_rule:
-            lines.append(("", cost_text(by_rule[margin.rule], config.units.currency)))
+            lines.append(("", cost_text(by_rule.pop(margin.rule), objective_unit(config))))
     return f"Rules, each at its tightest\n{labelled(lines)}" if lines else ""
 
 
@@ -70,12 +96,11 @@ def result_text(result: Result) -> str:
         *(_values(result.audit, config) if result.audit else []),
     ]
     if result.bound is not None and result.gap is not None:
-        bound = (
-            _money(result.bound, config)
-            if result.case.problem.maximises
-            else f"{result.bound:,.2f}"
-        )
+        bound = _objective(result.bound, config)
         lines.append(("Proven bound", f"{bound}, a gap of {result.gap:.3%}"))
+    if result.relaxation is not None and result.gap_to_relaxation is not None:
+        relaxed = f"{_objective(result.relaxation, config)}, {_RELAXED}"
+        lines.append(("Relaxation", f"{relaxed}; the plan is {result.gap_to_relaxation:.3%} below"))
     parts = [labelled(lines)]
     if result.audit:
         parts.append(_rules(result.audit, result.rule_costs, config))
@@ -85,4 +110,30 @@ def result_text(result: Result) -> str:
         parts.append(_violations("The nearest plan broke", result.nearest.violations, 8))
     if not result.audit and not result.conflict and result.status != "infeasible":
         parts.append("A plan may still exist: try --method hybrid, or a longer --time-limit.")
+    return "\n\n".join(filter(None, parts))
+
+
+def bound_text(bound: Bound) -> str:
+    config, lines = bound.case.config, [("Status", f"{bound.status}, in {bound.seconds:.1f} s")]
+    if bound.relaxation is not None:
+        lines.append(
+            (
+                "Relaxation",
+                f"{_objective(bound.relaxation, config)}, {_RELAXED}",
+            )
+        )
+    if bound.bound is not None:
+        lines.append(
+            (
+                "Proven bound",
+                f"{_objective(bound.bound, config)}, on plans of whole stands under every rule",
+            )
+        )
+    costs = [
+        (f"  {cost['rule'].removeprefix('constraints.')}", cost_text(cost, objective_unit(config)))
+        for cost in bound.summary["rule_costs"]
+    ]
+    parts = [labelled(lines), f"Rules that bind\n{labelled(costs)}" * bool(costs)]
+    if bound.status == "infeasible":
+        parts.append("No plan can meet the rules. forestpso check names those in conflict.")
     return "\n\n".join(filter(None, parts))

@@ -74,7 +74,7 @@ def solve(
         refuse_to_overwrite([export], case.input_files)
         export_model(case.problem, case.config.ip, export)
 
-    noun = "NPV" if case.problem.maximises else "objective"
+    noun = "NPV" if case.config.objective.is_npv else "objective"
     with (
         ExitStack() as claims,
         on_interrupt(stop.interrupt),

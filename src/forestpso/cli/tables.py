@@ -68,7 +68,7 @@ def tables(
             forest = OutputFolder(config.parent, OutputKind("forest", marker=config.name))
             console.warn(forest.write(forest_files()))
     file = ConfigFile(config)
-    if file.resolve(overrides).objective.target_volume is not None:
+    if not file.resolve(overrides).objective.is_npv:
         raise InputError(f"{config}: objective: the paper's tables are of NPV; use sweep instead")
     numbers = sorted(map(int, set(chosen))) or list(paper.PUBLISHED)
     wishes = paper.wishes(numbers, runs or (paper.QUICK_RUNS if quick else paper.PAPER_RUNS), quick)

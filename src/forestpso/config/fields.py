@@ -4,7 +4,18 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SerializationInfo,
+    model_serializer,
+    model_validator,
+)
+
+FINGERPRINT = {"fingerprint": True}
+"""The context for `model_dump` that gives the values by which a sweep knows its settings."""
 
 
 def _whole(value: Any) -> Any:
@@ -35,6 +46,19 @@ def _as_listed(value: Any, annotation: Any) -> Any:
     return next((option for option in _options(annotation) if option.casefold() == typed), value)
 
 
+def one_or_each(given: Any, validate: Any) -> Any:
+    try:
+        return validate(given)
+    except ValueError:
+        raise ValueError(
+            f"expected one number, or a list with one for each period; found {given!r}"
+        ) from None
+
+
+class Added:
+    """Marks a key that came after the first release, and whose default changes no result."""
+
+
 class Section(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
@@ -63,3 +87,12 @@ class Section(BaseModel):
         values = state["__dict__"]
         paths = {key: Path(values[key]) for key in state["paths"]}
         super().__setstate__(state | {"__dict__": values | paths})
+
+    @model_serializer(mode="wrap")
+    def _without_added_defaults(self, dump: Any, info: SerializationInfo) -> Any:
+        """A stored sweep's fingerprint lacks the keys that were added since."""
+        values = dump(self)
+        for key, field in type(self).model_fields.items() if info.context == FINGERPRINT else ():
+            if Added in field.metadata and getattr(self, key) == field.default:
+                values.pop(key, None)
+        return values

@@ -1,8 +1,9 @@
-"""The sections of the config that state the problem."""
+"""The sections of the config that name the data, their units and the horizon."""
 
 import codecs
 import os
 import re
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -11,7 +12,7 @@ from pydantic import Field, ValidationInfo, WrapValidator, field_validator, mode
 
 from forestpso.base import limits
 from forestpso.base.errors import InputError
-from forestpso.config.fields import Amount, Section, Whole
+from forestpso.config.fields import Added, Amount, Section, Whole
 
 DEFAULT_TOLERANCE_METRES = 0.1
 GEODATABASE_FILE = re.compile(r"gdb|a[0-9a-f]{8}\.(?!.*lock$)[\w.]+")
@@ -123,12 +124,16 @@ class Data(Section):
     prescriptions: Source | None = Field(None, description="Complete schedules from a simulator")
     fixed: Source | None = Field(None, description="Stands whose choice is already made")
     geometry: Source | None = Field(None, description="Polygons for stands given as a table")
+    classes: Source | None = Field(None, description="Each yield class's harvest ages")
+    regrowth: Source | None = Field(None, description="What may regrow after each class")
     contiguity: Contiguity = Contiguity()
 
     @model_validator(mode="after")
     def _one_kind_of_growth(self) -> Self:
         if (self.yields is None) == (self.prescriptions is None):
             raise ValueError("give either yields or prescriptions, and only one of them")
+        if self.prescriptions and (self.classes or self.regrowth):
+            raise ValueError("classes and regrowth need yields; a prescription has its own")
         return self
 
 
@@ -138,12 +143,39 @@ class Units(Section):
     currency: str = Field("USD", description="A label")
 
 
+def _rotations(given: Any, validate: Any) -> Any:
+    with suppress(ValueError):
+        if (count := validate(str(given).lower())) == "unlimited" or count >= 1:
+            return count
+    raise ValueError(f"expected a whole number from 1, or unlimited; found {given!r}")
+
+
 class Horizon(Section):
     periods: Whole = Field(ge=1, le=limits.PERIODS, description="The number of periods")
     period_length: Whole = Field(1, ge=1, description="Whole years in each period")
     start_year: Whole | None = Field(
         None, ge=1000, le=9999, description="The calendar year in which the plan starts"
     )
+    rotations: Annotated[Whole | Literal["unlimited"], WrapValidator(_rotations), Added] = Field(
+        1, description="The most final harvests that a stand may have, or `unlimited`"
+    )
+    harvest_timing: Annotated[Literal["middle", "start"], Added] = Field(
+        "middle", description="When in its period a stand is clearcut and money is counted"
+    )
+
+    @property
+    def most_clearcuts(self) -> int:
+        """There is at most one in a period."""
+        return self.periods if self.rotations == "unlimited" else min(self.rotations, self.periods)
+
+    def harvest_year(self, period: Any) -> Any:
+        """How many years into the plan a final harvest happens."""
+        offset = self.period_length // 2 if self.harvest_timing == "middle" else 0
+        return (period - 1) * self.period_length + offset
+
+    def money_year(self, period: Any) -> Any:
+        """The years over which a period's money is discounted."""
+        return (period - (0.5 if self.harvest_timing == "middle" else 1.0)) * self.period_length
 
     @property
     def years(self) -> int:
@@ -154,124 +186,3 @@ class Horizon(Section):
         if self.years > limits.YEARS:
             raise ValueError(f"{self.years:,} years is past the limit of {limits.YEARS:,}")
         return self
-
-
-class Regeneration(Section):
-    cost_per_area: dict[str, Amount] = Field({}, description="Named costs, summed")
-    seedlings_per_area: Amount = Field(0, description="Planting density")
-    cost_per_thousand_seedlings: Amount = Field(0, description="The price of seedlings")
-    delay: Amount = Field(0, le=limits.YEARS, description="Years from clearcut to planting")
-
-    @field_validator("cost_per_area", mode="before")
-    @classmethod
-    def _one_unnamed_cost(cls, given: Any) -> Any:
-        return {"total": given} if isinstance(given, str | int | float) else given
-
-    @property
-    def total_per_area(self) -> float:
-        seedlings = self.cost_per_thousand_seedlings * self.seedlings_per_area / 1000
-        return sum(self.cost_per_area.values()) + seedlings
-
-
-class Economics(Section):
-    discount_rate: Amount | None = Field(
-        None, description="A yearly fraction; needed for NPV from yields"
-    )
-    prices: dict[str, float] = Field({}, description="A price per unit volume for each product")
-    regeneration: Regeneration = Regeneration()
-
-    @field_validator("discount_rate")
-    @classmethod
-    def _fraction(cls, rate: float) -> float:
-        if rate >= 1:
-            raise ValueError(f"this is a yearly fraction; for {rate:g}% write {rate / 100:g}")
-        return rate
-
-
-class Objective(Section):
-    """`npv`, which is maximised, or this key."""
-
-    target_volume: Amount | None = Field(
-        None, description="Minimise the sum over periods of (volume − target)²"
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, given: Any) -> Any:
-        if isinstance(given, str):
-            if given.lower() != "npv":
-                raise ValueError(f"'{given}' is no objective; write npv or {{target_volume: T}}")
-            return {}
-        return given
-
-
-class Flow(Section):
-    relative_to: Literal["average", "previous"] = Field(
-        "average", description="The average period, or the period before"
-    )
-    lower: Amount | None = Field(None, description="The least multiple of it, such as 0.9")
-    upper: Amount | None = Field(None, description="The greatest multiple of it, such as 1.1")
-
-    @model_validator(mode="after")
-    def _is_a_band(self) -> Self:
-        if self.lower is None and self.upper is None:
-            raise ValueError("give lower, upper or both")
-        if self.lower is not None and self.upper is not None and self.lower > self.upper:
-            raise ValueError(f"lower ({self.lower:g}) is above upper ({self.upper:g})")
-        return self
-
-
-def _one_or_each(given: Any, validate: Any) -> Any:
-    try:
-        return validate(given)
-    except ValueError:
-        raise ValueError(
-            f"expected one number, or a list with one for each period; found {given!r}"
-        ) from None
-
-
-PerPeriod = Annotated[float | list[float | None] | None, WrapValidator(_one_or_each)]
-
-
-class Range(Section):
-    min: PerPeriod = Field(None, description="One number, or one for each period (null: none)")
-    max: PerPeriod = Field(None, description="The same, as an upper limit")
-
-
-class Limit(Range):
-    """A limit on a product, on `harvested_area` or `thinned_area`, or on a column of your own."""
-
-    flow: Flow | None = None
-    column: str | None = Field(None, description="What is limited; by default the limit's name")
-    measure: Literal["harvested", "standing"] | None = Field(
-        None,
-        description="With yields: what is cut in a period (the default for products), "
-        "or what stands at its end (the default for other columns)",
-    )
-    minimum_age: Amount | None = Field(
-        None, description="Limit the area that is at least this old at the end of each period"
-    )
-
-    @model_validator(mode="after")
-    def _limits_one_thing(self) -> Self:
-        if self.min is None and self.max is None and self.flow is None:
-            raise ValueError("give min, max or flow")
-        if self.minimum_age is not None and (self.column or self.measure):
-            raise ValueError("minimum_age limits an area, so it takes no column or measure")
-        return self
-
-
-class Constraints(Section):
-    minimum_harvest_age: Amount | None = Field(None, description="No final harvest below this age")
-    green_up: Whole = Field(
-        1, ge=0, description="Periods that a clearcut stays open; 0 turns the rule off"
-    )
-    maximum_opening: float | None = Field(
-        None, gt=0, description="Neighbours may be open together, up to this connected area"
-    )
-    flow: Flow | None = None
-    volume: Range | None = None
-    ending_inventory: Amount | None = Field(
-        None, description="The least standing volume at the end, as a share of the initial one"
-    )
-    limits: dict[str, Limit] = Field({}, description="Further limits, by name")

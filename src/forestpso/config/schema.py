@@ -5,6 +5,8 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from forestpso.config.constraints import Constraints, Range
+from forestpso.config.economics import Economics, Objective
 from forestpso.config.fields import Section, Whole
 from forestpso.config.method_names import Method
 from forestpso.config.methods import (
@@ -13,16 +15,7 @@ from forestpso.config.methods import (
     IpSettings,
     PsoSettings,
 )
-from forestpso.config.problem import (
-    Constraints,
-    Data,
-    Economics,
-    Horizon,
-    Objective,
-    Range,
-    Source,
-    Units,
-)
+from forestpso.config.problem import Data, Horizon, Source, Units
 
 CONFIG_VERSION = 1
 PROBLEM_KEYS = {"data", "units", "horizon", "economics", "objective", "constraints"}
@@ -57,18 +50,34 @@ class Config(Section):
     def _sections_agree(self) -> Self:
         ranges: dict[str, Range | None] = {"constraints.volume": self.constraints.volume}
         ranges |= {f"constraints.limits.{key}": v for key, v in self.constraints.limits.items()}
-        problems = [
-            f"{key}.{side}: {len(values)} numbers for {self.horizon.periods} periods"
+        lists = {
+            f"{key}.{side}": getattr(limit, side, None)
             for key, limit in ranges.items()
             for side in ("min", "max")
-            if isinstance(values := getattr(limit, side, None), list)
-            and len(values) != self.horizon.periods
+        }
+        lists |= {f"economics.prices.{name}": v for name, v in self.economics.prices.items()}
+        problems = [
+            f"{key}: {len(values)} numbers for {self.horizon.periods} periods"
+            for key, values in lists.items()
+            if isinstance(values, list) and len(values) != self.horizon.periods
         ]
-        if self.data.yields and self.objective.target_volume is None:
+        problems += [
+            f"constraints.limits.{name}: give min, max, flow or total"
+            for name, limit in self.constraints.limits.items()
+            if limit.only_measures and name != self.objective.maximize
+        ]
+        if self.data.yields and self.objective.is_npv:
             if not self.economics.prices:
                 problems.append("economics.prices: NPV from yields needs a price for each product")
             if self.economics.discount_rate is None:
                 problems.append("economics.discount_rate: NPV from yields needs it (0 for none)")
+        if self.economics.terminal_value != "none":
+            if not self.data.yields:
+                problems.append(
+                    "economics.terminal_value: it needs yields; add it to the npv column"
+                )
+            elif not self.economics.discount_rate:
+                problems.append("economics.terminal_value: it needs a discount_rate above 0")
         if self.start and self.method == "random":
             problems.append("start: the method random takes no starting plan")
         if problems:

@@ -12,6 +12,7 @@ import numpy as np
 
 from forestpso.base.errors import Findings
 from forestpso.base.files import file_hash
+from forestpso.config.fields import FINGERPRINT
 from forestpso.config.loading import ConfigFile, Overrides, flattened
 from forestpso.config.schema import PROBLEM_KEYS, Config
 from forestpso.model.forest import Choices, Forest
@@ -109,7 +110,7 @@ def design_experiment(kind: str, file: ConfigFile, base: Overrides, wishes: list
                 for warning in checked[stated].warnings:
                     findings.warn(warning)
             start = read_start(replace(checked[stated], config=config))
-            flat = flattened(config.model_dump(mode="json", exclude_none=True))
+            flat = flattened(config.model_dump(mode="json", exclude_none=True, context=FINGERPRINT))
             fingerprint = {k: v for k, v in flat.items() if not k.endswith(".path") and v != {}}
             fingerprint |= {key: hash_of(path) for key, path in config.input_files().items()}
             label = wish.label or {

@@ -34,7 +34,7 @@ class Workload:
         key = setting.problem_key
         if (case := self._cases.get(key)) is None:
             case = make_case(setting.config, self.forests[key], [])
-            held = sum(kept.problem.size for kept in list(self._cases.values()))
+            held = sum(kept.problem.listing.size for kept in list(self._cases.values()))
             self._cases = {**(self._cases if held < MOST_CHOICES_KEPT else {}), key: case}
         return case
 
@@ -58,7 +58,7 @@ class Workload:
             return self.failure(task, f"{type(error).__name__}: {error}")
         plan = None
         if result.audit:
-            columns = decision_columns(case.forest, result.audit.schedules.choices)
+            columns = decision_columns(case.forest, config, result.audit.schedules.choices)
             plan = zlib.compress(csv_text(columns).encode())
         return Run(
             *task,

@@ -1,78 +1,216 @@
-"""Forest to Problem: list each stand's choices, and work out what each one gives."""
+"""Forest to Problem: the network of the stands' paths, with what each arc gives."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from scipy.sparse import csr_array, hstack, vstack
+from scipy.sparse import coo_array, csr_array, hstack, vstack
 
-from forestpso.base import limits
 from forestpso.base.errors import InputError, listing
 from forestpso.config.schema import Config
-from forestpso.model.eligibility import REASONS, barred_choices, regime_is_open
-from forestpso.model.forest import NO_HARVEST, Array, Choices, Forest, Growth
+from forestpso.model import rules
+from forestpso.model.choice_list import END
+from forestpso.model.eligibility import REASONS, barred_choices
+from forestpso.model.forest import NO_HARVEST, Array, Choices, Forest, Growth, Prescriptions
+from forestpso.model.groups import initially_open
+from forestpso.model.land import Trees, terminal_values
+from forestpso.model.listing import Listing, require_room
+from forestpso.model.network import Arcs, Network
 from forestpso.model.problem import Problem
-from forestpso.model.ragged import expand
-from forestpso.model.rows import Rows, build_rows
-from forestpso.model.rules import FIXED, Output
-from forestpso.model.schedules import schedules_of
+from forestpso.model.ragged import expand, group_starts
+from forestpso.model.rotation_graph import RotationGraph, rotation_graph
+from forestpso.model.rotations import RotationFlows, net_value
+from forestpso.model.rows import Accounts, build_rows
+from forestpso.model.rules import VOLUME, Output
+from forestpso.model.schedules import Schedules, schedules_of
+from forestpso.model.uncuttable import stands_in_no_block, stands_past_the_opening
 
 CELLS_AT_A_TIME = 2_000_000
-BYTES_PER_CHOICE = 150
-BYTES_PER_ENTRY = 30
 
 
-def _options(forest: Forest) -> tuple[Array, Array]:
-    """Each stand's regimes or prescriptions."""
-    growth = forest.management
-    if not isinstance(growth, Growth):
-        return growth.stand, np.arange(len(growth.stand))
-    assert forest.age is not None
-    first = growth.yields.first_curve
-    _require_few_choices(int(np.diff(first)[growth.yield_class].sum()))
-    stand, curve = expand(first[growth.yield_class], first[growth.yield_class + 1])
-    kept = regime_is_open(growth, stand, curve, forest.age[stand])
-    kept &= forest.harvestable[stand] | (curve == growth.current_curve[stand])
-    return stand[kept], curve[kept]
+def _pieces(count: int, periods: int) -> Iterator[slice]:
+    """To keep the working memory small."""
+    step = max(CELLS_AT_A_TIME // periods, 1)
+    return (slice(at, at + step) for at in range(0, count, step))
 
 
-def _require_few_choices(count: int) -> None:
-    if count > limits.CHOICES:
+def _outputs(flows: Schedules | RotationFlows, accounts: Accounts) -> csr_array:
+    parts = [flows.by_period(quantity.output) for quantity in accounts.quantities]
+    return hstack([*parts, csr_array(flows.ending_inventory[:, None])], "csr")
+
+
+def _scored(
+    forest: Forest, config: Config, accounts: Accounts, choices: Choices
+) -> tuple[Array, csr_array]:
+    values, outputs = [], []
+    for piece in _pieces(len(choices.stand), accounts.periods):
+        schedules = schedules_of(forest, config, choices.take(piece))
+        values.append(schedules.npv * config.objective.is_npv)
+        outputs.append(_outputs(schedules, accounts))
+    return np.concatenate(values), vstack(outputs, "csr")
+
+
+def _periods(row: Array, first: Array, stop: Array, shape: tuple[int, int]) -> csr_array:
+    """True in each of these rows from the period `first` to before `stop`."""
+    at, period = expand(first, np.clip(stop, first, np.maximum(shape[1] + 1, first)))
+    places = row[at].astype(np.int32), (period - 1).astype(np.int32)
+    return csr_array((np.ones(len(at), bool), places), shape=shape)
+
+
+def _components(graph: RotationGraph) -> Array:
+    from scipy.sparse.csgraph import connected_components  # slow to import
+
+    links, nodes = graph.head != END, len(graph.node_period)
+    edges = coo_array(
+        (np.ones(links.sum(), bool), (graph.tail[links], graph.head[links])), (nodes, nodes)
+    )
+    return connected_components(edges, directed=False)[1]
+
+
+def _with_terminal_values(
+    network: Network, graph: RotationGraph, forest: Forest, growth: Growth, config: Config
+) -> Network:
+    """A first rotation's goes into its NPV. The others' are tabled once for each haul cost."""
+    rotations, arcs, like = graph.rotations, network.arcs, graph.like_stand
+    regrown = rotations.after > 0
+    own_regrowth = np.where(regrown, -1, growth.own_regrowth[like])
+    trees = Trees(rotations.curve, rotations.birth, regrown, own_regrowth, rotations.haul)
+    npv, first = arcs.npv.copy(), (graph.head == END) & ~regrown & forest.harvestable[like]
+    npv[first] += terminal_values(growth, config, trees.take(first))
+
+    later = np.flatnonzero((graph.head == END) & regrown)
+    component = network.component[graph.tail[later]]
+    later, component = later[np.argsort(component, kind="stable")], np.sort(component)
+    starts, ending = group_starts(component, network.component.max() + 1), arcs.ending.copy()
+    ending[later] = np.arange(len(later)) - starts[component]
+    sites = np.column_stack([network.component[network.root], network.haul])
+    sites, site = np.unique(sites, axis=0, return_inverse=True)
+    first_end, stop = (starts[sites[:, 0].astype(int) + step] for step in (0, 1))
+    require_room(float((stop - first_end).sum()), 0, "terminal values")
+    table, member = expand(first_end, stop)
+    return replace(
+        network,
+        arcs=replace(arcs, npv=npv, ending=ending),
+        first_terminal=group_starts(table, len(sites))[site],
+        terminal=terminal_values(
+            growth, config, trees.take(later[member])._replace(haul=sites[table, 1])
+        ),
+    )
+
+
+def _network(
+    arcs: Arcs, tail: Array, node_period: Array, component: Array, root: Array, accounts: Accounts
+) -> Network:
+    """With every stand at a scale of 1, and no cost, terminal value or gain."""
+    stands = len(root)
+    return Network(
+        arcs=arcs,
+        first_arc=group_starts(tail, len(node_period)),
+        first_of_level=np.flatnonzero(np.diff(node_period, prepend=-1, append=-1)),
+        component=component.astype(np.int64),
+        root=root.astype(np.int64),
+        scale=np.ones(stands),
+        haul=np.zeros(stands),
+        first_terminal=np.zeros(stands, np.int64),
+        uncuttable=np.zeros(stands, bool),
+        terminal=np.zeros(0),
+        accounts=accounts,
+        gain=np.zeros(accounts.own),
+    )
+
+
+def _outgrown_curves(graph: RotationGraph, growth: Growth, config: Config) -> Array:
+    horizon, (curve, birth, _, harvest, *_) = config.horizon, graph.rotations
+    end = np.where(harvest == NO_HARVEST, horizon.years, horizon.harvest_year(harvest))
+    return np.unique(curve[end - birth > growth.yields.last_age[curve]])
+
+
+def _rotation_network(
+    graph: RotationGraph, forest: Forest, growth: Growth, config: Config, accounts: Accounts
+) -> Network:
+    periods = accounts.periods
+    rotations, count, green_up = graph.rotations, len(graph.tail), config.constraints.green_up
+    stocks = sum(
+        bool(output.ages)
+        or (
+            output.column not in rules.AREA_OUTPUTS
+            and growth.yields.is_stock(output.column, output.measure)
+        )
+        for output, _ in accounts.quantities
+    )
+    require_room(count, 3 * len(accounts.quantities) + stocks * periods / 2, "rotations")
+    npv, hauled, outputs = np.zeros(count), np.zeros(count), []
+    for piece in _pieces(count, periods):
+        size = len(npv[piece])
+        flows = RotationFlows(
+            growth.yields, config, rotations.take(piece), np.arange(size), np.ones(size)
+        )
+        outputs.append(_outputs(flows, accounts))
+        if config.objective.is_npv:
+            npv[piece] = net_value(flows.present_values)
+            hauled[piece] = flows.by_period(VOLUME) @ flows.discounts
+
+    cut = np.flatnonzero(rotations.harvest != NO_HARVEST)
+    harvest, after, green_up = rotations.harvest[cut], rotations.after[cut], min(green_up, periods)
+    opens = np.maximum(harvest, np.where(after, after + green_up, 0))
+    arcs = Arcs(
+        head=graph.head,
+        option=rotations.curve.astype(np.int32),
+        period=rotations.harvest.astype(np.int32),
+        npv=npv,
+        hauled=hauled * (rotations.after > 0),
+        ending=np.full(count, -1),
+        outputs=vstack(outputs, "csr"),
+        clearcuts=_periods(cut, harvest, harvest + 1, (count, periods)),
+        openings=_periods(cut, opens, harvest + green_up, (count, periods)),
+    )
+    network = _network(
+        arcs, graph.tail, graph.node_period, _components(graph), graph.root, accounts
+    )
+    network = replace(network, scale=forest.area.astype(float), haul=forest.cost_per_volume)
+    if config.objective.is_npv and config.economics.terminal_value != "none":
+        return _with_terminal_values(network, graph, forest, growth, config)
+    return network
+
+
+def _require_a_choice_each(forest: Forest, stand: Array, barred: dict[str, Array]) -> None:
+    left = ~np.any(list(barred.values()), axis=0)
+    if (stuck := np.bincount(stand[left], minlength=len(forest.stands)) == 0).any():
+        causes = [r for r, hit in barred.items() if r != rules.FIXED and stuck[stand[hit]].any()]
         raise InputError(
-            f"data.stands and horizon.periods give up to {count:,} choices, which would need "
-            f"about {count * BYTES_PER_CHOICE / 2**30:,.0f} GB of memory or more; the limit is "
-            f"{limits.CHOICES:,} choices. Use fewer stands, regimes or periods"
+            f"data.prescriptions: stand {listing(forest.names(np.flatnonzero(stuck)))} has no "
+            f"prescription left under {' and '.join(causes)}; add one that cuts nothing"
         )
 
 
-def _is_stock(output: Output, forest: Forest) -> bool:
-    if output.minimum_age is not None or output.measure == "standing":
-        return True
-    growth = forest.management
-    return (
-        isinstance(growth, Growth)
-        and output.column in growth.yields.columns[len(growth.yields.products) :]
+def _prescription_network(
+    forest: Forest, table: Prescriptions, config: Config, accounts: Accounts
+) -> Network:
+    """Each stand is a root, and each of its prescriptions a path of one arc."""
+    option, periods = np.arange(len(table.stand))[:, None], accounts.periods
+    require_room(len(option), len(table.period) / len(option) * len(accounts.quantities))
+    choices = Choices(table.stand, option, np.full_like(option, NO_HARVEST))
+    barred = barred_choices(schedules_of(forest, config, choices))
+    _require_a_choice_each(forest, table.stand, barred)
+    barred.pop(rules.MAXIMUM_OPENING, None)  # the relaxation keeps these
+    choices = choices.take(~np.any(list(barred.values()), axis=0))
+    schedules, count = schedules_of(forest, config, choices), len(choices.stand)
+    (cut, period), shape = schedules.clearcuts, (count, periods)
+    npv, outputs = _scored(forest, config, accounts, choices)
+    arcs = Arcs(
+        head=np.full(count, END),
+        option=choices.option[:, 0].astype(np.int32),
+        period=choices.period[:, 0].astype(np.int32),
+        npv=npv,
+        hauled=np.zeros(count),
+        ending=np.full(count, -1),
+        outputs=outputs,
+        clearcuts=schedules.by_period(Output("harvested_area")).astype(bool),
+        openings=_periods(cut, period, period + min(config.constraints.green_up, periods), shape),
     )
-
-
-def _candidates(forest: Forest, rows: Rows) -> Iterator[Choices]:
-    """Every option with every timing, in pieces that keep the working memory small."""
-    stand, option = _options(forest)
-    timings = np.array([NO_HARVEST])
-    if isinstance(forest.management, Growth):
-        timings = np.append(np.arange(1, rows.periods + 1), NO_HARVEST)
-    count = len(stand) * len(timings)
-    _require_few_choices(count)
-    entries = sum(rows.periods if _is_stock(output, forest) else 3 for output in rows.outputs)
-    limits.require_memory(
-        count * (BYTES_PER_CHOICE + BYTES_PER_ENTRY * entries),
-        f"a problem with up to {count:,} choices",
-        "use fewer stands, regimes or periods",
-    )
-    step = max(CELLS_AT_A_TIME // (rows.periods * len(timings)), 1)
-    for at in range(0, len(stand), step):
-        stands, options = stand[at : at + step], option[at : at + step]
-        parts = stands.repeat(len(timings)), options.repeat(len(timings))
-        yield Choices(*(p.astype(np.int32) for p in (*parts, np.tile(timings, len(stands)))))
+    stands = np.arange(len(forest.stands))
+    return _network(arcs, choices.stand, np.zeros_like(stands), stands, stands, accounts)
 
 
 def _require_valid_fixed(forest: Forest, config: Config) -> None:
@@ -89,47 +227,44 @@ def _require_valid_fixed(forest: Forest, config: Config) -> None:
         raise InputError(*problems)
 
 
-def _require_a_choice_each(forest: Forest, stands: Array, reasons: dict[str, Array]) -> None:
-    stuck = np.bincount(stands, minlength=len(forest.stands)) == 0
-    if stuck.any():
-        causes = [rule for rule, hit in reasons.items() if rule != FIXED and (hit & stuck).any()]
-        raise InputError(
-            f"data.prescriptions: stand {listing(forest.names(np.flatnonzero(stuck)))} has no "
-            f"prescription left under {' and '.join(causes)}; add one that cuts nothing"
-        )
-
-
 def build_problem(forest: Forest, config: Config) -> Problem:
     _require_valid_fixed(forest, config)
-    inventory = 0.0 if forest.initial_inventory is None else float(forest.initial_inventory.sum())
-    rows = build_rows(config, inventory)
-    pieces, values, outputs, clearcuts = [], [], [], []
-    reasons: dict[str, Array] = {}
-    for candidates in _candidates(forest, rows):
-        barred = barred_choices(schedules_of(forest, config, candidates))
-        for rule, mask in barred.items():
-            reasons.setdefault(rule, np.zeros(len(forest.stands), bool))
-            reasons[rule][candidates.stand[mask]] = True
-        choices = candidates.take(~np.any(list(barred.values()), axis=0))
-        schedules = schedules_of(forest, config, choices)
-        accounts = [schedules.by_period(output) for output in rows.outputs]
-        pieces.append(choices)
-        values.append(schedules.npv)
-        outputs.append(hstack([*accounts, csr_array(schedules.ending_inventory[:, None])], "csr"))
-        clearcuts.append(schedules.by_period(Output("harvested_area")).astype(bool))
-
-    choices = Choices(*(np.concatenate(parts) for parts in zip(*pieces, strict=True)))
-    _require_a_choice_each(forest, choices.stand, reasons)
+    rows, management, constraints = (
+        build_rows(forest, config),
+        forest.management,
+        config.constraints,
+    )
+    accounts, audited, outgrown = rows.accounts, None, np.zeros(0, int)
+    if isinstance(management, Growth):
+        graph = rotation_graph(forest, management, config)
+        outgrown = _outgrown_curves(graph, management, config)
+        network = _rotation_network(graph, forest, management, config, accounts)
+        if (
+            network.longest_path <= 2
+            and config.objective.maximize is None
+            and not len(network.terminal)
+        ):
+            audited = partial(_scored, forest, config, accounts)
+    else:
+        network = _prescription_network(forest, management, config, accounts)
+    if maximised := rules.maximised_quantity(config):
+        network.gain[accounts.series(accounts.quantities.index(maximised), 0)] = 1.0
+    network = replace(network, uncuttable=stands_past_the_opening(forest, config))
+    network = replace(
+        network, uncuttable=network.uncuttable | stands_in_no_block(network, forest, config)
+    )
+    paths = Listing(network, audited)
+    paths.require_room()
     return Problem(
         area=forest.area,
-        choices=choices,
-        npv=np.concatenate(values),
-        outputs=vstack(outputs, "csr"),
-        clearcuts=vstack(clearcuts, "csr").sorted_indices(),
+        listing=paths,
         rows=rows,
         pairs=forest.pairs,
-        green_up=config.constraints.green_up,
-        maximum_opening=config.constraints.maximum_opening,
+        green_up=constraints.green_up,
+        maximum_opening=constraints.maximum_opening,
+        minimum_block=constraints.minimum_block,
+        initially_open=initially_open(forest, config),
         target_volume=config.objective.target_volume,
-        from_regimes=isinstance(forest.management, Growth),
+        from_regimes=isinstance(management, Growth),
+        outgrown_curves=outgrown,
     )

@@ -3,8 +3,9 @@
 import numpy as np
 
 from forestpso.model import rules
-from forestpso.model.forest import NO_HARVEST, Array, Growth
-from forestpso.model.schedules import Schedules
+from forestpso.model.forest import NO_HARVEST, NO_ROTATION, Array, Choices, Growth
+from forestpso.model.rotations import harvest_ages
+from forestpso.model.schedules import RegimeSchedules, Schedules
 from forestpso.model.yields import AGE_NOISE
 
 REASONS = {
@@ -12,6 +13,10 @@ REASONS = {
     "or has a thinning at or after the final harvest",
     rules.HARVESTABLE: "the stand is not harvestable",
     rules.MINIMUM_AGE: "the stand would be clearcut below the minimum harvest age",
+    rules.CLASS_AGES: "the stand would be clearcut outside its class's harvest ages",
+    rules.REGROWTH: "a class is regrown that may not follow the one before it",
+    rules.ROTATIONS: "it has more final harvests than are allowed, thins the regrowth of the last "
+    "one, or clearcuts regrowth at age 0",
     rules.MAXIMUM_OPENING: "the stand alone is larger than the maximum opening",
     rules.FIXED: "the stand's choice is fixed to another",
 }
@@ -23,30 +28,79 @@ def regime_is_open(growth: Growth, stand: Array, curve: Array, age: Array) -> Ar
     return np.where(own >= 0, curve == own, first_thinning >= age)
 
 
+def allowed_ages(schedules: Schedules) -> tuple[Array, Array, Array]:
+    """For each clearcut: the least age, whether its class sets that, and the greatest age."""
+    if isinstance(schedules, RegimeSchedules):
+        growth = schedules.growth
+        classes = growth.yields.curve_class[schedules.rotations.curve[schedules.flows.clearcut]]
+        least, most = harvest_ages(growth, schedules.config)
+        return least[classes], ~np.isnan(growth.minimum_age[classes]), most[classes]
+    count, least_age = (
+        len(schedules.clearcuts.choice),
+        schedules.config.constraints.minimum_harvest_age,
+    )
+    return np.full(count, least_age or 0.0), np.zeros(count, bool), np.full(count, np.inf)
+
+
+def _barred_paths(schedules: RegimeSchedules) -> dict[str, Array]:
+    growth, yields, stand = schedules.growth, schedules.yields, schedules.choices.stand
+    choice, number, curve = schedules.choice_of, schedules.number, schedules.rotations.curve
+    cut, age = schedules.flows.clearcut, schedules.flows.clearcut_age
+    too_soon = age <= yields.thinning_span[1][curve[cut]] + AGE_NOISE
+    closed = ~regime_is_open(growth, stand, curve[number == 0], schedules.age)
+
+    before, after = (yields.curve_class[curve[at]] for at in (cut, cut + 1))
+    own = np.where(number[cut] == 0, growth.own_regrowth[stand[choice[cut]]], -1)
+    follows = np.where(own >= 0, after == own, growth.regrowth.row_of(before, after) >= 0)
+
+    allowed = schedules.config.horizon.rotations
+    spent = number[cut] + 1 >= (np.inf if allowed == "unlimited" else allowed)
+    managed = (curve[cut + 1] != yields.unthinned[after]) | (
+        schedules.rotations.harvest[cut + 1] != NO_HARVEST
+    )
+    unborn = (number[cut] > 0) & (age <= AGE_NOISE)
+    return {
+        rules.REGIME: closed | schedules.any_of(choice[cut[too_soon]]),
+        rules.REGROWTH: schedules.any_of(choice[cut[~follows]]),
+        rules.ROTATIONS: schedules.any_of(choice[cut[(spent & managed) | unborn]]),
+    }
+
+
+def _differs_from_fixed(choices: Choices, fixed: Choices, stands: int) -> Array:
+    row = np.full(stands, -1)
+    row[fixed.stand] = np.arange(len(fixed.stand))
+    differs, asked = np.zeros(len(choices.stand), bool), np.flatnonzero(row[choices.stand] >= 0)
+    own, decided = choices.take(asked), fixed.take(row[choices.stand[asked]])
+    # Paths that agree this far end together, since only the last rotation has no harvest.
+    width = min(own.option.shape[1], decided.option.shape[1])
+    unlike = (own.option[:, :width] != decided.option[:, :width]) | (
+        (own.period[:, :width] != decided.period[:, :width])
+        & (own.option[:, :width] != NO_ROTATION)
+    )
+    differs[asked] = unlike.any(axis=1)
+    return differs
+
+
 def barred_choices(schedules: Schedules) -> dict[str, Array]:
     """For each rule that concerns one stand alone, the choices that break it."""
     forest, constraints = schedules.forest, schedules.config.constraints
-    stand, option, period = schedules.choices
-    cut = schedules.clearcuts.choice
+    stand, cut = schedules.choices.stand, schedules.clearcuts.choice
     clearcuts = schedules.any_of(cut)
     works = clearcuts | schedules.any_of(schedules.thinnings.choice)
-    barred = {}
-
-    if isinstance(growth := forest.management, Growth):
-        last_thinning = growth.yields.thinning_span[1][option]
-        harvest_age = schedules.age + schedules.harvest_year(period)
-        too_soon = (period != NO_HARVEST) & (harvest_age <= last_thinning + AGE_NOISE)
-        barred[rules.REGIME] = too_soon | ~regime_is_open(growth, stand, option, schedules.age)
+    barred = _barred_paths(schedules) if isinstance(schedules, RegimeSchedules) else {}
     barred[rules.HARVESTABLE] = works & ~forest.harvestable[stand]
-    if constraints.minimum_harvest_age is not None:  # equation 18
-        young = schedules.clearcut_ages() < constraints.minimum_harvest_age - AGE_NOISE
-        barred[rules.MINIMUM_AGE] = schedules.any_of(cut[young])
+    if constraints.minimum_harvest_age is not None or isinstance(schedules, RegimeSchedules):
+        ages, (least, by_class, most) = schedules.clearcut_ages(), allowed_ages(schedules)
+        young = ages < least - AGE_NOISE  # equation 18
+        barred[rules.MINIMUM_AGE] = schedules.any_of(cut[young & ~by_class])
+        barred[rules.CLASS_AGES] = schedules.any_of(
+            cut[(young & by_class) | (ages > most + AGE_NOISE)]
+        )
     if constraints.maximum_opening is not None and constraints.green_up:
         oversize = schedules.area > constraints.maximum_opening * (1 + rules.TOLERANCE)
         barred[rules.MAXIMUM_OPENING] = clearcuts & oversize
     if forest.fixed is not None:
-        fixed = np.full((2, len(forest.stands)), -1)
-        fixed[:, forest.fixed.stand] = forest.fixed.option, forest.fixed.period
-        differs = (fixed[0, stand] != option) | (fixed[1, stand] != period)
-        barred[rules.FIXED] = (fixed[0, stand] >= 0) & differs
+        barred[rules.FIXED] = _differs_from_fixed(
+            schedules.choices, forest.fixed, len(forest.stands)
+        )
     return barred

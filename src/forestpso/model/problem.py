@@ -1,4 +1,4 @@
-"""The flat, read-only arrays that solvers see. A solver's plan is a choice index for each stand."""
+"""All that solvers see: the stands' paths, the rules that link them, and the objective."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,103 +6,77 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from forestpso.model.forest import Array, Choices
-from forestpso.model.ragged import group_argmax, group_starts
+from forestpso.model.choice_list import ChoiceList
+from forestpso.model.forest import Array
+from forestpso.model.listing import Listing
+from forestpso.model.network import Network
 from forestpso.model.rows import Rows
 
 
 @dataclass(frozen=True)
 class Problem:
     area: Array
-    choices: Choices
-    """Sorted by stand. Each stand has at least one."""
-    npv: Array
-    outputs: csr_array
-    """What each choice adds to each account of `rows`."""
-    clearcuts: csr_array
-    """The periods in which each choice clearcuts."""
+    listing: Listing
     rows: Rows
     pairs: Array
     green_up: int
     maximum_opening: float | None
+    minimum_block: float | None
+    initially_open: Array
+    """[period, stand]"""
     target_volume: float | None
     from_regimes: bool
+    outgrown_curves: Array
+    """Those that some path follows past their last listed age."""
 
-    def __post_init__(self) -> None:
-        for array in (self.area, self.npv, self.pairs, self.outputs.data, *self.choices):
-            array.flags.writeable = False
+    @property
+    def network(self) -> Network:
+        return self.listing.network
 
     @property
     def stands(self) -> int:
         return len(self.area)
 
     @property
-    def size(self) -> int:
-        return len(self.npv)
-
-    @property
     def periods(self) -> int:
-        return self.rows.periods
+        return self.rows.accounts.periods
 
     @property
     def maximises(self) -> bool:
         return self.target_volume is None
 
     @property
-    def is_spatial(self) -> bool:
+    def limits_openings(self) -> bool:
         return self.green_up > 0 and len(self.pairs) > 0
-
-    @cached_property
-    def first_choice(self) -> Array:
-        return group_starts(self.choices.stand, self.stands)
 
     @cached_property
     def neighbours(self) -> csr_array:
         ends = np.concatenate([self.pairs, self.pairs[:, ::-1]]).T
         return csr_array((np.ones(ends.shape[1], bool), tuple(ends)), (self.stands, self.stands))
 
-    @cached_property
-    def openings(self) -> csr_array:
-        """The periods in which each choice leaves its stand open."""
-        later = np.subtract.outer(np.arange(self.periods), np.arange(self.periods)).T
-        spread = csr_array((later >= 0) & (later < min(self.green_up, self.periods)))
-        return csr_array(self.clearcuts @ spread)
+    def totals(self, choices: ChoiceList, picks: Array | None = None) -> Array:
+        """The accounts of a plan, or of the plan that `picks` makes from a longer list."""
+        outputs, stand = choices.outputs, choices.stand
+        if picks is not None:
+            outputs, stand = outputs[picks], stand[picks]
+        accounts = self.rows.accounts
+        return accounts.with_peaks(accounts.of_forest(outputs, stand).sum(axis=0))
 
-    @cached_property
-    def first_clearcut(self) -> Array:
-        """Each choice's first clearcut period, from 0; `periods` where it has none."""
-        first = np.full(self.size, self.periods)
-        cuts = np.diff(self.clearcuts.indptr) > 0
-        first[cuts] = self.clearcuts.indices[self.clearcuts.indptr[:-1][cuts]]
-        return first
-
-    @cached_property
-    def total_volume(self) -> Array:
-        return self.outputs @ (np.arange(self.rows.accounts) < self.periods).astype(float)
-
-    @cached_property
-    def idle_plan(self) -> Array:
-        """The plan that cuts the least."""
-        clearcuts = np.diff(self.clearcuts.indptr)
-        effort = clearcuts * (self.total_volume.max() + 1) + self.total_volume
-        return group_argmax(-effort, self.first_choice)
-
-    def totals(self, plan: Array) -> Array:
-        return self.outputs[plan].sum(axis=0)
-
-    def objective(self, plan: Array) -> float:
+    def objective(self, choices: ChoiceList, picks: Array | None = None) -> float:
+        value = float((choices.value if picks is None else choices.value[picks]).sum())
+        if self.target_volume is None and not self._has_goals:
+            return value
+        totals = self.totals(choices, picks)
+        penalty = self.rows.goal_penalty(totals) if self._has_goals else 0.0
         if self.target_volume is None:
-            return float(self.npv[plan].sum())
-        return float(((self.totals(plan)[: self.periods] - self.target_volume) ** 2).sum())
+            return value - penalty
+        return float(((totals[: self.periods] - self.target_volume) ** 2).sum()) + penalty
 
-    def score(self, plan: Array) -> float:
+    def score(self, choices: ChoiceList, picks: Array | None = None) -> float:
         """The objective, signed so that more is better."""
-        return self.objective(plan) if self.maximises else -self.objective(plan)
+        objective = self.objective(choices, picks)
+        return objective if self.maximises else -objective
 
-    def locate(self, plan: Choices) -> Array:
-        """Each stand's choice index in `plan`, or -1 where it has no such choice."""
-        stand, option, period = self.choices
-        found = np.flatnonzero((option == plan.option[stand]) & (period == plan.period[stand]))
-        located = np.full(self.stands, -1)
-        located[stand[found]] = found
-        return located
+    @cached_property
+    def _has_goals(self) -> bool:
+        return bool(self.rows.is_goal.any())

@@ -1,33 +1,54 @@
 """Every rule that links stands without regard to the map, as linear rows over accounts.
 
-An account is a forest-wide total: one output in one period, or the ending inventory. A row says
-that one account is at most, or at least, a constant plus a multiple of other accounts.
+An account is a total over stands: one quantity in one period and zone, or the ending inventory.
+A row says that a sum of accounts is at most, or at least, a constant plus a multiple of others.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from forestpso.config.schema import Config
-from forestpso.model.forest import Array
-from forestpso.model.rules import ENDING_INVENTORY, VOLUME, Output, PeriodRule, period_rules
+from forestpso.model import rules
+from forestpso.model.bands import zone_areas
+from forestpso.model.forest import Array, Forest
+from forestpso.model.ragged import expand
+from forestpso.model.rules import ENDING_INVENTORY, VOLUME, PeriodRule, Quantity
+
+PEAK = "peak"
+"""The side of a row that keeps a period at or under its series' peak."""
 
 
 class Row(NamedTuple):
     rule: str
     period: int | None
     side: str
-    """The config key within the rule: min, max, lower or upper."""
-    account: int
+    """The config key within the rule, such as min, lower or total.max; or PEAK."""
+    accounts: range
     constant: float = 0.0
     multiple: float = 0.0
     reference: range = range(0)
     """The accounts whose mean `multiple` applies to."""
+    zone: str | None = None
+    per: float = 1.0
+    """The zone's area where the config gives `constant` as a share of it."""
+    penalty: float = np.inf
+    """Finite for a goal."""
 
     @property
     def sign(self) -> float:
-        return 1.0 if self.side in ("max", "upper") else -1.0
+        return 1.0 if self.side.endswith(("max", "upper", PEAK)) else -1.0
+
+    @property
+    def is_chained(self) -> bool:
+        """Whether it ties a period to the one before."""
+        return len(self.reference) == 1 and self.reference[0] == self.accounts[0] - 1
+
+    def amount(self, totals: Array) -> float:
+        return float(totals[self.accounts].sum())
 
     def limit(self, totals: Array) -> float:
         relative = totals[self.reference].mean() if self.reference else 0.0
@@ -35,15 +56,79 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rows:
-    rows: tuple[Row, ...]
-    outputs: tuple[Output, ...]
-    """Output k holds accounts k × periods onward. Volume is first; ending inventory follows all."""
+class Accounts:
+    """A choice adds to the same few own accounts however many zones there are.
+
+    Quantity k has own accounts k × periods onward. Volume is first, and ending inventory follows
+    all. These are also the forest's accounts for each quantity's first zone. Those of the other
+    zones come next, and last the peaks, each of which is free and stands for a highest period.
+    """
+
+    quantities: tuple[Quantity, ...]
     periods: int
+    zone: Array
+    """[stand, quantity], and -1 where the stand does not count."""
+    peaks: tuple[range, ...] = ()
 
     @property
-    def accounts(self) -> int:
-        return len(self.outputs) * self.periods + 1
+    def own(self) -> int:
+        return len(self.quantities) * self.periods + 1
+
+    @cached_property
+    def _later_zones(self) -> Array:
+        """For each quantity, where the accounts of its second zone start."""
+        return self.own + np.append(0, np.cumsum(self.zone.max(axis=0) * self.periods))
+
+    @property
+    def first_peak(self) -> int:
+        return int(self._later_zones[-1])
+
+    @property
+    def count(self) -> int:
+        return self.first_peak + len(self.peaks)
+
+    def series(self, quantity: int, zone: int) -> range:
+        later = int(self._later_zones[quantity]) + (zone - 1) * self.periods
+        first = later if zone else quantity * self.periods
+        return range(first, first + self.periods)
+
+    @cached_property
+    def shift(self) -> Array:
+        """[stand, quantity]: from an own account to the forest's."""
+        later = (
+            self._later_zones[:-1] + (self.zone - 1 - np.arange(self.zone.shape[1])) * self.periods
+        )
+        return np.column_stack([np.where(self.zone > 0, later, 0), np.zeros(len(self.zone), int)])
+
+    @cached_property
+    def counts(self) -> Array:
+        """[stand, quantity], with ending inventory last."""
+        return np.column_stack([self.zone >= 0, np.ones(len(self.zone), bool)])
+
+    @cached_property
+    def quantity_of(self) -> Array:
+        """For each account; ending inventory counts as one quantity more."""
+        later = np.repeat(np.arange(len(self.quantities)), np.diff(self._later_zones))
+        quantity = np.append(np.arange(self.own) // self.periods, later)
+        return np.append(quantity, quantity[[series[0] for series in self.peaks]])
+
+    def of_forest(self, outputs: csr_array, stand: Array) -> csr_array:
+        """Rows over the own accounts of these stands, as rows over the forest's."""
+        columns = outputs.indices
+        if self.first_peak > self.own:
+            owner = np.repeat(stand, np.diff(outputs.indptr))
+            columns = columns + self.shift[owner, columns // self.periods].astype(columns.dtype)
+        return csr_array((outputs.data, columns, outputs.indptr), (len(stand), self.count))
+
+    def with_peaks(self, totals: Array) -> Array:
+        peaks = [totals[series].max() for series in self.peaks]
+        return np.append(totals[: self.first_peak], peaks)
+
+
+@dataclass(frozen=True)
+class Rows:
+    rows: tuple[Row, ...]
+    accounts: Accounts
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -51,42 +136,113 @@ class Rows:
     def replaced(self, rows: list[Row]) -> "Rows":
         return replace(self, rows=tuple(rows))
 
-    def inequalities(self, tolerance: float) -> tuple[Array, Array]:
-        """(A, b) with A × totals ≤ b, and each limit eased by a relative tolerance."""
-        matrix, bounds = np.zeros((len(self), self.accounts)), np.zeros(len(self))
-        for at, row in enumerate(self.rows):
-            matrix[at, row.account] = row.sign
-            if row.reference:
-                matrix[at, row.reference] -= (
-                    row.multiple * (row.sign + tolerance) / len(row.reference)
-                )
-            bounds[at] = row.sign * row.constant + tolerance * abs(row.constant)
-        return matrix, bounds
+    @cached_property
+    def _fields(self) -> Array:
+        numbers = [
+            (
+                r.sign,
+                r.constant,
+                r.multiple,
+                r.penalty,
+                r.side == PEAK,
+                *_ends(r.accounts, r.reference),
+            )
+            for r in self.rows
+        ]
+        return np.array(numbers, float).reshape(-1, 9).T
+
+    @property
+    def penalty(self) -> Array:
+        return self._fields[3]
+
+    @property
+    def is_goal(self) -> Array:
+        return np.isfinite(self.penalty)
+
+    @property
+    def first_account(self) -> Array:
+        return self._fields[5].astype(np.int64)
+
+    def inequalities(self, tolerance: float) -> tuple[csr_array, Array]:
+        """(A, b) with A × totals ≤ b, and each firm limit eased by a relative tolerance."""
+        sign, constant, multiple, _, is_peak = self._fields[:5]
+        first, stop, start, end = self._fields[5:].astype(np.int64)
+        eased = np.where(self.is_goal | (is_peak > 0), 0.0, tolerance)
+        (row, account), (relative, reference) = expand(first, stop), expand(start, end)
+        weight = -(multiple * (sign + eased))[relative] / (end - start)[relative]
+        places = np.append(row, relative), np.append(account, reference)
+        matrix = csr_array((np.append(sign[row], weight), places), (len(self), self.accounts.count))
+        return matrix, sign * constant + eased * np.abs(constant)
+
+    @cached_property
+    def _exact(self) -> tuple[csr_array, Array]:
+        return self.inequalities(0.0)
+
+    def goal_penalty(self, totals: Array) -> float:
+        matrix, bounds = self._exact
+        return float(
+            np.maximum(matrix @ totals - bounds, 0)[self.is_goal] @ self.penalty[self.is_goal]
+        )
 
 
-def _rule_rows(rule: PeriodRule, accounts: range) -> list[Row]:
-    rows = []
-    for period, account in enumerate(accounts, start=1):
-        for side, limits in (("min", rule.minimum), ("max", rule.maximum)):
-            if limits is not None and not np.isnan(limits[period - 1]):
-                rows.append(Row(rule.key, period, side, account, float(limits[period - 1])))
-        if rule.flow and (rule.flow.relative_to == "average" or period > 1):  # equations 14 to 16
-            previous = range(account - 1, account)
-            reference = accounts if rule.flow.relative_to == "average" else previous
-            for side, multiple in (("lower", rule.flow.lower), ("upper", rule.flow.upper)):
-                if multiple is not None:
-                    rows.append(Row(rule.key, period, side, account, 0.0, multiple, reference))
+def _ends(*spans: range) -> list[int]:
+    return [end for span in spans for end in (span.start, span.stop)]
+
+
+def _flow_rows(rule: PeriodRule, series: range, peak: range) -> list[Row]:  # equations 14 to 16
+    assert rule.flow is not None
+    rows, relative_to = [], rule.flow.relative_to
+    for at in range(relative_to in ("previous", "first"), len(series)):
+        references = {"average": series, "previous": series[at - 1 : at], "first": series[:1]}
+        account, reference = series[at : at + 1], references.get(relative_to, peak)
+        for side, multiple in (("lower", rule.flow.lower), ("upper", rule.flow.upper)):
+            if multiple is not None:
+                rows.append(Row(rule.key, at + 1, side, account, 0.0, multiple, reference))
+        if relative_to == "highest":
+            rows.append(Row(rule.key, at + 1, PEAK, account, 0.0, 1.0, peak))
     return rows
 
 
-def build_rows(config: Config, initial_inventory: float) -> Rows:
-    rules, periods = period_rules(config), config.horizon.periods
-    outputs = tuple(dict.fromkeys([VOLUME, *(rule.output for rule in rules)]))
-    rows = []
-    for rule in rules:
-        first = outputs.index(rule.output) * periods
-        rows += _rule_rows(rule, range(first, first + periods))
-    if (share := config.constraints.ending_inventory) is not None:  # equation 17
-        account = len(outputs) * periods
-        rows.append(Row(ENDING_INVENTORY, None, "min", account, share * initial_inventory))
-    return Rows(tuple(rows), outputs, periods)
+def _limit_rows(rule: PeriodRule, series: range, per: float) -> list[Row]:
+    if rule.total:
+        totals = (("total.min", rule.total.min), ("total.max", rule.total.max))
+        return [
+            Row(rule.key, None, side, series, limit) for side, limit in totals if limit is not None
+        ]
+    return [
+        Row(rule.key, at + 1, side, series[at : at + 1], float(limits[at]) * per, per=per)
+        for at in range(len(series))
+        for side, limits in (("min", rule.minimum), ("max", rule.maximum))
+        if limits is not None and not np.isnan(limits[at])
+    ]
+
+
+def build_rows(forest: Forest, config: Config) -> Rows:
+    quantities = tuple(dict.fromkeys([Quantity(VOLUME), *rules.quantities(config)]))
+    zones = [forest.zones_of(quantity.zoned_by) for quantity in quantities]
+    zone = np.column_stack([one.of_stand for one in zones])
+    accounts = Accounts(quantities, config.horizon.periods, zone)
+    rows: list[Row] = []
+    peaks: list[range] = []
+    for rule in rules.period_rules(config):
+        number = quantities.index(rule.quantity)
+        areas = zone_areas(zones[number], forest.area).tolist()
+        for at, name in enumerate(zones[number].names):
+            series, peak = accounts.series(number, at), accounts.first_peak + len(peaks)
+            if rule.flow:
+                made = _flow_rows(rule, series, range(peak, peak + 1))
+                peaks += [series] * (rule.flow.relative_to == "highest")
+            else:
+                made = _limit_rows(rule, series, areas[at] if rule.per_area else 1.0)
+            penalty = np.inf if rule.penalty is None else rule.penalty
+            rows += [
+                row._replace(zone=name, penalty=np.inf if row.side == PEAK else penalty)
+                for row in made
+            ]
+    share, initial = config.constraints.ending_inventory, forest.initial_inventory
+    if share is not None:  # equation 17
+        least = 0.0 if initial is None else share * float(initial.sum())
+        rows.append(
+            Row(ENDING_INVENTORY, None, "min", range(accounts.own - 1, accounts.own), least)
+        )
+    return Rows(tuple(rows), replace(accounts, peaks=tuple(peaks)))

@@ -1,11 +1,11 @@
-"""The config's limits on a quantity in each period, in one general form."""
+"""The config's limits on a quantity, in one general form."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from forestpso.config.problem import Flow, Limit, PerPeriod, Range
+from forestpso.config.constraints import Flow, Limit, PerPeriod, Total
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array
 
@@ -14,11 +14,16 @@ AREA_OUTPUTS = ("harvested_area", "thinned_area")
 
 GREEN_UP = "constraints.green_up"
 MAXIMUM_OPENING = "constraints.maximum_opening"
+INITIAL_OPENINGS = "constraints.initial_openings"
+MINIMUM_BLOCK = "constraints.minimum_block"
 MINIMUM_AGE = "constraints.minimum_harvest_age"
 ENDING_INVENTORY = "constraints.ending_inventory"
 FIXED = "data.fixed"
 HARVESTABLE = "data.stands.harvestable"
 REGIME = "data.yields.regime"
+CLASS_AGES = "data.classes"
+REGROWTH = "data.regrowth"
+ROTATIONS = "horizon.rotations"
 
 
 @dataclass(frozen=True)
@@ -27,37 +32,57 @@ class Output:
 
     column: str
     measure: Literal["harvested", "standing"] | None = None
-    minimum_age: float | None = None
+    ages: tuple[float, float] | None = None
+    """Given these, it is the area whose age at the end of the period is within them."""
 
 
 VOLUME = Output("volume")
+STANDING_VOLUME = Output("volume", "standing")
+
+
+class Quantity(NamedTuple):
+    """An output, over the whole forest or over the zones of one limit."""
+
+    output: Output
+    zoned_by: str | None = None
 
 
 @dataclass(frozen=True)
 class PeriodRule:
-    """Either absolute limits (NaN where a period has none) or a flow band on an output."""
+    """Absolute limits (NaN where a period has none), a flow band, or limits on the total."""
 
     key: str
     name: str
-    output: Output
+    quantity: Quantity
     unit: str
+    penalty: float | None = None
     minimum: Array | None = None
     maximum: Array | None = None
+    per_area: bool = False
     flow: Flow | None = None
+    total: Total | None = None
 
 
 def _per_period(given: PerPeriod, periods: int) -> Array | None:
     return None if given is None else np.broadcast_to(np.array(given, dtype=float), periods)
 
 
-def _output(name: str, limit: Limit) -> Output:
-    if limit.minimum_age is not None:
-        return Output("area", minimum_age=limit.minimum_age)
-    return Output(limit.column or name, limit.measure)
+def _quantity(name: str, limit: Limit) -> Quantity:
+    output = Output(limit.column or name, limit.measure)
+    if limit.counts_area_by_age:
+        oldest = np.inf if limit.maximum_age is None else limit.maximum_age
+        output = Output("area", ages=(limit.minimum_age or 0.0, oldest))
+    return Quantity(output, name if limit.where or limit.by else None)
 
 
-def _unit(output: Output, config: Config) -> str:
-    if output.minimum_age is not None or output.column in AREA_OUTPUTS:
+def maximised_quantity(config: Config) -> Quantity | None:
+    if (name := config.objective.maximize) is None:
+        return None
+    return _quantity(name, config.constraints.limits.get(name, Limit()))
+
+
+def unit_of(output: Output, config: Config) -> str:
+    if output.ages or output.column in AREA_OUTPUTS:
         return config.units.area
     is_wood = output.column == "volume" or output.column in config.economics.prices
     return config.units.volume if is_wood else ""
@@ -65,35 +90,38 @@ def _unit(output: Output, config: Config) -> str:
 
 def period_rules(config: Config) -> list[PeriodRule]:
     constraints, periods = config.constraints, config.horizon.periods
-    stated: list[tuple[str, Output, str, Range | None, str, Flow | None]] = [
-        (
-            "volume",
-            VOLUME,
-            "constraints.volume",
-            constraints.volume,
-            "constraints",
-            constraints.flow,
-        )
-    ]
-    for name, given in sorted(constraints.limits.items()):
+    volume = Limit(flow=constraints.flow, **dict(constraints.volume or {}))
+    stated = [("volume", "constraints.flow", "constraints.volume", volume)]
+    for name, limit in sorted(constraints.limits.items()):
         key = f"constraints.limits.{name}"
-        stated.append((name, _output(name, given), key, given, key, given.flow))
+        stated.append((name, key if limit.where or limit.by else f"{key}.flow", key, limit))
 
     rules = []
-    for name, output, key, limit, flow_parent, flow in stated:
-        unit = _unit(output, config)
-        if flow:
-            rules.append(PeriodRule(f"{flow_parent}.flow", name, output, unit, flow=flow))
-        if limit and (limit.min is not None or limit.max is not None):
+    for name, flow_key, key, limit in stated:
+        quantity = _quantity(name, limit)
+        shared = (name, quantity, unit_of(quantity.output, config), limit.penalty)
+        if limit.flow:
+            rules.append(PeriodRule(flow_key, *shared, flow=limit.flow))
+        if limit.min is not None or limit.max is not None:
             sides = _per_period(limit.min, periods), _per_period(limit.max, periods)
-            rules.append(PeriodRule(key, name, output, unit, *sides))
+            rules.append(PeriodRule(key, *shared, *sides, per_area=limit.share))
+        if limit.total:
+            rules.append(PeriodRule(key, *shared, total=limit.total))
     return rules
 
 
+def quantities(config: Config) -> dict[Quantity, str]:
+    """Each quantity that a rule or the objective needs, with a key that needs it."""
+    needed = {rule.quantity: rule.key for rule in period_rules(config)}
+    if maximised := maximised_quantity(config):
+        needed.setdefault(maximised, "objective.maximize")
+    return needed
+
+
 def limited_columns(config: Config) -> dict[str, str]:
-    """The table columns that limits need, each with the key of a limit that needs it."""
+    """The table columns that limits and the objective need, each with a key that needs it."""
     return {
-        rule.output.column: rule.key
-        for rule in period_rules(config)
-        if rule.output.minimum_age is None and rule.output.column not in ("volume", *AREA_OUTPUTS)
+        output.column: key
+        for (output, _), key in quantities(config).items()
+        if not output.ages and output.column not in ("volume", *AREA_OUTPUTS)
     }

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from forestpso.model.ragged import group_starts
+from forestpso.model.ragged import expand, group_starts
 
 AGE_NOISE = 1e-9
 """Fractional ages such as 19.1 + 0.9 must count as the whole age that they add up to."""
@@ -58,6 +58,20 @@ class Yields:
         np.minimum.at(first, self.knot_curve[self.thins], self.knot_age[self.thins])
         np.maximum.at(last, self.knot_curve[self.thins], self.knot_age[self.thins])
         return first, last
+
+    def thinnings_of(self, curves: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+        """For every thinning of these curves: its curve's place in `curves`, and its knot."""
+        place, member = expand(self.first_thinning[curves], self.first_thinning[curves + 1])
+        return place, self.thinning_knots[member]
+
+    def curves_of(self, classes: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+        """For every regime of these classes: its class's place in `classes`, and its curve."""
+        return expand(self.first_curve[classes], self.first_curve[classes + 1])
+
+    def is_stock(self, column: str, measure: str | None) -> bool:
+        """Whether a column is read as what stands, and not as what is cut."""
+        is_wood = column == "volume" or column in self.products
+        return measure == "standing" or (measure is None and not is_wood)
 
     def weights(self, column: str) -> NDArray[Any]:
         """The mix of columns that a name stands for: `volume` is the sum of the products."""

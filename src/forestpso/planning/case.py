@@ -10,9 +10,18 @@ from forestpso.base.files import file_hash
 from forestpso.config.loading import ConfigFile, Overrides
 from forestpso.config.schema import PROBLEM_KEYS, Config
 from forestpso.model.building import build_problem
-from forestpso.model.forest import NO_HARVEST, Forest, Growth
+from forestpso.model.forest import Forest, Growth
 from forestpso.model.problem import Problem
-from forestpso.model.rules import ENDING_INVENTORY, MAXIMUM_OPENING, TOLERANCE, period_rules
+from forestpso.model.rotations import harvest_ages
+from forestpso.model.rules import (
+    CLASS_AGES,
+    ENDING_INVENTORY,
+    MAXIMUM_OPENING,
+    MINIMUM_AGE,
+    MINIMUM_BLOCK,
+    period_rules,
+)
+from forestpso.model.uncuttable import stands_past_the_opening
 from forestpso.readers.forest import read_forest
 
 LIKELY_PER_CENT = 20
@@ -44,19 +53,7 @@ class Case:
 
 def _curve_warnings(forest: Forest, growth: Growth, config: Config, problem: Problem) -> list[str]:
     assert forest.age is not None
-    yields, years, length = growth.yields, config.horizon.years, config.horizon.period_length
-    stand, curve, period = problem.choices
-    cut = period != NO_HARVEST
-    year = np.where(cut, (period - 1) * length + length // 2, years)
-    regrowth, regrown = (
-        growth.regrowth_curve[stand],
-        years - year - config.economics.regeneration.delay,
-    )
-    outgrown = np.union1d(
-        curve[forest.age[stand] + year > yields.last_age[curve]],
-        regrowth[cut & (regrown > yields.last_age[regrowth])],
-    )
-    warnings = []
+    yields, outgrown, warnings = growth.yields, problem.outgrown_curves, []
     if len(outgrown):
         last = {yields.classes[yields.curve_class[at]]: yields.last_age[at] for at in outgrown}
         classes = listing([f"{name} (age {age:g})" for name, age in last.items()], 5)
@@ -69,6 +66,12 @@ def _curve_warnings(forest: Forest, growth: Growth, config: Config, problem: Pro
             f"{each('stand', forest.names(spared))} is not harvestable, but its regime has "
             "thinnings ahead; they give no volume, and its inventory follows the thinned curve"
         )
+    youngest = harvest_ages(growth, config)[0]
+    if config.horizon.rotations == "unlimited" and not youngest.any():
+        warnings.append(
+            "with unlimited rotations and no minimum harvest age, a cycle may be as short as one "
+            f"period; set {MINIMUM_AGE} or {CLASS_AGES}"
+        )
     return warnings
 
 
@@ -80,8 +83,13 @@ def _rule_warnings(config: Config) -> list[str]:
             hint = "the limits are multiples, so for ±10% write lower: 0.9 and upper: 1.1"
             if flow.relative_to == "average" and (lower > 1 or upper < 1):
                 warnings.append(f"{rule.key} leaves out the average, so only 0 meets it; {hint}")
+            elif flow.relative_to == "highest" and lower > 1:
+                warnings.append(f"{rule.key} asks for more than the highest, so only 0 meets it")
             elif max(lower, upper) >= LIKELY_PER_CENT:
                 warnings.append(f"{rule.key} allows {max(lower, upper):g} times as much; {hint}")
+        sides = [side for side in (rule.minimum, rule.maximum) if side is not None]
+        if rule.per_area and rule.unit == config.units.area and (np.array(sides) > 1).any():
+            warnings.append(f"{rule.key} is a share of the area; for 20% write 0.2")
     if (share := config.constraints.ending_inventory or 0) >= LIKELY_PER_CENT:
         warnings.append(f"{ENDING_INVENTORY} is a share; for {share:g}% write {share / 100:g}")
     return warnings
@@ -91,13 +99,17 @@ def make_case(config: Config, forest: Forest, warnings: list[str]) -> Case:
     problem, warnings = build_problem(forest, config), warnings + _rule_warnings(config)
     if isinstance(forest.management, Growth):
         warnings += _curve_warnings(forest, forest.management, config, problem)
-    if problem.maximum_opening is not None and problem.green_up:
-        oversize = np.flatnonzero(forest.area > problem.maximum_opening * (1 + TOLERANCE))
-        if len(oversize):
-            warnings.append(
-                f"{each('stand', forest.names(oversize), 20)} is larger than {MAXIMUM_OPENING} "
-                f"({problem.maximum_opening:g} {config.units.area}), and cannot be clearcut"
-            )
+    constraints, area = config.constraints, config.units.area
+    if (oversize := stands_past_the_opening(forest, config)).any():
+        warnings.append(
+            f"{each('stand', forest.names(np.flatnonzero(oversize)), 20)} is larger than "
+            f"{MAXIMUM_OPENING} ({constraints.maximum_opening:g} {area}), and cannot be clearcut"
+        )
+    if len(alone := np.flatnonzero(problem.network.uncuttable & ~oversize)):
+        warnings.append(
+            f"{each('stand', forest.names(alone), 20)} can be part of no block that meets "
+            f"{MINIMUM_BLOCK} ({constraints.minimum_block:g} {area}), and is not clearcut"
+        )
     return Case(config, forest, problem, warnings)
 
 

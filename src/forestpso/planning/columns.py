@@ -1,21 +1,25 @@
 """A plan as the columns of plan.csv and periods.csv."""
 
 import hashlib
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from forestpso.model.audit import Audit, allowed_band
-from forestpso.model.forest import NO_HARVEST, Array, Choices, Forest, Growth
-from forestpso.model.rules import VOLUME, Output, period_rules
-from forestpso.model.schedules import Events, RegimeSchedules
+from forestpso.config.schema import Config
+from forestpso.model.audit import Audit, has_values
+from forestpso.model.bands import band_of
+from forestpso.model.forest import NO_HARVEST, NO_ROTATION, Array, Choices, Forest, Growth
+from forestpso.model.rules import STANDING_VOLUME, VOLUME, Output, period_rules
+from forestpso.model.schedules import Events, RegimeSchedules, Schedules
 
 Columns = dict[str, list[Any]]
 DECIMALS = 6
+_DECISION = re.compile(r"stand|prescription|(regime|harvest_period)(_\d+)?|yield_class_\d+")
 
 
-def _rounded(values: Array) -> list[float]:
+def rounded(values: Array) -> list[float]:
     return (np.round(values.astype(float), DECIMALS) + 0.0).tolist()
 
 
@@ -26,69 +30,103 @@ def _periods_by_stand(events: Events, stands: int) -> list[str]:
     return [" ".join(found) for found in periods]
 
 
-def decision_columns(forest: Forest, plan: Choices) -> Columns:
-    names = forest.option_names
-    chosen = [names[option] for option in plan.option.tolist()]
-    if not isinstance(forest.management, Growth):
-        return {"stand": forest.stands, "prescription": chosen}
-    periods = [None if period == NO_HARVEST else period for period in plan.period.tolist()]
-    return {"stand": forest.stands, "regime": chosen, "harvest_period": periods}
+def _named(names: list[str], numbers: Array) -> list[str]:
+    return ["" if number == NO_ROTATION else names[number] for number in numbers.tolist()]
+
+
+def decision_columns(forest: Forest, config: Config, plan: Choices) -> Columns:
+    columns: Columns = {"stand": forest.names(plan.stand)}
+    if not isinstance(growth := forest.management, Growth):
+        return columns | {"prescription": _named(forest.option_names, plan.option[:, 0])}
+    rotations = int((plan.option != NO_ROTATION).any(axis=0).sum())
+    regrowth_is_chosen = config.horizon.rotations != 1 or config.data.regrowth
+    for number in range(rotations if regrowth_is_chosen else 1):
+        curve, suffix = plan.option[:, number], f"_{number + 1}" if number else ""
+        if number:
+            classes = np.where(curve == NO_ROTATION, NO_ROTATION, growth.yields.curve_class[curve])
+            columns[f"yield_class{suffix}"] = _named(growth.yields.classes, classes)
+        columns[f"regime{suffix}"] = _named(forest.option_names, curve)
+        periods = plan.period[:, number].tolist()
+        columns[f"harvest_period{suffix}"] = [None if y == NO_HARVEST else y for y in periods]
+    return columns
 
 
 def decisions_hash(columns: Mapping[str, Iterable[Any]]) -> str:
     """The same for a plan as solved and as read back from plan.csv, in any order of rows."""
-    names = [n for n in ("stand", "regime", "harvest_period", "prescription") if n in columns]
-    rows = zip(*(columns[name] for name in names), strict=True)
+    first = [n for n in ("stand", "regime", "harvest_period", "prescription") if n in columns]
+    later = sorted(name for name in columns if _DECISION.fullmatch(name) and name not in first)
+    rows = zip(*(columns[name] for name in first + later), strict=True)
     lines = sorted("\t".join("" if cell is None else str(cell) for cell in row) for row in rows)
     return "sha256:" + hashlib.sha256("\n".join(lines).encode()).hexdigest()
 
 
 def plan_columns(audit: Audit) -> Columns:
     schedules = audit.schedules
-    forest, stands = schedules.forest, schedules.count
-    columns = decision_columns(forest, schedules.choices) | {"area": _rounded(forest.area)}
+    forest, stands, horizon = schedules.forest, schedules.count, schedules.config.horizon
+    columns = decision_columns(forest, schedules.config, schedules.choices)
+    columns["area"] = rounded(forest.area)
     if forest.age is not None:
-        columns |= {"age": _rounded(forest.age), "ending_age": _rounded(schedules.ages()[:, -1])}
+        columns |= {"age": rounded(forest.age), "ending_age": rounded(schedules.ages()[:, -1])}
     columns["clearcut_periods"] = _periods_by_stand(schedules.clearcuts, stands)
+    if horizon.start_year is not None:
+        stand, period = schedules.clearcuts
+        years = Events(stand, horizon.start_year + horizon.harvest_year(period))
+        columns["clearcut_years"] = _periods_by_stand(years, stands)
     columns["thinning_periods"] = _periods_by_stand(schedules.thinnings, stands)
-    columns["volume"] = _rounded(schedules.by_period(VOLUME).sum(axis=1))
+    columns["volume"] = rounded(schedules.by_period(VOLUME).sum(axis=1))
     if audit.npv is not None:
-        columns["npv"] = _rounded(schedules.npv)
+        columns["npv"] = rounded(schedules.npv)
     return columns
 
 
 def product_columns(forest: Forest) -> dict[str, str]:
     """Each product's column in periods.csv, clear of the columns that are always there."""
-    taken = ("period", "harvested_area", "thinned_area", "revenue", "cost", "npv")
+    taken = ("period", "year", "harvested_area", "thinned_area", "revenue", "cost", "npv")
     products = forest.management.yields.products if isinstance(forest.management, Growth) else []
     return {
         name: f"{name}_volume" if name in taken else name for name in products if name != "volume"
     }
 
 
-def period_columns(audit: Audit) -> Columns:
-    schedules = audit.schedules
+def first_years(config: Config, periods: Array) -> Columns:
+    """A column of the calendar years in which these periods start, if the config has a calendar."""
+    horizon = config.horizon
+    if horizon.start_year is None:
+        return {}
+    return {"year": (horizon.start_year + (periods - 1) * horizon.period_length).tolist()}
 
+
+def period_columns(schedules: Schedules) -> Columns:
     def total(output: Output) -> Array:
         return schedules.by_period(output).sum(axis=0)
 
+    forest, config = schedules.forest, schedules.config
     amounts = {"volume": total(VOLUME)}
-    amounts |= {
-        column: total(Output(name)) for name, column in product_columns(schedules.forest).items()
-    }
+    amounts |= {column: total(Output(name)) for name, column in product_columns(forest).items()}
     amounts |= {name: total(Output(name)) for name in ("harvested_area", "thinned_area")}
-    if audit.npv is not None and isinstance(schedules, RegimeSchedules):
-        cash = [(amount.sum(axis=0), factor) for amount, factor in schedules.cash.values()]
-        amounts |= {"revenue": cash[0][0] + cash[1][0], "cost": cash[2][0]}
-        amounts["npv"] = amounts["revenue"] * cash[0][1] - amounts["cost"] * cash[2][1]
-    elif audit.npv is not None:
+    if has_values(forest, config) and isinstance(schedules, RegimeSchedules):
+        for side in ("revenue", "cost"):
+            parts = (cash for name, cash in schedules.flows.cash.items() if name.endswith(side))
+            amounts[side] = np.sum([cash.sum(axis=0) for cash in parts], axis=0)
+        amounts["npv"] = schedules.flows.npv_by_period
+    elif has_values(forest, config):
         amounts["npv"] = total(Output("npv"))
-    for rule in period_rules(schedules.config):
-        limited = total(rule.output)
-        name = rule.name if np.array_equal(amounts.get(rule.name, limited), limited) else rule.key
-        amounts[name] = limited
-        least, most = allowed_band(rule, limited)
-        amounts[f"{name}_min"] = np.fmax(least, amounts.get(f"{name}_min", least))
-        amounts[f"{name}_max"] = np.fmin(most, amounts.get(f"{name}_max", most))
-    periods: Columns = {"period": list(range(1, schedules.periods + 1))}
-    return periods | {name: _rounded(values) for name, values in amounts.items()}
+    stock = (
+        {"standing_volume": total(STANDING_VOLUME)}
+        if isinstance(schedules, RegimeSchedules)
+        else {}
+    )
+    for rule in period_rules(config):
+        band = band_of(rule, schedules)
+        limited = band.by_period.sum(axis=0)
+        is_free = np.allclose(
+            (amounts | stock).get(rule.name, limited), limited, rtol=1e-12, atol=0
+        )
+        name = rule.name if is_free and rule.name not in ("period", "year") else rule.key
+        amounts.setdefault(name, limited)
+        if band.zones == [None] and not rule.total:
+            amounts[f"{name}_min"] = np.fmax(band.least[0], amounts.get(f"{name}_min", np.nan))
+            amounts[f"{name}_max"] = np.fmin(band.most[0], amounts.get(f"{name}_max", np.nan))
+    periods = np.arange(1, schedules.periods + 1)
+    columns: Columns = {"period": periods.tolist(), "volume": [], **first_years(config, periods)}
+    return columns | {name: rounded(values) for name, values in (amounts | stock).items()}

@@ -8,6 +8,7 @@ import shapely
 
 from forestpso.model.forest import Array, Growth
 from forestpso.model.projection import polygons_in_metres, square_metres_per
+from forestpso.model.uncuttable import clearcut_periods
 from forestpso.planning.case import Case
 from forestpso.planning.diagnosis.conflict import Conflict, diagnose
 from forestpso.planning.diagnosis.oracle import Oracle
@@ -45,10 +46,10 @@ def _unit_warnings(case: Case) -> list[str]:
     forest, config, problem = case.forest, case.config, case.problem
     units, warnings = config.units, []
     if square_metres := square_metres_per(units.area):
-        hectares, typical = square_metres / 1e4, float(np.median(forest.area))
-        if not USUAL_STAND_HECTARES[0] <= typical * hectares <= USUAL_STAND_HECTARES[1]:
+        hectares, median = square_metres / 1e4, float(np.median(forest.area))
+        if not USUAL_STAND_HECTARES[0] <= median * hectares <= USUAL_STAND_HECTARES[1]:
             warnings.append(
-                f"the median stand is {typical:,.4g} {units.area}, which is unusual; "
+                f"the median stand is {median:,.4g} {units.area}, which is unusual; "
                 "are the areas in another unit, such as square metres?"
             )
         if forest.geometry and forest.geometry.crs and config.data.geometry:
@@ -68,9 +69,14 @@ def _unit_warnings(case: Case) -> list[str]:
                 )
     if forest.age is not None and forest.age.max() > OLDEST_USUAL_AGE:
         warnings.append(f"a stand's age is {forest.age.max():g}; is the column a calendar year?")
-    if not problem.total_volume.any() and not problem.clearcuts.nnz:
+    typical = problem.listing.outline
+    if not typical.total_volume.any() and not typical.clearcuts.nnz:
         warnings.append("no stand can be cut at all; check the ages and the minimum harvest age")
-    elif isinstance(forest.management, Growth) and problem.maximises and problem.npv.max() <= 0:
+    elif (
+        isinstance(forest.management, Growth)
+        and config.objective.is_npv
+        and typical.value.max() <= 0
+    ):
         warnings.append(
             f"every harvest loses money; are prices per {units.volume} and costs per {units.area}?"
         )
@@ -94,8 +100,8 @@ def _feasibility(case: Case, stop: Stop) -> tuple[bool | None, Conflict | None]:
 
 
 def describe(case: Case, stop: Stop) -> dict[str, Any]:
-    forest, problem = case.forest, case.problem
-    cuts = np.add.reduceat(np.diff(problem.clearcuts.indptr), problem.first_choice[:-1]) > 0
+    forest, problem, listing = case.forest, case.problem, case.problem.listing
+    cuts = clearcut_periods(problem.network).any(axis=0)
     isolated: Any = (
         np.setdiff1d(np.arange(problem.stands), forest.pairs) if len(forest.pairs) else []
     )
@@ -104,7 +110,8 @@ def describe(case: Case, stop: Stop) -> dict[str, Any]:
     return {
         "stands": problem.stands,
         "adjacent_pairs": len(forest.pairs),
-        "choices": problem.size,
+        "choices": int(listing.path_count) if listing.is_complete else listing.fixed_list.size,
+        "paths": int(listing.path_count) if listing.path_count < 1e15 else listing.path_count,
         "area": float(forest.area.sum()),
         "initial_inventory": None if inventory is None else float(inventory.sum()),
         "periods": problem.periods,

@@ -14,6 +14,7 @@ from forestpso.planning.columns import (
     product_columns,
 )
 from forestpso.planning.diagnosis.conflict import Conflict
+from forestpso.planning.listings import harvest_columns
 from forestpso.solvers.search import Outcome, relative_gap
 from forestpso.version import __version__
 
@@ -40,6 +41,8 @@ class Result:
     nearest: Audit | None = field(default=None, repr=False)
     """Where a heuristic found no plan, the audit of the one that came closest."""
     conflict: Conflict | None = None
+    relaxation: float | None = None
+    """The best that stands split at will could give, with no rule on neighbours."""
 
     @property
     def objective(self) -> float | None:
@@ -56,14 +59,35 @@ class Result:
         return relative_gap(self.objective, self.bound)
 
     @property
+    def gap_to_relaxation(self) -> float | None:
+        """What whole stands and the rules on neighbours cost, with whatever the search left."""
+        if self.objective is None or self.relaxation is None:
+            return None
+        return relative_gap(self.objective, max(self.relaxation, self.objective))
+
+    @property
     def plan(self) -> "DataFrame | None":
         """The rows of plan.csv."""
-        return _frame(plan_columns(self.audit)) if self.audit else None
+        return data_frame(plan_columns(self.audit)) if self.audit else None
 
     @property
     def periods(self) -> "DataFrame | None":
         """The rows of periods.csv."""
-        return _frame(period_columns(self.audit)) if self.audit else None
+        return data_frame(period_columns(self.audit.schedules)) if self.audit else None
+
+    @property
+    def harvests(self) -> "DataFrame | None":
+        """The rows of harvests.csv."""
+        return data_frame(harvest_columns(self.audit.schedules)) if self.audit else None
+
+    @property
+    def paths_seen(self) -> str:
+        method = self.case.config.method
+        if self.case.problem.listing.is_complete:
+            return "all"
+        return {"ip": "network", "anneal": "priced_list", "hybrid": "priced_list"}.get(
+            method, "fixed_list"
+        )
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -80,6 +104,9 @@ class Result:
             "npv": self.npv,
             "bound": self.bound,
             "gap": self.gap,
+            "relaxation": self.relaxation,
+            "gap_to_relaxation": self.gap_to_relaxation,
+            "paths": self.paths_seen,
             "seconds": self.seconds,
             "search_seconds": self.search_seconds,
             "evaluations": outcome.evaluations,
@@ -87,6 +114,8 @@ class Result:
             **outcome.details,
             "interrupted": self.interrupted,
             "npv_parts": audited.get("npv_parts", {}),
+            "penalty": audited.get("penalty"),
+            "misses": audited.get("misses", []),
             "rules": audited.get("rules", []),
             "rule_costs": self.rule_costs,
             "nearest_violations": self.nearest.as_mapping()["violations"] if self.nearest else [],
@@ -94,13 +123,15 @@ class Result:
             "products": list(product_columns(self.case.forest).values()),
             "input_hashes": self.case.input_hashes,
             "plan_hash": self.audit
-            and decisions_hash(decision_columns(self.case.forest, self.audit.schedules.choices)),
+            and decisions_hash(
+                decision_columns(self.case.forest, config, self.audit.schedules.choices)
+            ),
             "warnings": self.warnings,
         }
 
 
-def _frame(columns: Columns) -> "DataFrame":
+def data_frame(columns: Columns) -> "DataFrame":
     from pandas import DataFrame
 
     frame = DataFrame(columns)
-    return frame.astype({"harvest_period": "Int64"}) if "harvest_period" in frame else frame
+    return frame.astype({name: "Int64" for name in columns if name.startswith("harvest_period")})

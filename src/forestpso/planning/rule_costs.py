@@ -3,6 +3,7 @@
 from typing import Any
 
 from forestpso.model.problem import Problem
+from forestpso.model.rows import PEAK
 from forestpso.model.rules import GREEN_UP, MAXIMUM_OPENING
 from forestpso.solvers.bound.relaxation import Relaxation
 
@@ -17,11 +18,15 @@ def rule_costs(problem: Problem, relaxation: Relaxation) -> list[dict[str, Any]]
     if relaxation.bound is None or relaxation.totals is None:
         return []
     costs: dict[str, dict[str, Any]] = {}
+    largest = abs(relaxation.totals).max()
     for row, dual in zip(problem.rows.rows, relaxation.duals.tolist(), strict=True):
-        if dual * abs(relaxation.totals).max() > NOISE * abs(relaxation.bound):
+        if row.side != PEAK and dual * largest > NOISE * abs(relaxation.bound):
             cost = costs.setdefault(row.rule, {"rule": row.rule, "per_percent": 0.0, "prices": []})
             cost["per_percent"] += dual * abs(row.limit(relaxation.totals)) / 100
-            cost["prices"].append({"period": row.period, "side": row.side, "price": dual})
+            cost["prices"].append(
+                {"period": row.period, "side": row.side, "price": dual}
+                | ({} if row.zone is None else {"zone": row.zone})
+            )
     if (relaxation.spatial_cost or 0) > 1e-6 * abs(relaxation.bound):
         rule = GREEN_UP if problem.maximum_opening is None else MAXIMUM_OPENING
         costs[rule] = {"rule": rule, "lowers_bound_by": relaxation.spatial_cost}

@@ -2,28 +2,29 @@
 
 import os
 from collections.abc import Callable, Collection, Iterable
-from contextlib import nullcontext
 from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
 
 from forestpso.model.audit import Audit, audit
-from forestpso.model.forest import Array, Choices
+from forestpso.model.choice_list import ChoiceList, joined_paths
+from forestpso.model.forest import Choices
 from forestpso.planning.case import Case
 from forestpso.planning.diagnosis.conflict import diagnose
 from forestpso.planning.result import Result, Status
 from forestpso.planning.rule_costs import rule_costs
 from forestpso.readers.plans import read_plan
 from forestpso.solvers.bound.relaxation import Relaxation, relax
+from forestpso.solvers.compiling import compiling_off_the_clock
 from forestpso.solvers.search import PROVEN_GAP, Outcome, Progress, Search, Step, relative_gap
 from forestpso.solvers.stopping import Stop
 
 SOLVERS = {
     "pso": ("forestpso.solvers.pso.solver", "solve_pso", "pso"),
-    "random": ("forestpso.solvers.pso.random_plans", "solve_random", "pso"),
+    "random": ("forestpso.solvers.random_plans.solver", "solve_random", "pso"),
     "ip": ("forestpso.solvers.ip.solver", "solve_ip", "ip"),
-    "anneal": ("forestpso.solvers.anneal.solver", "solve_anneal", "anneal"),
+    "anneal": ("forestpso.solvers.anneal", "solve_anneal", "anneal"),
     "hybrid": ("forestpso.solvers.hybrid.solver", "solve_hybrid", "hybrid"),
 }
 """Each method's module, function and config section. A module is imported only when it runs."""
@@ -56,42 +57,33 @@ def idle_key_warnings(keys: Iterable[str], methods: Collection[str]) -> list[str
 def read_start(case: Case) -> Choices | None:
     if case.config.start is None:
         return None
-    return read_plan(case.config.start, "start", case.forest, case.config.horizon.periods)
+    return read_plan(case.config.start, "start", case.forest, case.config.horizon)
 
 
-def _audit(case: Case, plan: Array) -> Audit:
-    return audit(case.forest, case.config, case.problem.choices.take(plan))
+def _audit(case: Case, plan: ChoiceList) -> Audit:
+    return audit(case.forest, case.config, case.problem.network.decisions(plan.stand, plan.paths))
 
 
-def _located_start(case: Case, start: Choices | None, warnings: list[str]) -> Array | None:
+def _located_start(case: Case, start: Choices | None, warnings: list[str]) -> ChoiceList | None:
     if start is None:
         return None
     if violations := audit(case.forest, case.config, start).violations:
         rules = ", ".join(dict.fromkeys(violation.rule for violation in violations))
         fate = "is not used" if case.config.method == "ip" else "only guides the search"
         warnings.append(f"the starting plan breaks {rules}, so it {fate}")
-    located = case.problem.locate(start)
-    if located.min() < 0 and case.config.method == "ip":
+    paths, found = case.problem.network.locate(start)
+    if not found.all() and case.config.method == "ip":
         return None
-    return np.where(located >= 0, located, case.problem.idle_plan)
+    own, idle = np.split(joined_paths(paths, case.problem.listing.idle_plan.paths), 2)
+    return case.problem.network.plan(np.where(found[:, None], own, idle))
 
 
 def _search(case: Case, search: Search) -> tuple[Outcome, float]:
-    config = case.config
-    module, function, section = SOLVERS[config.method]
+    module, function, section = SOLVERS[case.config.method]
     solver = getattr(import_module(module), function)
-    clock = nullcontext()
-    if config.method != "ip" or config.ip.warm_start:
-        from forestpso.solvers.kernels.jit import compiling_off_the_clock, prepare_numba
-
-        prepare_numba()
-        clock = compiling_off_the_clock(
-            search.stop, lambda: search.report(Progress(COMPILING, 0, None))
-        )  # type: ignore[assignment]
-    with clock:
-        began = search.stop.elapsed
-        outcome = solver(case.problem, getattr(config, section), search)
-        return outcome, search.stop.elapsed - began
+    began = search.stop.elapsed
+    outcome = solver(case.problem, getattr(case.config, section), search)
+    return outcome, search.stop.elapsed - began
 
 
 def _best_audited(
@@ -99,7 +91,7 @@ def _best_audited(
 ) -> Audit | None:
     """The solver's plan, unless the start, or cutting nothing, is feasible and better."""
     problem = case.problem
-    idle = None if case.config.method == "ip" else problem.idle_plan
+    idle = None if case.config.method == "ip" else problem.listing.idle_plan
     plans = [plan for plan in (outcome.plan, search.start, idle) if plan is not None]
     for plan in sorted(plans, key=problem.score, reverse=True):
         audited = _audit(case, plan)
@@ -107,7 +99,11 @@ def _best_audited(
             if plan is not outcome.plan and outcome.history:
                 last = outcome.history[-1]
                 outcome.history.append(Step(last.step + 1, *last[1:3], audited.objective))
-            if not problem.total_volume[plan].any() and problem.total_volume.any():
+            if (
+                not plan.total_volume.any()
+                and problem.listing.outline.total_volume.any()
+                and case.config.objective.maximize in (None, "volume")
+            ):
                 warnings.append(
                     "the plan cuts nothing: no better one than the empty plan was found"
                 )
@@ -153,17 +149,22 @@ def solve_case(
     stop = stop or Stop()
     stop.limit = time_limit_of(case)
     located = _located_start(case, start, warnings)
-    if relaxation is None:
-        report(Progress("bound", 0, None))
-        bounding = stop.afresh(max(stop.remaining * BOUND_SHARE, LEAST_BOUND_SECONDS))
-        relaxation = relax(case.problem, bounding)
-        if bounding.reached:
-            warnings.append("time ran out for the bound, so the gap may be much overstated")
-    hopeless = relaxation.infeasible and stop.limit is not None  # the time is better spent on why
-    searching = stop.within(stop.remaining * HOPELESS_SHARE) if hopeless else stop
-    threads = config.threads or available_cores()
-    search = Search(config.seed, searching, relaxation, located, threads, report)
-    outcome, search_seconds = _search(case, search)
+    needs_kernels = (
+        config.method != "ip" or config.ip.warm_start or not case.problem.listing.is_complete
+    )
+    with compiling_off_the_clock(stop, lambda: report(Progress(COMPILING, 0, None)), needs_kernels):
+        if relaxation is None:
+            report(Progress("bound", 0, None))
+            relaxation = relax(
+                case.problem, stop.afresh(max(stop.remaining * BOUND_SHARE, LEAST_BOUND_SECONDS))
+            )
+            if not relaxation.finished:
+                warnings.append("time ran out for the bound, so the gap may be much overstated")
+        hopeless = relaxation.infeasible and stop.limit is not None  # better to spend it on why
+        searching = stop.within(stop.remaining * HOPELESS_SHARE) if hopeless else stop
+        threads = config.threads or available_cores()
+        search = Search(config.seed, searching, relaxation, located, threads, report)
+        outcome, search_seconds = _search(case, search)
 
     audited = _best_audited(case, outcome, search, warnings)
     bound = _bound(case, outcome, relaxation, audited.objective if audited else None)
@@ -178,6 +179,7 @@ def solve_case(
         outcome=outcome,
         rule_costs=rule_costs(case.problem, relaxation),
         interrupted=stop.interrupted,
+        relaxation=relaxation.optimum,
     )
     if audited:
         return result
@@ -193,4 +195,6 @@ def solve_case(
         result = replace(
             result, conflict=conflict, seconds=stop.elapsed, interrupted=stop.interrupted
         )
+    if result.conflict or outcome.infeasible:  # there are no plans to bound
+        result = replace(result, bound=None, relaxation=None, rule_costs=[])
     return result

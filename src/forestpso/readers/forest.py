@@ -11,13 +11,16 @@ from forestpso.model.forest import Array, Forest, Geometry, Growth, Prescription
 from forestpso.model.rules import (
     ENDING_INVENTORY,
     GREEN_UP,
+    INITIAL_OPENINGS,
     MAXIMUM_OPENING,
     MINIMUM_AGE,
-    period_rules,
+    MINIMUM_BLOCK,
+    quantities,
 )
 from forestpso.readers.adjacency import read_adjacency
 from forestpso.readers.ages import require_ages
 from forestpso.readers.contiguity import neighbour_pairs, warn_of_isolated
+from forestpso.readers.estate import read_zones
 from forestpso.readers.layer_files import is_layer
 from forestpso.readers.plans import read_decisions
 from forestpso.readers.prescriptions import read_prescriptions
@@ -33,6 +36,21 @@ def _has_map(config: Config) -> bool:
 def _check_spatial_rules(config: Config, findings: Findings) -> None:
     constraints = config.constraints
     remedy = "give data.adjacency, or stands as polygons"
+    if constraints.minimum_block is not None and not _has_map(config):
+        findings.error(f"{MINIMUM_BLOCK}: the rule needs the stands' neighbours; {remedy}")
+    if constraints.green_up and (constraints.minimum_block or 0) > (
+        constraints.maximum_opening or np.inf
+    ):
+        findings.error(
+            f"{MINIMUM_BLOCK}: it is above {MAXIMUM_OPENING}, so nothing could be clearcut"
+        )
+    elif constraints.green_up and constraints.minimum_block and not constraints.maximum_opening:
+        findings.warn(
+            f"{MINIMUM_BLOCK}: under {GREEN_UP}, neighbours are never cut together, so each block "
+            f"is one stand; to let them join, give {MAXIMUM_OPENING}"
+        )
+    if constraints.initial_openings and constraints.green_up < 2:
+        findings.warn(f"{INITIAL_OPENINGS} has no effect with {GREEN_UP} below 2")
     if not constraints.green_up:
         if constraints.maximum_opening is not None:
             findings.warn(f"{MAXIMUM_OPENING} has no effect: with {GREEN_UP} 0, no stand is open")
@@ -53,16 +71,25 @@ def _check_prescription_rules(config: Config, stands: Stands, findings: Findings
         table.require(["initial_inventory"], f", which {ENDING_INVENTORY} needs")
     if constraints.minimum_harvest_age is not None:
         require_ages(table, f", which {MINIMUM_AGE} needs")
-    for rule in period_rules(config):
-        if rule.output.minimum_age is not None:
-            require_ages(table, f", which {rule.key} needs")
-        if rule.output.measure is not None:
+    if constraints.initial_openings:
+        require_ages(table, f", which {INITIAL_OPENINGS} needs")
+    for (output, _), key in quantities(config).items():
+        if output.ages:
+            require_ages(table, f", which {key} needs")
+        if output.measure is not None:
             findings.error(
-                f"{rule.key}.measure: with prescriptions a column is taken as it is; "
+                f"{key}.measure: with prescriptions a column is taken as it is; "
                 "remove measure, and give the quantity a column of its own"
             )
+    if config.horizon.rotations != 1:
+        findings.warn("horizon.rotations has no effect: each prescription has its own clearcuts")
+    if "cost_per_volume" in table:
+        findings.warn(f"{table.name}: cost_per_volume is not used; values come from the npv column")
     economics = config.economics
-    if economics.prices or economics.discount_rate or economics.regeneration.total_per_area:
+    costs = (
+        economics.regeneration.total_per_area or economics.harvest_cost or economics.thinning_cost
+    )
+    if economics.prices or economics.discount_rate or costs:
         findings.warn(
             "the prices, costs and discount rate under economics are not used: "
             "with prescriptions, values come from the npv column"
@@ -126,6 +153,10 @@ def read_forest(config: Config) -> tuple[Forest, list[str]]:
         pairs = _pairs(config, stands, geometry, findings) if stands else None
     with findings.collecting():
         management = _management(config, stands, findings)
+    with findings.collecting():
+        if stands:
+            zones = read_zones(config, stands, findings)
+            haul = stands.table.numbers("cost_per_volume", blank=0.0)[stands.rows]
     _check_spatial_rules(config, findings)
     findings.raise_errors()
     assert stands is not None and management is not None and pairs is not None
@@ -138,10 +169,12 @@ def read_forest(config: Config) -> tuple[Forest, list[str]]:
         initial_inventory=_initial_inventory(stands, management),
         pairs=pairs,
         management=management,
+        cost_per_volume=haul,
+        zones=zones,
         geometry=geometry,
     )
     if data.fixed:
-        fixed = read_decisions(data.fixed, "data.fixed", forest, config.horizon.periods, findings)
+        fixed = read_decisions(data.fixed, "data.fixed", forest, config.horizon, findings)
         forest = replace(forest, fixed=fixed)
     findings.raise_errors()
     return forest, findings.warnings

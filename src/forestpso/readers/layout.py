@@ -27,7 +27,12 @@ _SYNONYMS = {
 NEAR_MISS = 0.75
 SHAPEFILE_NAME_LENGTH = 10
 """A shapefile cuts `yield_class` to `yield_clas`."""
-NAME_COLUMNS = {"stand", "neighbor", "regime", "prescription", "yield_class", "regrowth_class"}
+_NAME_COLUMNS = {"stand", "neighbor", "regime", "prescription", "yield_class", "regrowth_class"}
+
+
+def holds_names(column: str) -> bool:
+    """A later rotation's column is its first one's, with a number."""
+    return column.rstrip("0123456789").removesuffix("_") in _NAME_COLUMNS
 
 
 def parts_of(theirs: str | list[str]) -> list[str]:

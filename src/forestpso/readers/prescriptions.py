@@ -7,7 +7,7 @@ from forestpso.config.problem import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Prescriptions
 from forestpso.model.ragged import group_starts
-from forestpso.model.rules import ENDING_INVENTORY, limited_columns, period_rules
+from forestpso.model.rules import ENDING_INVENTORY, limited_columns, quantities
 from forestpso.readers.cells import FLAGS, is_missing
 from forestpso.readers.layout import Layout
 from forestpso.readers.names import NameIndex, naturally_sorted
@@ -22,12 +22,16 @@ _SUMMED = ("npv", "ending_inventory")
 def _needs(config: Config, has_neighbours: bool) -> dict[str, str]:
     """Each column that the objective or a rule cannot do without, with the key that needs it."""
     constraints = config.constraints
-    needs = {"npv" if config.objective.target_volume is None else "volume": "the objective"}
-    for rule in period_rules(config):
-        if rule.output.column in ("volume", "thinned_area"):
-            needs.setdefault("volume", rule.key)
-        if rule.output.minimum_age is not None or rule.output.column == "harvested_area":
-            needs.setdefault("clearcut", rule.key)
+    needs = {"npv": "the objective"} if config.objective.is_npv else {}
+    if config.objective.target_volume is not None:
+        needs["volume"] = "the objective"
+    for (output, _), key in quantities(config).items():
+        if output.column in ("volume", "thinned_area"):
+            needs.setdefault("volume", key)
+        if output.ages or output.column == "harvested_area":
+            needs.setdefault("clearcut", key)
+    if constraints.minimum_block is not None:
+        needs["clearcut"] = "constraints.minimum_block"
     if constraints.ending_inventory is not None:
         needs["ending_inventory"] = ENDING_INVENTORY
     if constraints.minimum_harvest_age is not None:

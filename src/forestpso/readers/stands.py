@@ -30,7 +30,7 @@ from forestpso.readers.table import Table, read_table
 KEY = "data.stands"
 _COLUMNS = (
     *("stand", "area", "age", "yield_class"),
-    *("harvestable", "regrowth_class", "regime", "initial_inventory"),
+    *("harvestable", "regrowth_class", "regime", "initial_inventory", "cost_per_volume"),
 )
 _NAME_HEADER = re.compile(
     r"stand(?!ing)|name|(?:id|(?:^|[\W_])(?:no|nr|num|number|unit|key|label))\W*$", re.IGNORECASE
@@ -160,6 +160,9 @@ def read_stands(config: Config, findings: Findings) -> Stands:
     optional = [name for name in _COLUMNS if name not in required]
     if start_year is not None or "planted" in map(plain, source.columns):
         optional.append("planted")
+    for limit in config.constraints.limits.values():
+        zoning = [*(limit.where or {}), *filter(None, [limit.by])]
+        optional += [name for name in zoning if name not in required + optional]
     layout = Layout(KEY, required, optional)
 
     layer = read_layer(source, layout, findings) if is_layer(source) else None

@@ -24,7 +24,7 @@ from forestpso.readers.cells import (
     refuse_error_cells,
 )
 from forestpso.readers.grid import HEADER_SEARCH_ROWS, Rating, read_grid
-from forestpso.readers.layout import NAME_COLUMNS, NEAR_MISS, Layout, columns_line, parts_of
+from forestpso.readers.layout import NEAR_MISS, Layout, columns_line, holds_names, parts_of
 from forestpso.readers.margins import without_margins
 from forestpso.readers.names import NameIndex, joined, lookalikes
 from forestpso.readers.numbers import decimal_evidence, is_ambiguous, parse_number
@@ -204,7 +204,7 @@ class Table:
 
     @cached_property
     def _decimal_of_the_file(self) -> str | None:
-        numeric = (self.cells_at(at) for at, n in self._used().items() if n not in NAME_COLUMNS)
+        numeric = (self.cells_at(at) for at, n in self._used().items() if not holds_names(n))
         return decimal_evidence(chain(*numeric))
 
     @cached_property
@@ -301,7 +301,7 @@ def table_under(
     header: Row, body: Grid, source: Source, layout: Layout, findings: Findings
 ) -> Table:
     found = layout.find(source, header)
-    names = [at for name, parts in found.items() if name in NAME_COLUMNS for at in parts]
+    names = [at for name, parts in found.items() if holds_names(name) for at in parts]
     needed = [found[n][0] for n in layout.required if n in found and n not in _MAY_BE_BLANK]
     body = without_margins(body, header, names, needed, findings)
     table = Table(body, header, source, layout, findings)

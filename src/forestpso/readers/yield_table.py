@@ -88,6 +88,13 @@ def read_yield_table(
                 f"{table.name}: without economics.prices, volume is taken as the sum of "
                 f"{listing(products)}; to choose the products, give each a price"
             )
+        if not products and len(further) == 1 and further[0] == config.objective.maximize:
+            products = further  # it is the table's one amount
+        elif config.objective.maximize in further and table.is_sound:
+            findings.warn(
+                f"objective.maximize: '{config.objective.maximize}' has no price, so it is "
+                "taken as what stands at the end of each period; give a product a price"
+            )
         if not products:
             findings.error(
                 f"{table.name}: no product column; name the products in economics.prices"

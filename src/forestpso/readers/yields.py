@@ -8,6 +8,7 @@ from forestpso.config.problem import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Growth
 from forestpso.model.yields import AGE_SPAN, Yields
+from forestpso.readers.estate import read_harvest_ages, read_regrowth
 from forestpso.readers.names import NameIndex, naturally_sorted
 from forestpso.readers.stands import Stands
 from forestpso.readers.table import Table
@@ -153,6 +154,11 @@ def read_growth(
         np.array([bool(name) for name in regimes]) & (own_class >= 0) & (own_curve < 0),
         lambda row: f"regime '{regimes[row]}' of class {yields.classes[own_class[row]]} {cause}",
     )
-    regrowth_curve = yields.unthinned[np.where(regrowth >= 0, regrowth, own_class)]
-    rows = stands.rows
-    return Growth(yields, own_class[rows], own_curve[rows], regrowth_curve[rows])
+    return Growth(
+        yields,
+        own_class[stands.rows],
+        own_curve[stands.rows],
+        regrowth[stands.rows],
+        read_regrowth(config, index, cause, findings),
+        *read_harvest_ages(config, index, cause, findings),
+    )

@@ -28,7 +28,17 @@ REPORT = OutputKind(
 )
 SOLVE = OutputKind(
     "solve",
-    (SUMMARY, "config.yaml", "plan.csv", "periods.csv", "history.csv", "plan.gpkg"),
+    (
+        SUMMARY,
+        "config.yaml",
+        "plan.csv",
+        "periods.csv",
+        "history.csv",
+        "plan.gpkg",
+        "harvests.csv",
+        "blocks.csv",
+        "limits.csv",
+    ),
     marker=SUMMARY,
     outdates=(REPORT,),
 )
@@ -41,7 +51,10 @@ EXPERIMENT = OutputKind(
     ),
     marker=STORE,
 )
-FOLDER_KINDS = (EXPERIMENT, SOLVE)
+BOUND = OutputKind(
+    "bound", ("bound.json", "shares.csv", "periods.csv", "limits.csv"), marker="bound.json"
+)
+FOLDER_KINDS = (EXPERIMENT, BOUND, SOLVE)
 
 
 def kind_of(folder: Path) -> OutputKind | None:

@@ -20,6 +20,7 @@ from forestpso.config.yaml_text import yaml_text
 from forestpso.model.forest import Geometry
 from forestpso.planning.case import Case
 from forestpso.planning.columns import Columns, period_columns, plan_columns
+from forestpso.planning.listings import block_columns, harvest_columns, limit_columns
 from forestpso.planning.result import Result
 from forestpso.reports.folders import SOLVE, SUMMARY, claimed
 from forestpso.reports.released_results import untouched_plan
@@ -93,11 +94,18 @@ def _files(result: Result, folder: Path, start_kept_as: Path | None = None) -> F
     if history := result.outcome.history:
         files["history.csv"] = csv_of_rows(Step._fields, history)
     if result.audit:
-        plan = plan_columns(result.audit)
+        plan, schedules = plan_columns(result.audit), result.audit.schedules
         files["plan.csv"] = csv_text(plan)
-        files["periods.csv"] = csv_text(period_columns(result.audit))
+        files["periods.csv"] = csv_text(period_columns(schedules))
+        files["harvests.csv"] = csv_text(harvest_columns(schedules))
+        blocks, first_block = block_columns(schedules)
+        files["blocks.csv"] = csv_text(blocks)
+        if (limits := limit_columns(schedules))["limit"]:
+            files["limits.csv"] = csv_text(limits)
         if geometry := result.case.forest.geometry:
-            files["plan.gpkg"] = partial(write_layer, geometry=geometry, columns=plan)
+            files["plan.gpkg"] = partial(
+                write_layer, geometry=geometry, columns=plan | {"block": first_block}
+            )
     return files
 
 

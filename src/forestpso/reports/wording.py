@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from forestpso.config.schema import Config
+from forestpso.model.rules import maximised_quantity, unit_of
 from forestpso.reports.text_tables import number
 
 STATUS_MEANINGS = {
@@ -12,7 +14,13 @@ STATUS_MEANINGS = {
 }
 
 
-def cost_text(cost: dict[str, Any], currency: str) -> str:
+def objective_unit(config: Config) -> str:
+    if quantity := maximised_quantity(config):
+        return unit_of(quantity.output, config)
+    return config.units.currency if config.objective.is_npv else ""
+
+
+def cost_text(cost: dict[str, Any], unit: str) -> str:
     if "per_percent" in cost:
-        return f"easing it by 1% is worth about {number(cost['per_percent'])} {currency}"
-    return f"it lowers the bound by {number(cost['lowers_bound_by'])} {currency}"
+        return f"easing it by 1% is worth about {number(cost['per_percent'])} {unit}".rstrip()
+    return f"it lowers the bound by {number(cost['lowers_bound_by'])} {unit}".rstrip()

@@ -1,40 +1,60 @@
 """The problem's own units, so that no solver depends on the size of prices or areas."""
 
-import numpy as np
+from typing import NamedTuple
 
+import numpy as np
+from scipy.sparse import csr_array
+
+from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
-from forestpso.model.problem import Problem
+from forestpso.model.rows import Accounts, Rows
+
+
+class Scales(NamedTuple):
+    value: float
+    """How much of the objective rides on a typical stand's choice."""
+    amount: Array
+    """By quantity, and then for ending inventory: the most that a typical stand gives at once."""
+    total: Array
+    """The same, for how much of a sum over all periods rides on its choice."""
+
+    @property
+    def volume(self) -> float:
+        return float(self.amount[0])
+
+    def of_accounts(self, accounts: Accounts) -> Array:
+        return self.amount[accounts.quantity_of]
+
+    def of_rows(self, rows: Rows) -> Array:
+        quantity = rows.accounts.quantity_of[rows.first_account]
+        is_total = np.array([len(row.accounts) > 1 for row in rows.rows], bool)
+        return np.where(is_total, self.total[quantity], self.amount[quantity])
 
 
 def _typical(values: Array) -> float:
     return float(values[values > 0].mean()) if (values > 0).any() else 0.0
 
 
-def value_unit(problem: Problem) -> float:
-    """How much NPV rides on a typical stand's choice."""
-    starts = problem.first_choice[:-1]
-    spread = np.maximum.reduceat(problem.npv, starts) - np.minimum.reduceat(problem.npv, starts)
-    return _typical(spread) or 1.0
+def scales_of(choices: ChoiceList) -> Scales:
+    outputs, periods, starts = choices.outputs, choices.periods, choices.first_choice[:-1]
 
+    def spread(values: Array) -> float:
+        return _typical(np.maximum.reduceat(values, starts) - np.minimum.reduceat(values, starts))
 
-def account_units(problem: Problem) -> Array:
-    """For each account, the most that a typical stand adds to it."""
-    outputs, periods = problem.outputs, problem.periods
-    kinds = len(problem.rows.outputs) + 1
-    largest = np.zeros(problem.stands * kinds)
-    stand = np.repeat(problem.choices.stand, np.diff(outputs.indptr))
+    quantity = np.arange(outputs.shape[1]) // periods
+    kinds = quantity[-1] + 1
+    largest = np.zeros(len(starts) * kinds)
+    stand = np.repeat(choices.stand, np.diff(outputs.indptr))
     np.maximum.at(largest, stand * kinds + outputs.indices // periods, np.abs(outputs.data))
-    units = [_typical(column) for column in largest.reshape(-1, kinds).T]
-    units[-1] = units[0] or units[-1]  # inventory is a volume like any other
-    return np.repeat([unit or 1.0 for unit in units], periods)[: problem.rows.accounts]
+    amounts = [_typical(column) for column in largest.reshape(-1, kinds).T]
+    amounts[-1] = amounts[0] or amounts[-1]  # inventory is a volume like any other
+    amount = np.array([unit or 1.0 for unit in amounts])
+    total = [spread(outputs @ (1.0 * (quantity == kind))) for kind in range(kinds)]
+    return Scales(spread(choices.value) or 1.0, amount, np.maximum(total, amount))
 
 
-def row_units(problem: Problem, units: Array) -> Array:
-    return units[[row.account for row in problem.rows.rows]]
-
-
-def scaled_rows(problem: Problem, tolerance: float) -> tuple[Array, Array, Array]:
-    """(A, b, unit): A × totals ≤ b, with each row divided by its unit."""
-    matrix, bounds = problem.rows.inequalities(tolerance)
-    unit = row_units(problem, account_units(problem))
-    return matrix / unit[:, None], bounds / unit, unit
+def scaled_rows(rows: Rows, scales: Scales, tolerance: float) -> tuple[csr_array, Array]:
+    """(A, b): A × totals ≤ b, with each row divided by its unit."""
+    (matrix, bounds), unit = rows.inequalities(tolerance), scales.of_rows(rows)
+    matrix.data /= np.repeat(unit, np.diff(matrix.indptr))
+    return matrix, bounds / unit

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from forestpso.model.forest import Array
+from forestpso.model.choice_list import ChoiceList
 from forestpso.solvers.bound.relaxation import Relaxation
 from forestpso.solvers.stopping import Stop
 
@@ -23,7 +23,7 @@ class Search:
     seed: int
     stop: Stop
     relaxation: Relaxation
-    start: Array | None = None
+    start: ChoiceList | None = None
     threads: int = 1
     report: Callable[[Progress], None] = lambda progress: None
 
@@ -40,9 +40,9 @@ class Step(NamedTuple):
 
 @dataclass
 class Outcome:
-    plan: Array | None = None
+    plan: ChoiceList | None = None
     """The best feasible plan found."""
-    nearest: Array | None = None
+    nearest: ChoiceList | None = None
     """Without one, the plan that came closest."""
     bound: float | None = None
     infeasible: bool = False

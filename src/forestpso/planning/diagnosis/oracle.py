@@ -5,12 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from forestpso.model import rules
 from forestpso.model.building import build_problem
-from forestpso.model.forest import Array
+from forestpso.model.forest import Forest, Growth
+from forestpso.model.listing import Listing
 from forestpso.model.problem import Problem
-from forestpso.model.rules import FIXED, GREEN_UP, MAXIMUM_OPENING, MINIMUM_AGE
+from forestpso.model.rows import PEAK, Row
 from forestpso.planning.case import Case
 from forestpso.solvers.bound.relaxation import relax
+from forestpso.solvers.compiling import compiling_off_the_clock
+from forestpso.solvers.ip.binaries import binary_count
 from forestpso.solvers.ip.exact import Verdict, is_feasible, solve_exactly
 from forestpso.solvers.ip.formulation import Formulation
 from forestpso.solvers.ip.highs import solve_with_highs
@@ -21,17 +25,47 @@ from forestpso.solvers.stopping import Stop
 MOST_EXACT_CHOICES = 100_000
 LEAST_CHOICES_TO_RELAX = 300
 SHARE_OF_ONE_QUESTION = 0.15
+_SWITCHED_OFF: dict[str, dict[str, Any]] = {
+    rules.GREEN_UP: {"green_up": 0},
+    rules.MAXIMUM_OPENING: {"green_up": 0},
+    rules.INITIAL_OPENINGS: {"initial_openings": False},
+    rules.MINIMUM_BLOCK: {"minimum_block": None},
+    rules.MINIMUM_AGE: {"minimum_harvest_age": None},
+}
 
 
 class Demand(NamedTuple):
-    """A rule in one period, or as a whole."""
+    """A rule in one period and zone, or as a whole."""
 
     rule: str
-    period: int | None
+    period: int | None = None
+    zone: str | None = None
 
 
-def without_objective(problem: Problem) -> Problem:
-    return replace(problem, npv=np.zeros(problem.size), target_volume=None)
+def demand_of(row: Row) -> Demand:
+    return Demand(row.rule, row.period, row.zone)
+
+
+def _without_objective(problem: Problem) -> Problem:
+    network, nothing = problem.network, np.zeros(len(problem.network.tail))
+    arcs = replace(network.arcs, npv=nothing, hauled=nothing, ending=np.full(len(nothing), -1))
+    network = replace(network, arcs=arcs, terminal=np.zeros(0), gain=np.zeros_like(network.gain))
+    return replace(problem, listing=Listing(network), target_volume=None)
+
+
+def forced_clearcuts(problem: Problem) -> Problem:
+    """With no rows, and no blocks, a stand that can be left uncut might as well be."""
+    may_wait = np.diff(problem.listing.idle_plan.clearcuts.indptr) == 0
+    listing = Listing(replace(problem.network, uncuttable=may_wait))
+    return replace(problem, listing=listing, rows=problem.rows.replaced([]), minimum_block=None)
+
+
+def _without(forest: Forest, dropped: list[str]) -> Forest:
+    if rules.CLASS_AGES in dropped and isinstance(growth := forest.management, Growth):
+        least = np.where(np.isnan(growth.minimum_age), np.nan, 0)
+        most = np.full(len(least), np.inf)
+        forest = replace(forest, management=replace(growth, minimum_age=least, maximum_age=most))
+    return replace(forest, fixed=None) if rules.FIXED in dropped else forest
 
 
 class Oracle:
@@ -40,37 +74,44 @@ class Oracle:
         self.undecided = False
         """Whether any question ran out of time."""
         self._problems: dict[str, Problem] = {}
-        constraints, problem = case.config.constraints, case.problem
+        problem = case.problem
         stated = {
-            GREEN_UP: problem.is_spatial and problem.maximum_opening is None,
-            MAXIMUM_OPENING: problem.green_up > 0 and problem.maximum_opening is not None,
-            MINIMUM_AGE: bool(constraints.minimum_harvest_age),
-            FIXED: case.forest.fixed is not None,
+            rules.GREEN_UP: problem.limits_openings and problem.maximum_opening is None,
+            rules.MAXIMUM_OPENING: problem.green_up > 0 and problem.maximum_opening is not None,
+            rules.INITIAL_OPENINGS: problem.initially_open.any(),
+            rules.MINIMUM_BLOCK: problem.minimum_block is not None,
+            rules.MINIMUM_AGE: bool(case.config.constraints.minimum_harvest_age),
+            rules.CLASS_AGES: case.config.data.classes is not None,
+            rules.FIXED: case.forest.fixed is not None,
         }
         self.whole_rules = [rule for rule, given in stated.items() if given]
-        self.demands = list(
-            dict.fromkeys(Demand(row.rule, row.period) for row in problem.rows.rows)
-        )
-        self.demands += [Demand(rule, None) for rule in self.whole_rules]
+        firm = (row for row in problem.rows.rows if row.side != PEAK and row.penalty == np.inf)
+        self.demands = [*dict.fromkeys(map(demand_of, firm)), *map(Demand, self.whole_rules)]
 
     def problem(self, demands: list[Demand], **changes: Any) -> Problem:
         """The problem under these demands alone, with any keys of `constraints` changed."""
         case, kept = self.case, set(demands)
-        dropped = [rule for rule in self.whole_rules if Demand(rule, None) not in kept]
-        if GREEN_UP in dropped or MAXIMUM_OPENING in dropped:
-            changes["green_up"] = 0
-        if MINIMUM_AGE in dropped:
-            changes["minimum_harvest_age"] = None
-        name = repr((changes, FIXED in dropped))
-        if name not in self._problems:
+        dropped = [rule for rule in self.whole_rules if Demand(rule) not in kept]
+        for rule in dropped:
+            changes |= _SWITCHED_OFF.get(rule, {})
+        if (name := repr((changes, dropped))) not in self._problems:
             constraints = case.config.constraints.model_copy(update=changes)
-            config = case.config.model_copy(update={"constraints": constraints})
-            forest = replace(case.forest, fixed=None) if FIXED in dropped else case.forest
-            changed = changes or FIXED in dropped
-            built = build_problem(forest, config) if changed else case.problem
-            self._problems[name] = without_objective(built)
-        problem = self._problems[name]
-        rows = [row for row in problem.rows.rows if Demand(row.rule, row.period) in kept]
+            economics = case.config.economics.model_copy(update={"terminal_value": "none"})
+            config = case.config.model_copy(
+                update={"constraints": constraints, "economics": economics}
+            )
+            built = (
+                build_problem(_without(case.forest, dropped), config)
+                if changes or dropped
+                else case.problem
+            )
+            self._problems[name] = _without_objective(built)
+        problem, series = self._problems[name], {(demand.rule, demand.zone) for demand in demands}
+        rows = [
+            row
+            for row in problem.rows.rows
+            if ((row.rule, row.zone) in series if row.side == PEAK else demand_of(row) in kept)
+        ]
         return replace(problem, rows=problem.rows.replaced(rows))
 
     def solve(self, formulation: Formulation, share: float = SHARE_OF_ONE_QUESTION) -> Verdict:
@@ -79,31 +120,41 @@ class Oracle:
         self.undecided |= stop.reached
         return verdict
 
+    def is_small(self, problem: Problem) -> bool:
+        """Enough for HiGHS, with time still left."""
+        small = binary_count(problem) <= MOST_EXACT_CHOICES and not self.stop.reached
+        self.undecided |= not small
+        return small
+
     def ask_quickly(self, problem: Problem, share: float = SHARE_OF_ONE_QUESTION) -> Verdict:
         """The relaxation and a short anneal, where they are quicker than HiGHS."""
-        if problem.size < LEAST_CHOICES_TO_RELAX or self.stop.reached:
+        if binary_count(problem) < LEAST_CHOICES_TO_RELAX or self.stop.reached:
             return Verdict(None)
-        if (relaxation := relax(problem, self.stop)).infeasible:
-            return Verdict(None, infeasible=True)
-        from forestpso.solvers.anneal.solver import quick_plan
-        from forestpso.solvers.kernels.jit import compiling_off_the_clock
-
         with compiling_off_the_clock(self.stop, lambda: None):
+            if (relaxation := relax(problem, self.stop, rows_only=True)).infeasible:
+                return Verdict(None, infeasible=True)
+            from forestpso.solvers.annealing.short_runs import quick_plan
+
             stop = self.stop.within((self.stop.limit or 0) * share)
             plan = quick_plan(problem, Search(self.case.config.seed, stop, relaxation))
         return Verdict(plan if plan is not None and is_feasible(problem, plan) else None)
 
     def ask(self, problem: Problem, share: float = SHARE_OF_ONE_QUESTION) -> Verdict:
         """A plan, a proof that there is none, or neither."""
-        idle: Array = problem.idle_plan
-        if is_feasible(problem, idle):
+        if is_feasible(problem, idle := problem.listing.idle_plan):
             return Verdict(idle)
+        if idle.openings.nnz and binary_count(problem) >= LEAST_CHOICES_TO_RELAX:
+            forced = forced_clearcuts(problem)
+            clash = not is_feasible(forced, idle) and self.is_small(forced)
+            if clash and self.solve(Formulation(forced, cliques=True), share).infeasible:
+                return Verdict(None, infeasible=True)
         if (quick := self.ask_quickly(problem, share)).infeasible or quick.plan is not None:
             return quick
-        if problem.size > MOST_EXACT_CHOICES or self.stop.reached:
-            self.undecided = True
-            return Verdict(None)
-        return self.solve(Formulation(problem, cliques=True), share)
+        return (
+            self.solve(Formulation(problem, cliques=True), share)
+            if self.is_small(problem)
+            else Verdict(None)
+        )
 
     def conflicts(self, demands: list[Demand]) -> bool:
         """True only when it is proven that no plan meets these demands."""

@@ -5,17 +5,22 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import diags_array
 
 from forestpso.base.errors import counted, listing
 from forestpso.model import rules
-from forestpso.model.forest import Array
+from forestpso.model.choice_list import END, ChoiceList
 from forestpso.model.problem import Problem
-from forestpso.model.rows import Row
-from forestpso.planning.diagnosis.oracle import MOST_EXACT_CHOICES, Demand, Oracle
+from forestpso.model.rows import PEAK, Row
+from forestpso.planning.diagnosis.oracle import Demand, Oracle, demand_of
 from forestpso.solvers.ip.formulation import Formulation
 
 HALVINGS, HALVINGS_BY_ANNEALING = 14, 8
 WIDEST_FLOW = 100.0
+_SWITCHES = {
+    rules.INITIAL_OPENINGS: f"set {rules.INITIAL_OPENINGS} to false",
+    rules.CLASS_AGES: f"widen the harvest ages in {rules.CLASS_AGES}",
+}
 
 
 @dataclass(frozen=True)
@@ -35,34 +40,39 @@ def _shown(value: float, upward: bool) -> str:
     return f"{steps * step:.7g}" if abs(value) < 1e7 else f"{steps * step:.0f}"
 
 
-def _elastic_plan(oracle: Oracle, problem: Problem, elastic: list[Row]) -> Array | None:
+def _elastic_plan(oracle: Oracle, problem: Problem, elastic: list[Row]) -> ChoiceList | None:
     """The plan that passes the elastic rows by least, while it keeps all the others."""
-    firm = [row for row in problem.rows.rows if row not in elastic]
+    if not oracle.is_small(problem):
+        return None
+    moving = set(elastic)
+    firm = [row for row in problem.rows.rows if row not in moving]
     formulation = Formulation(replace(problem, rows=problem.rows.replaced(firm)), cliques=True)
     programme = formulation.programme
     stretch = programme.add_columns("stretch", np.array([1000.0]), 0, np.inf)
     matrix, bounds = problem.rows.replaced(elastic).inequalities(0)
-    unit = formulation.units[elastic[0].account]
+    unit, per = formulation.units[elastic[0].accounts[0]], np.array([row.per for row in elastic])
     parts = {
-        formulation.totals_at: matrix * formulation.units / unit,
-        stretch: -np.ones((len(elastic), 1)),
+        formulation.totals_at: matrix @ diags_array(formulation.units / unit),
+        stretch: -(per / per.mean())[:, None],
     }
     programme.add_rows("elastic", parts, -np.inf, bounds / unit)
     return oracle.solve(formulation).plan
 
 
-def _excess(problem: Problem, elastic: list[Row], plan: Array) -> list[float]:
+def _excess(problem: Problem, elastic: list[Row], plan: ChoiceList) -> list[float]:
     totals = problem.totals(plan)
-    return [row.sign * (totals[row.account] - row.constant) for row in elastic]
+    return [row.sign * (row.amount(totals) - row.constant) / row.per for row in elastic]
 
 
-def _nearest_plan(oracle: Oracle, problem: Problem, elastic: list[Row]) -> Array | None:
+def _nearest_plan(oracle: Oracle, problem: Problem, elastic: list[Row]) -> ChoiceList | None:
     """On a real forest HiGHS may offer only the empty plan, so annealing closes in first."""
-    plans = []
+    plans, moving = [], set(elastic)
 
     def admits(move: float) -> float | None:
         rows = [
-            row._replace(constant=row.constant + row.sign * move) if row in elastic else row
+            row._replace(constant=row.constant + row.sign * move * row.per)
+            if row in moving
+            else row
             for row in problem.rows.rows
         ]
         if (
@@ -73,8 +83,8 @@ def _nearest_plan(oracle: Oracle, problem: Problem, elastic: list[Row]) -> Array
         return max(_excess(problem, elastic, plan))
 
     widest = [
-        *(abs(row.constant) for row in elastic),
-        *_excess(problem, elastic, problem.idle_plan),
+        *(abs(row.constant) / row.per for row in elastic),
+        *_excess(problem, elastic, problem.listing.idle_plan),
     ]
     _least(admits, max(widest), halvings=HALVINGS_BY_ANNEALING)
     if (exact := _elastic_plan(oracle, problem, elastic)) is not None:
@@ -83,30 +93,38 @@ def _nearest_plan(oracle: Oracle, problem: Problem, elastic: list[Row]) -> Array
 
 
 def _limit_relief(
-    oracle: Oracle, demands: list[Demand], rule: str, periods: list[int]
+    oracle: Oracle, demands: list[Demand], rule: str, conflict: set[Demand]
 ) -> Relief | None:
     problem = oracle.problem(demands)
-    own = [row for row in problem.rows.rows if row.rule == rule]
-    named = [row for row in own if row.period in periods] or own
-    for elastic in [named] if named == own else [named, own]:
+    own = [row for row in problem.rows.rows if row.rule == rule and not row.reference]
+    named = [row for row in own if demand_of(row) in conflict] or own
+    for elastic in [named] * bool(own) if named == own else [named, own]:
         if (plan := _nearest_plan(oracle, problem, elastic)) is None:
             continue
         totals, excess = problem.totals(plan), _excess(problem, elastic, plan)
         amount, worst = max(excess), elastic[int(np.argmax(excess))]
         if rule == rules.ENDING_INVENTORY:
             share = oracle.case.config.constraints.ending_inventory or 0.0
-            reached = share * totals[worst.account] / worst.constant
+            reached = share * worst.amount(totals) / worst.constant
             message = f"lower {rule} from {share:g} to {_shown(reached, upward=False)}"
             return Relief(rule, float(share - reached), message)
         moves = []
-        for side, verb in (("min", "lower"), ("max", "raise")):
+        for side, verb in (
+            ("min", "lower"),
+            ("max", "raise"),
+            ("total.min", "lower"),
+            ("total.max", "raise"),
+        ):
             broken = [r for r, by in zip(elastic, excess, strict=True) if by > 0 and r.side == side]
             if broken:
-                values = {_shown(r.constant + r.sign * amount, side == "max") for r in broken}
+                values = {
+                    _shown(r.constant / r.per + r.sign * amount, verb == "raise") for r in broken
+                }
                 to = f", to {values.pop()}," if len(values) == 1 else ""
-                where = listing([row.period for row in broken], 30)
+                periods = sorted({row.period for row in broken if row.period})
+                where = f" in period {listing(periods, 30)}" * bool(periods)
                 moves.append(
-                    f"{verb} {rule}.{side} by {_shown(amount, True)}{to} in period {where}"
+                    f"{verb} {rule}.{side} by {_shown(amount, True)}{to}{where}".rstrip(",")
                 )
         return Relief(rule, float(amount), " and ".join(moves))
     return None
@@ -134,7 +152,9 @@ def _least(
 def _flow_relief(oracle: Oracle, demands: list[Demand], rule: str) -> Relief | None:
     """A flow limit multiplies a volume, so stretching it is not linear: halve toward it."""
     problem = oracle.problem(demands)
-    own = [row for row in problem.rows.rows if row.rule == rule]
+    own = dict.fromkeys(
+        r for r in problem.rows.rows if r.rule == rule and r.reference and r.side != PEAK
+    )
     needs: dict[str, float] = {}
 
     def admits(widening: float) -> float | None:
@@ -148,11 +168,11 @@ def _flow_relief(oracle: Oracle, demands: list[Demand], rule: str) -> Relief | N
         needs.clear()
         for row in own:
             if (reference := totals[row.reference].mean()) > 0:
-                move = row.sign * (totals[row.account] / reference - row.multiple)
+                move = row.sign * (row.amount(totals) / reference - row.multiple)
                 needs[row.side] = max(needs.get(row.side, 0.0), float(move))
         return max(needs.values(), default=0.0)
 
-    if (widening := _least(admits, WIDEST_FLOW)) is None:
+    if not own or not (widening := _least(admits, WIDEST_FLOW)):
         return None
     moves = [
         f"{row.side} from {row.multiple:g} to "
@@ -175,7 +195,7 @@ def _setting_relief(oracle: Oracle, demands: list[Demand], rule: str) -> Relief 
         return None if plan is None else move
 
     most = float(oracle.case.forest.area.sum()) if rises else value
-    if (move := _least(admits, most, whole=not rises)) is None:
+    if (move := _least(admits, most, whole=rule in (rules.GREEN_UP, rules.MINIMUM_AGE))) is None:
         return None
     verb = "raise" if rises else "lower"
     return Relief(rule, move, f"{verb} {rule} from {value:g} to {_shown(moved(move), rises)}")
@@ -185,24 +205,42 @@ def _fixed_relief(oracle: Oracle, demands: list[Demand]) -> Relief | None:
     forest = oracle.case.forest
     assert forest.fixed is not None
     problem = oracle.problem([demand for demand in demands if demand.rule != rules.FIXED])
-    decided = set(zip(*(part.tolist() for part in forest.fixed), strict=True))
-    followed = np.array([choice in decided for choice in zip(*problem.choices, strict=True)])
-    plan = oracle.solve(Formulation(replace(problem, npv=1.0 * followed), cliques=True)).plan
-    if plan is None:
+    if not oracle.is_small(problem):
         return None
-    freed = forest.names(forest.fixed.stand[~followed[plan[forest.fixed.stand]]])
+    paths, _ = problem.network.locate(forest.fixed)
+    decided = np.full((problem.stands, paths.shape[1]), END)
+    decided[forest.fixed.stand] = paths
+
+    def follows(choices: ChoiceList) -> np.ndarray:
+        """The share of its stand's decided rotations that a choice holds, if it has no other."""
+        own, wanted = choices.paths, decided[choices.stand]
+        kept = ((own[:, :, None] == wanted[:, None, :]).any(axis=2) | (own == END)).all(axis=1)
+        return kept * (own != END).sum(axis=1) / np.maximum((wanted != END).sum(axis=1), 1)
+
+    formulation = Formulation(problem, cliques=True)
+    formulation.programme.cost[: formulation.programme.binaries] = -1000 * follows(
+        formulation.binaries.choices
+    )
+    if (plan := oracle.solve(formulation).plan) is None:
+        return None
+    freed = forest.names(forest.fixed.stand[follows(plan)[forest.fixed.stand] < 1])
     message = f"free {counted(len(freed), 'decision')} in {rules.FIXED}: stand {listing(freed)}"
     return Relief(rules.FIXED, len(freed), message)
 
 
-def relief(oracle: Oracle, demands: list[Demand], rule: str, periods: list[int]) -> Relief | None:
+def relief(
+    oracle: Oracle, demands: list[Demand], rule: str, conflict: list[Demand]
+) -> Relief | None:
     """None where no move of this rule alone was found to meet the demands."""
-    if oracle.stop.reached or oracle.case.problem.size > MOST_EXACT_CHOICES:
+    if oracle.stop.reached:
         return None
     if rule == rules.FIXED:
         return _fixed_relief(oracle, demands)
+    if rule in _SWITCHES:
+        others = [demand for demand in demands if demand.rule != rule]
+        return Relief(rule, 1, _SWITCHES[rule]) if oracle.ask(oracle.problem(others)).plan else None
     if rule in oracle.whole_rules:
         return _setting_relief(oracle, demands, rule)
-    if any(row.reference for row in oracle.case.problem.rows.rows if row.rule == rule):
-        return _flow_relief(oracle, demands, rule)
-    return _limit_relief(oracle, demands, rule, periods)
+    return _limit_relief(oracle, demands, rule, set(conflict)) or _flow_relief(
+        oracle, demands, rule
+    )

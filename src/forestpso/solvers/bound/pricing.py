@@ -8,94 +8,217 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csc_array, csr_array, eye_array, vstack
 
-from forestpso.model.forest import Array
+from forestpso.model.choice_list import ChoiceList, joined_paths
+from forestpso.model.forest import Array, Choices
 from forestpso.model.problem import Problem
-from forestpso.model.ragged import group_argmax
-from forestpso.model.rules import TOLERANCE
-from forestpso.solvers.scales import scaled_rows
+from forestpso.model.ragged import expand, group_starts
+from forestpso.solvers.bound.best_choices import BestChoices, FromList
+from forestpso.solvers.bound.priced_rows import PricedRows
+from forestpso.solvers.scales import Scales
 from forestpso.solvers.stopping import Stop
 
-PARTS = 24
+PARTS_OF_A_LIST, PARTS_OF_A_NETWORK = 24, 400
+"""More parts take fewer rounds and a larger master. A round costs more on the network."""
 SMOOTHING = 0.5
 GREATEST_PRICE = 1e4
 """In stand values for a stand's volume. It keeps the master feasible."""
-MOST_ROUNDS = 500
+MOST_ROUNDS = 1_000
+ROUNDS_BETWEEN_PROOFS = 10
+NOISE = 1e-9
 
 
-class Prices(NamedTuple):
+class Split(NamedTuple):
+    """A plan in which a stand may be shared between paths. Sorted by stand."""
+
+    choices: Choices
+    paths: Array
+    share: Array
+
+
+class Columns(NamedTuple):
+    """For each of some parts of the forest, one choice for all its stands."""
+
+    part: Array
+    value: Array
+    totals: csr_array
+    paths: Array
+    """By group."""
+
+
+class Solution(NamedTuple):
     bound: float
+    """In typical stands' values."""
     duals: Array
-    priced: Array
-    """Each choice's value less the cost of its outputs."""
     totals: Array
-    """The accounts in the relaxation's own solution."""
+    solved: bool
+    """Whether `bound` is the optimum, and `shares` a solution that keeps every firm row."""
+    infeasible: bool
+    columns: list[Columns]
+    shares: list[Array]
+
+
+class _Master:
+    def __init__(self, rows: PricedRows, parts: int, penalties: Array, peak_unit: Array) -> None:
+        self.rows, self.parts, self.count = rows, parts, len(rows.limits)
+        self.highs, self.columns = highspy.Highs(), list[Columns]()
+        self.highs.silent()
+        self.highs.setOptionValue("presolve", "off")
+        self.highs.setOptionValue("simplex_strategy", 4)  # primal: new columns keep the basis
+        lower = np.append(np.full(self.count, -np.inf), np.ones(parts))
+        self.highs.addRows(len(lower), lower, np.append(rows.limits, np.ones(parts)), 0, [], [], [])
+        self._add(-penalties, -eye_array(self.count, format="csc"), 0.0)
+        self._add(np.zeros(len(peak_unit)), csc_array(rows.peaks * peak_unit), -np.inf)
+        self.first_column = self.count + len(peak_unit)
+
+    def _add(self, values: Array, entries: csc_array, lower: float) -> None:
+        count = len(values)
+        bounds = np.full(count, lower), np.full(count, np.inf)
+        self.highs.addCols(
+            count, -values, *bounds, entries.nnz, entries.indptr[:-1], entries.indices, entries.data
+        )
+
+    def add(self, columns: Columns) -> None:
+        count = len(columns.part)
+        one_each = csc_array(
+            (np.ones(count), columns.part, np.arange(count + 1)), (self.parts, count)
+        )
+        self._add(
+            columns.value, vstack([self.rows.matrix @ columns.totals.T, one_each], "csc"), 0.0
+        )
+        self.columns.append(columns)
+
+    def solve(self, stop: Stop) -> bool:
+        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + min(stop.remaining, 1e9))
+        self.highs.run()
+        if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal and not stop.reached:
+            self.highs.clearSolver()  # a basis can go bad after many changes
+            self.highs.run()
+        if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return False
+        solution = self.highs.getSolution()
+        values, duals = np.array(solution.col_value), -np.array(solution.row_dual)
+        self.value, self.duals, self.part_values = (
+            -self.highs.getObjectiveValue(),
+            *np.split(duals, [self.count]),
+        )
+        self.overrun = float(values[: self.count][~self.rows.is_goal].sum())
+        ends = np.cumsum([len(columns.part) for columns in self.columns])
+        self.shares = np.split(values[self.first_column :], ends[:-1])
+        return True
+
+
+def _kept(columns: Columns, which: Array) -> Columns:
+    kept = np.flatnonzero(which)
+    return Columns(columns.part[kept], columns.value[kept], columns.totals[kept], columns.paths)
 
 
 class Pricer:
-    """Maximises any values over the choices under the problem's rows, in the rows' own units."""
+    def __init__(self, problem: Problem, scales: Scales, best: BestChoices) -> None:
+        self.problem, self.scales, self.best = problem, scales, best
+        accounts, groups = problem.rows.accounts, len(best.stands)
+        usual = PARTS_OF_A_LIST if isinstance(best, FromList) else PARTS_OF_A_NETWORK
+        zoned = accounts.first_peak > accounts.own
+        self.parts = min(max(usual, zoned * len(problem.rows)), groups)
+        self.part = np.arange(groups) % self.parts
+        if zoned:  # a part that lies in few zones touches few rows
+            by_zone = np.lexsort(accounts.zone[best.stands].T)
+            self.part[by_zone] = np.arange(groups) * self.parts // groups
+        self._sum = csr_array((best.weight, (self.part, np.arange(groups))))
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.matrix, self.limits, self.row_unit = scaled_rows(problem, TOLERANCE)
-        self.parts = min(PARTS, problem.stands)
-        self.part = np.arange(problem.stands) % self.parts
-        self.usable = np.ones(problem.size, bool)
+    def prices(self, rows: PricedRows, duals: Array, gain: Array | None) -> Array:
+        """By account, in the objective's units."""
+        return (rows.account_prices(duals) - (0 if gain is None else gain)) * self.scales.value
 
-    def _start_master(self) -> None:
-        rows = len(self.limits)
-        self.master = highspy.Highs()
-        self.master.silent()
-        self.master.setOptionValue("presolve", "off")
-        self.master.setOptionValue("simplex_strategy", 4)  # primal: new columns keep the basis
-        lower = np.append(np.full(rows, -np.inf), np.ones(self.parts))
-        upper = np.append(self.limits, np.ones(self.parts))
-        self.master.addRows(len(lower), lower, upper, 0, [], [], [])
-        self._add_columns(np.full(rows, -GREATEST_PRICE), -np.eye(len(lower), rows))
+    def bound_at(
+        self, rows: PricedRows, duals: Array, gain: Array | None = None
+    ) -> tuple[float, ChoiceList]:
+        total, choices = self.best.at(self.prices(rows, duals, gain), valued=gain is None)
+        return total / self.scales.value + float(duals @ rows.limits), choices
 
-    def _add_columns(self, values: Array, columns: Array) -> None:
-        sparse, count = csc_array(columns), len(values)
-        bounds = np.zeros(count), np.full(count, np.inf)
-        self.master.addCols(
-            count, -values, *bounds, sparse.nnz, sparse.indptr[:-1], sparse.indices, sparse.data
-        )
+    def proves_infeasible(self, rows: PricedRows, duals: Array) -> bool:
+        """Farkas: under these prices, every plan passes the firm rows' limits on balance."""
+        duals = rows.balanced(np.where(rows.is_goal, 0, duals))
+        bound, _ = self.bound_at(rows, duals, np.zeros(self.problem.rows.accounts.count))
+        return bound < -NOISE * (duals @ (1 + np.abs(rows.limits)))
 
-    def price(self, values: Array, duals: Array) -> tuple[float, Array, Array]:
-        """The bound that these duals prove, the priced values, and each stand's best choice."""
-        priced = values - self.problem.outputs @ (duals @ self.matrix)
-        priced[~self.usable] = -np.inf
-        plan = group_argmax(priced, self.problem.first_choice)
-        return float(priced[plan].sum() + duals @ self.limits), priced, plan
+    def _columns(self, choices: ChoiceList, gain: Array | None) -> Columns:
+        totals = self._sum @ self.problem.rows.accounts.of_forest(choices.outputs, choices.stand)
+        value = self._sum @ choices.value / self.scales.value if gain is None else totals @ gain
+        return Columns(np.arange(self.parts), value, totals, choices.paths)
 
     def maximise(
-        self, values: Array, stop: Stop, precision: float, duals: Array | None = None
-    ) -> Prices:
-        rows = len(self.limits)
-        self._start_master()
-        duals = np.zeros(rows) if duals is None else duals
-        order = np.argsort(self.part, kind="stable")
-        starts = np.searchsorted(self.part[order], np.arange(self.parts + 1))
-        best_bound, best_duals, best_priced = np.inf, duals, values
-        accounts, totals = [], np.zeros(self.problem.rows.accounts)
-        reached = -np.inf
-        for _ in range(MOST_ROUNDS):
-            bound, priced, plan = self.price(values, duals)
+        self,
+        rows: PricedRows,
+        stop: Stop,
+        precision: float,
+        gain: Array | None = None,
+        duals: Array | None = None,
+        columns: list[Columns] | None = None,
+    ) -> Solution:
+        """The objective; or, with no goals, what `gain` gives for each unit in an account."""
+        accounts = self.problem.rows.accounts
+        penalties = np.where(rows.is_goal, rows.caps if gain is None else 0.0, GREATEST_PRICE)
+        master = _Master(
+            rows, self.parts, penalties, self.scales.of_accounts(accounts)[accounts.first_peak :]
+        )
+        for known in columns or []:
+            master.add(known)
+        duals = np.zeros(len(rows.limits)) if duals is None else rows.balanced(duals)
+        best_bound, best_duals = np.inf, duals
+        started = closed = infeasible = False
+        for number in range(1, MOST_ROUNDS):
+            bound, choices = self.bound_at(rows, duals, gain)
             if bound < best_bound:
-                best_bound, best_duals, best_priced = bound, duals, priced
-            if best_bound - reached <= precision * max(abs(best_bound), 1) or stop.reached:
+                best_bound, best_duals = bound, duals
+            closed = started and best_bound - master.value <= precision * max(abs(best_bound), 1)
+            if (
+                started
+                and master.overrun > NOISE
+                and (closed or number % ROUNDS_BETWEEN_PROOFS == 0)
+            ):
+                infeasible = self.proves_infeasible(rows, best_duals)
+            if closed or infeasible or stop.reached:
                 break
-            shape = (self.parts, self.problem.size)
-            parts = csr_array((np.ones(len(plan)), plan[order], starts), shape=shape)
-            accounts.append((parts @ self.problem.outputs).toarray())
-            columns = np.vstack([self.matrix @ accounts[-1].T, np.eye(self.parts)])
-            self._add_columns(parts @ values, columns)
-            self.master.run()
-            if self.master.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            new = self._columns(choices, gain)
+            if started:
+                gains = (
+                    new.value - new.totals @ rows.account_prices(master.duals) - master.part_values
+                )
+                new = _kept(new, gains > NOISE)
+            master.add(new)
+            if not master.solve(stop):
                 break
-            solution = self.master.getSolution()
-            reached = -self.master.getObjectiveValue()
-            totals = np.array(solution.col_value[rows:]) @ np.vstack(accounts)
-            latest = np.maximum(-np.array(solution.row_dual[:rows]), 0)
-            duals = SMOOTHING * best_duals + (1 - SMOOTHING) * latest
-        return Prices(best_bound, best_duals, best_priced, totals)
+            started = True
+            latest = np.minimum(master.duals, penalties)
+            mix = SMOOTHING if len(new.part) else 0.0
+            duals = rows.balanced(mix * best_duals + (1 - mix) * latest)
+        totals, used, shares = np.zeros(accounts.count), [], []
+        for known, share in zip(master.columns, master.shares if started else [], strict=False):
+            if (share > NOISE).any():
+                totals += known.totals.T @ share
+                used.append(_kept(known, share > NOISE))
+                shares.append(share[share > NOISE])
+        solved = closed and master.overrun <= 1e-7
+        return Solution(
+            best_bound, best_duals, accounts.with_peaks(totals), solved, infeasible, used, shares
+        )
+
+    def split(self, solution: Solution) -> Split | None:
+        if not solution.columns:
+            return None
+        part = self.part[self.best.group]
+        by_part = np.argsort(part, kind="stable")
+        starts, pieces = group_starts(part[by_part], self.parts), []
+        for columns, shares in zip(solution.columns, solution.shares, strict=True):
+            at, member = expand(starts[columns.part], starts[columns.part + 1])
+            stand = by_part[member]
+            pieces.append((stand, columns.paths[self.best.group[stand]], shares[at]))
+        stands, paths, share = zip(*pieces, strict=True)
+        keys = np.column_stack([np.concatenate(stands), joined_paths(*paths)])
+        order = np.lexsort(keys.T[::-1])
+        first = np.flatnonzero(np.append(True, np.diff(keys[order], axis=0).any(axis=1)))
+        keys, summed = keys[order[first]], np.add.reduceat(np.concatenate(share)[order], first)
+        stand, arcs = keys[:, 0], keys[:, 1:].astype(np.int32)
+        return Split(self.problem.network.decisions(stand, arcs), arcs, summed)

@@ -1,128 +1,107 @@
 """The bound that every method reports its gap to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import highspy
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
 from forestpso.model.forest import Array
+from forestpso.model.listing import Listing
 from forestpso.model.problem import Problem
 from forestpso.model.rules import TOLERANCE
-from forestpso.solvers.bound.pricing import Pricer, Prices
-from forestpso.solvers.openings import cover_rows, open_matrix, small_opening_covers, unit_covers
-from forestpso.solvers.scales import account_units, value_unit
+from forestpso.solvers.bound.best_choices import FromList, best_choices
+from forestpso.solvers.bound.oversize import drop_oversize_choices
+from forestpso.solvers.bound.priced_rows import PricedRows
+from forestpso.solvers.bound.pricing import Pricer, Solution, Split
+from forestpso.solvers.bound.spatial import price_neighbours
+from forestpso.solvers.scales import scales_of
 from forestpso.solvers.stopping import Stop
 
 PRECISION = 1e-7
-PROBING_PRECISION = 1e-3
-MOST_SPATIAL_CHOICES = 6_000
-MOST_COVERS = 2_000
-ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class Relaxation:
     bound: float | None
-    """No plan has a higher NPV. None under a target volume, or where no plan exists."""
+    """No plan has a higher objective. None under a target volume, or where no plan exists."""
     duals: Array
-    """For each row, the NPV that one more unit of room would add to the relaxation."""
-    usable: Array
-    """False for a choice that no feasible plan can hold."""
+    """For each row, what one more unit of room would add to the relaxation."""
+    usable: Array | None = None
+    """Over a complete list: False for a choice that no feasible plan can hold."""
     totals: Array | None = None
     """The accounts in the relaxation's own solution."""
+    split: Split | None = None
+    """That solution."""
+    optimum: float | None = None
+    """The relaxation's value with no rule on neighbours and no choice removed, if it was solved."""
+    opening_prices: Array | None = None
+    """[stand, period]: what being open costs the neighbours, where that was worked out."""
     spatial_cost: float | None = None
-    """How far the spatial rule lowers the bound, where that was worked out."""
+    """How far those prices lower the bound."""
     infeasible: bool = False
+    finished: bool = True
+    """False if time ran out before the rows' prices were settled."""
 
 
-def _least_value(problem: Problem, values: Array) -> float:
-    return float(np.minimum.reduceat(values, problem.first_choice[:-1]).sum())
+def _exact_optimum(pricer: Pricer, eased: Solution, stop: Stop) -> tuple[Pricer, Solution]:
+    """Without the rules' tolerance, and with every stand free to be cut."""
+    problem, columns = pricer.problem, eased.columns
+    if problem.network.uncuttable.any():
+        network = replace(problem.network, uncuttable=np.zeros(problem.stands, bool))
+        problem, columns = replace(problem, listing=Listing(network)), []
+        pricer = Pricer(problem, pricer.scales, best_choices(problem))
+    for tolerance in (0.0, TOLERANCE):  # some plans need the tolerance
+        rows = PricedRows(problem.rows, pricer.scales, tolerance)
+        solution = pricer.maximise(rows, stop, PRECISION / 10, duals=eased.duals, columns=columns)
+        if solution.solved or stop.reached:
+            break
+    return pricer, solution
 
 
-def _greatest_mean(pricer: Pricer, accounts: range, stop: Stop) -> Array:
-    """For each choice, a bound on the mean of these accounts in any plan that holds it."""
-    problem, unit = pricer.problem, account_units(pricer.problem)[accounts[0]]
-    amounts = problem.outputs @ np.isin(np.arange(problem.rows.accounts), accounts) / unit
-    most = pricer.maximise(amounts, stop, PROBING_PRECISION)
-    best_of_stand = np.maximum.reduceat(most.priced, problem.first_choice[:-1])
-    return (most.bound - best_of_stand[problem.choices.stand] + most.priced) * unit / len(accounts)
-
-
-def _drop_oversize_choices(pricer: Pricer, prices: Prices, stop: Stop) -> bool:
-    """Rule out choices that alone give more in a period than any feasible plan can hold."""
-    problem, usable = pricer.problem, pricer.usable.copy()
-    by_account = problem.outputs.tocsc()
-    means: dict[range, Array] = {}
-    for row in problem.rows.rows:
-        entries = slice(*by_account.indptr[row.account : row.account + 2])
-        choices, amounts = by_account.indices[entries], by_account.data[entries]
-        if row.sign < 0 or len(row.reference) == 1 or (amounts < 0).any():
-            continue
-        if not (amounts > row.limit(prices.totals)).any():
-            continue
-        most: Array | float = row.constant
-        if row.reference:
-            if row.reference not in means:
-                means[row.reference] = _greatest_mean(pricer, row.reference, stop)
-            most = row.multiple * means[row.reference][choices]
-        usable[choices[amounts > most + 2 * TOLERANCE * np.abs(most)]] = False
-    if usable.all() or not np.add.reduceat(usable, problem.first_choice[:-1]).all():
-        return False
-    pricer.usable = usable
-    return True
-
-
-def _with_spatial_rows(pricer: Pricer, values: Array, stop: Stop) -> tuple[float, Array] | None:
-    """The bound and the rows' duals once the spatial rule is priced too."""
-    problem = pricer.problem
-    if problem.maximum_opening is None:
-        covers = unit_covers(problem, cliques=True)
-    else:
-        covers = small_opening_covers(problem, MOST_COVERS)
-    opens = open_matrix(problem)
-    spatial, most = cover_rows(problem, covers, np.diff(opens.indptr) > 0)
-    spatial = spatial @ opens
-    stands = csr_array((np.ones(problem.size), np.arange(problem.size), problem.first_choice))
-    rows = vstack([csr_array((problem.outputs @ pricer.matrix.T).T), spatial, stands], "csr")
-    upper = np.concatenate([pricer.limits, most, np.ones(problem.stands)])
-    lower = np.append(np.full(len(upper) - problem.stands, -np.inf), np.ones(problem.stands))
-
-    highs = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("presolve", "off")
-    highs.setOptionValue("time_limit", min(stop.remaining, 1e9))
-    highs.addCols(problem.size, -values, np.zeros(problem.size), 1.0 * pricer.usable, 0, [], [], [])
-    highs.addRows(len(upper), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
-    highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return None
-    duals = np.maximum(-np.array(highs.getSolution().row_dual[: -problem.stands]), 0)
-    row_duals, spatial_duals = np.split(duals, [len(pricer.limits)])
-    bound, _, _ = pricer.price(values - spatial_duals @ spatial, row_duals)
-    return bound + float(spatial_duals @ most), row_duals
-
-
-def relax(problem: Problem, stop: Stop) -> Relaxation:
-    pricer = Pricer(problem)
+def relax(problem: Problem, stop: Stop, rows_only: bool = False) -> Relaxation:
+    """`rows_only` leaves out the exact optimum, and the rules on neighbours."""
+    scales, no_duals = scales_of(problem.listing.outline), np.zeros(len(problem.rows))
     if not problem.maximises:
-        return Relaxation(None, np.zeros(len(problem.rows)), pricer.usable)
-    unit = value_unit(problem)
-    values = problem.npv / unit
-    least = _least_value(problem, values)
-    least -= ROUNDING * (1 + abs(least))
-    prices = pricer.maximise(values, stop, PRECISION)
-    if prices.bound >= least and _drop_oversize_choices(pricer, prices, stop):
-        prices = pricer.maximise(values, stop, PRECISION, prices.duals)
-    bound, duals, spatial_cost = prices.bound, prices.duals, None
-    if bound < least:
-        return Relaxation(None, np.zeros_like(duals), np.ones(problem.size, bool), infeasible=True)
+        return Relaxation(None, no_duals)
+    pricer = Pricer(problem, scales, best := best_choices(problem))
+    rows = PricedRows(problem.rows, scales, TOLERANCE)
+    solution = pricer.maximise(rows, stop, PRECISION)
+    finished, optimum, solved = not stop.reached, None, (pricer, solution)
+    if not rows_only and finished and (not solution.infeasible or problem.network.uncuttable.any()):
+        exact = _exact_optimum(pricer, solution, stop)
+        if exact[1].solved:
+            optimum, solved = exact[1].bound * scales.value, exact
+    split = solved[0].split(solved[1])
+    if (
+        isinstance(best, FromList)
+        and not solution.infeasible
+        and drop_oversize_choices(pricer, best, rows, solution, stop)
+    ):
+        tightened = pricer.maximise(rows, stop, PRECISION, duals=solution.duals)
+        solution = tightened if tightened.columns else solution
+    if solution.infeasible:
+        return Relaxation(None, no_duals, None, None, split, optimum, infeasible=True)
 
-    cheap = problem.is_spatial and problem.size <= MOST_SPATIAL_CHOICES and not stop.reached
-    if cheap and (spatial := _with_spatial_rows(pricer, values, stop)):
-        spatial_cost = max(bound - spatial[0], 0) * unit
-        if spatial[0] < bound:
-            bound, duals = spatial
+    bound, duals, opening_prices, spatial_cost = solution.bound, solution.duals, None, None
+    if (
+        problem.limits_openings
+        and not rows_only
+        and (spatial := price_neighbours(pricer, rows, solution, stop))
+    ):
+        spatial_cost = max(bound - spatial.bound, 0) * scales.value
+        if spatial.bound < bound:
+            bound, duals, opening_prices = (
+                spatial.bound,
+                spatial.duals,
+                spatial.openings * scales.value,
+            )
     return Relaxation(
-        bound * unit, duals * unit / pricer.row_unit, pricer.usable, prices.totals, spatial_cost
+        bound=bound * scales.value,
+        duals=duals * scales.value / rows.unit,
+        usable=best.usable if isinstance(best, FromList) else None,
+        totals=solution.totals,
+        split=split,
+        optimum=optimum,
+        opening_prices=opening_prices,
+        spatial_cost=spatial_cost,
+        finished=finished,
     )

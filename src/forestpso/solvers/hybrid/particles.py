@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forestpso.model.forest import Array
-from forestpso.solvers.anneal.walker import Found
+from forestpso.solvers.annealing.run import Found
 
 DRIFT = 0.15
 
@@ -17,7 +17,7 @@ class Coefficients(NamedTuple):
     """The chance that a stand takes the leader's choice in place of its own best."""
     phase: float = 0.4
     """Where annealing resumes: 0 forgets the plan, and 1 hardly changes it."""
-    agility: float = 0.0
+    price_speed: float = 0.0
     """How fast the prices of the rules move."""
 
     def following(self, leader: "Coefficients", rng: np.random.Generator) -> "Coefficients":
@@ -31,24 +31,26 @@ class Particle:
     coefficients: Coefficients
     best: Found | None = None
     turns: int = 0
+    busy: bool = False
 
 
 class Swarm:
-    def __init__(self, population: int, agility: float, seed: int) -> None:
-        """Half the particles start with the problem's usual agility; the rest try others."""
-        agilities = cycle([agility, round(1 - agility), agility, 0.5])
+    def __init__(self, population: int, price_speed: float, seed: int) -> None:
+        """Half the particles start with the problem's usual price_speed; the rest try others."""
+        speeds = cycle([price_speed, round(1 - price_speed), price_speed, 0.5])
         self.particles = [
-            Particle(Coefficients(agility=next(agilities))) for _ in range(population)
+            Particle(Coefficients(price_speed=next(speeds))) for _ in range(population)
         ]
         self.leader: Found | None = None
-        self.winning = Coefficients(agility=agility)
-        self.landings = 0
+        self.winning = Coefficients(price_speed=price_speed)
+        self.turns_done = 0
         self.rng = np.random.default_rng([seed, 3])
 
-    def next_particle(self, busy: set[int]) -> int:
-        idle = (at for at in range(len(self.particles)) if at not in busy)
+    def next_particle(self) -> int:
+        idle = (at for at in range(len(self.particles)) if not self.particles[at].busy)
         chosen = min(idle, key=lambda at: self.particles[at].turns)
         self.particles[chosen].turns += 1
+        self.particles[chosen].busy = True
         return chosen
 
     def move(self, at: int, start: Array, together: bool) -> tuple[Array, Coefficients]:
@@ -67,9 +69,12 @@ class Swarm:
             self.leader = found
         return leads
 
-    def land(self, at: int, found: Found) -> None:
+    def finish_turn(self, at: int, found: Found | None) -> None:
         particle = self.particles[at]
-        self.landings += 1
+        particle.busy = False
+        if found is None:
+            return
+        self.turns_done += 1
         if particle.best is None or found.rank < particle.best.rank:
             particle.best = found
         if self.lead_with(found):

@@ -5,8 +5,9 @@ the same time, so none are solved.
 """
 
 from forestpso.model.problem import Problem
-from forestpso.solvers.anneal.walker import Found
-from forestpso.solvers.ip.exact import Verdict, solve_exactly
+from forestpso.solvers.annealing.priced_problem import PricedProblem
+from forestpso.solvers.annealing.run import AnnealingRun, Found
+from forestpso.solvers.ip.exact import solve_exactly
 from forestpso.solvers.ip.formulation import Formulation
 from forestpso.solvers.ip.highs import solve_here
 from forestpso.solvers.ip.programme import Request
@@ -21,14 +22,20 @@ TIME_SHARE = 0.5
 
 def is_small(problem: Problem) -> bool:
     most = MOST_FREE_CHOICES if problem.maximises else MOST_FREE_CHOICES_UNDER_A_TARGET
-    return problem.size - problem.stands <= most
+    return problem.listing.path_count - problem.stands <= most
 
 
-def polish(problem: Problem, leader: Found | None, stop: Stop) -> Verdict:
-    return solve_exactly(
-        Formulation(problem, cliques=True),
+def polish(
+    priced: PricedProblem, leader: Found | None, stop: Stop
+) -> tuple[Found | None, float | None]:
+    """HiGHS's plan and its bound."""
+    verdict = solve_exactly(
+        Formulation(priced.problem, cliques=True),
         solve_here,
         stop.within(stop.remaining * TIME_SHARE),
         Request(nodes=NODES),
-        None if leader is None or leader.violation else leader.plan,
+        None if leader is None or leader.violation else priced.choices.take(leader.plan),
     )
+    run = AnnealingRun(priced, 0)
+    scored = verdict.plan is not None and run.start_from(priced.choices.find(verdict.plan))
+    return run.found if scored else None, verdict.bound

@@ -1,139 +1,108 @@
 """The method `hybrid`: particles take turns to anneal, each drawn toward the best plans so far."""
 
-from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
 from forestpso.config.methods import HybridSettings
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
-from forestpso.solvers.anneal.ground import make_ground
-from forestpso.solvers.anneal.incumbent import Incumbent
-from forestpso.solvers.anneal.solver import move_budget, open_with, searching_time
-from forestpso.solvers.anneal.walker import MOVES_PER_SECOND, Found, Walker
+from forestpso.solvers.annealing.budget import begin, move_budget, searching_time
+from forestpso.solvers.annealing.incumbent import Incumbent
+from forestpso.solvers.annealing.priced_problem import price_problem
+from forestpso.solvers.annealing.run import MOVES_PER_SECOND, AnnealingRun, Found
 from forestpso.solvers.hybrid.particles import Coefficients, Swarm
 from forestpso.solvers.hybrid.polish import is_small, polish
-from forestpso.solvers.kernels.tables import make_tables
+from forestpso.solvers.hybrid.turns import Turns
 from forestpso.solvers.search import Outcome, Search
 
 POPULATION, LEAST_POPULATION = 6, 2
 TURN_MOVES_PER_CHOICE = 1_000
 MOST_FULL_TURNS = 64
-POLISH = -1
-
-
-class Turn(NamedTuple):
-    particle: int
-    future: Future[Found | None]
 
 
 class Hybrid:
-    """Without a time limit, turns are taken in as they were given out, a population behind.
-
-    So they can overlap on any number of cores, and a seed still fixes the result.
-    """
-
-    def __init__(self, problem: Problem, settings: HybridSettings, search: Search) -> None:
-        self.settings, self.search = settings, search
-        self.ground = make_ground(problem, make_tables(problem), search.relaxation)
-        self.incumbent = Incumbent(problem, search, settings.gap)
-        self.budget = move_budget(problem, settings, search)
+    def __init__(
+        self, first: AnnealingRun, incumbent: Incumbent, settings: HybridSettings, search: Search
+    ) -> None:
+        self.first, self.incumbent, self.settings, self.search = first, incumbent, settings, search
+        self.priced, choices = first.priced, first.priced.choices.size
+        self.budget = move_budget(choices, settings, search) or np.inf
         self.timed = search.stop.limit is not None
-        self.first = Walker(self.ground, search.seed)
-        self.untangled = open_with(self.first, search, self.incumbent)
-        self.stop = searching_time(problem, search.stop)
+        self.stop = searching_time(self.priced.problem, search.stop)
 
-        moves = self.budget or self.stop.remaining * MOVES_PER_SECOND * search.threads
-        length = max(TURN_MOVES_PER_CHOICE * problem.size, moves / MOST_FULL_TURNS)
+        moves = (
+            self.budget
+            if self.budget < np.inf
+            else self.stop.remaining * MOVES_PER_SECOND * search.threads
+        )
+        length = max(TURN_MOVES_PER_CHOICE * choices, moves / MOST_FULL_TURNS)
         fewest = search.threads if self.timed else LEAST_POPULATION
         population = max(min(int(moves // (2 * length)), POPULATION), fewest)
-        self.turn_moves = min(length, (self.budget or np.inf) / population)
-        self.overlap = search.threads if self.timed else population
-        self.swarm = Swarm(population, self.first.agility, search.seed)
-        self.polish_is_due = settings.polish and is_small(problem)
-        self.proven_bound: float | None = None
-        self.promised, self.turns = 0.0, 0
-
-    @property
-    def share(self) -> float:
-        by_moves = (self.incumbent.outcome.evaluations or 0) / (self.budget or np.inf)
-        return max(by_moves, self.stop.elapsed / self.stop.limit if self.stop.limit else 0)
-
-    def anneal(self, number: int, plan: Array, how: Coefficients, moves: float) -> Found | None:
-        walker = Walker(self.ground, self.search.seed, number)
-        walker.agility = how.agility
-
-        def watch(_: float, made: int) -> bool:
-            found = walker.found
-            self.incumbent.offer(found, made)
-            self.incumbent.record(self.share)
-            return self.incumbent.is_good_enough(self.incumbent.best if self.timed else found)
-
-        if not walker.take_up_first(plan, self.first.state.plan):
-            return None
-        walker.cool(how.phase, moves, self.stop, watch)
-        return walker.found
-
-    def solve_whole(self, leader: Found | None) -> Found | None:
-        verdict = polish(self.ground.problem, leader, self.stop)
-        self.proven_bound, walker = verdict.bound, Walker(self.ground, self.search.seed)
-        return walker.found if verdict.plan is not None and walker.take_up(verdict.plan) else None
-
-    def next_turn(self, busy: set[int]) -> tuple[int, Callable[[], Found | None]] | None:
-        left = (self.budget or np.inf) - self.promised
-        if self.stop.reached or self.incumbent.is_good_enough(self.swarm.leader):
-            return None
-        if self.polish_is_due and self.swarm.landings >= len(self.swarm.particles):
-            self.polish_is_due, leader = False, self.swarm.leader
-            return POLISH, lambda: self.solve_whole(leader)
-        if left < 1 or not len(self.ground.tables.movable):
-            return None
-        self.turns += 1
-        number, particle = self.turns, self.swarm.next_particle(busy)
-        plan, how = self.swarm.move(particle, self.first.state.plan, self.settings.swarm)
-        moves = min(self.turn_moves * (1 - how.phase), left)
-        self.promised += moves
-        return particle, lambda: self.anneal(number, plan, how, moves)
-
-    def take_in(self, turn: Turn) -> None:
-        found = turn.future.result()
-        if turn.particle == POLISH:
-            self.incumbent.outcome.bound = self.proven_bound
-            if found:
-                self.swarm.lead_with(found)
-        elif found:
-            self.swarm.land(turn.particle, found)
-        if found:
-            self.incumbent.offer(found)
-            self.incumbent.record(self.share)
+        self.turn_moves = min(length, self.budget / population)
+        self.swarm = Swarm(population, first.price_speed, search.seed)
+        self.swarm.lead_with(first.found)
 
     def run(self) -> Outcome:
-        if not self.untangled:
-            return Outcome(nearest=self.first.state.plan, evaluations=0)
-        self.swarm.lead_with(self.first.found)
-        running: list[Turn] = []
-        with ThreadPoolExecutor(self.search.threads) as pool:
-            try:
-                while True:
-                    busy = {turn.particle for turn in running}
-                    if len(running) < self.overlap and (task := self.next_turn(busy)):
-                        running.append(Turn(task[0], pool.submit(task[1])))
-                    elif not running:
-                        break
-                    else:
-                        watched = [turn.future for turn in (running if self.timed else running[:1])]
-                        done = wait(watched, return_when=FIRST_COMPLETED).done
-                        self.take_in(running.pop(watched.index(done.pop())))
-            except BaseException:
-                self.stop.interrupt()  # or leaving the pool would wait for every turn
-                raise
-        leader, best = self.swarm.leader, self.incumbent.best
-        if leader and best and leader.rank == best.rank:
-            self.incumbent.best = leader  # of equal plans, the one that the seed fixes
-        return self.incumbent.finish()
+        swarm, moves_left, number = self.swarm, self.budget, 0
+        polish_is_due = self.settings.polish and is_small(self.priced.problem)
+        overlap = self.search.threads if self.timed else len(swarm.particles)
+        with Turns(self.search.threads, overlap, in_order=not self.timed, stop=self.stop) as turns:
+            while True:
+                turns.wait_for_room()
+                wanted = not self.stop.reached and not self.incumbent.is_good_enough(swarm.leader)
+                if wanted and polish_is_due and swarm.turns_done >= len(swarm.particles):
+                    polish_is_due = False
+                    turns.give(
+                        partial(polish, self.priced, swarm.leader, self.stop), self.take_polished
+                    )
+                elif wanted and moves_left >= 1 and len(self.priced.tables.movable):
+                    particle = swarm.next_particle()
+                    plan, coefficients = swarm.move(
+                        particle, self.first.state.plan, self.settings.swarm
+                    )
+                    moves = min(self.turn_moves * (1 - coefficients.phase), moves_left)
+                    moves_left, number = moves_left - moves, number + 1
+                    anneal = partial(self.anneal, number, plan, coefficients, moves)
+                    turns.give(anneal, partial(self.take_annealed, particle))
+                elif not turns.wait_for_one():
+                    return self.incumbent.finish(among_equals=swarm.leader)
+
+    def anneal(self, number: int, plan: Array, how: Coefficients, moves: float) -> Found | None:
+        run = AnnealingRun(self.priced, self.search.seed, number)
+        run.price_speed = how.price_speed
+
+        def watch(_: float, made: int) -> bool:
+            self.record(found := run.found, made)
+            return self.incumbent.is_good_enough(self.incumbent.best if self.timed else found)
+
+        if not run.start_from_any(plan, self.first.state.plan):
+            return None
+        run.cool(how.phase, moves, self.stop, watch)
+        return run.found
+
+    def take_annealed(self, particle: int, found: Found | None) -> None:
+        self.swarm.finish_turn(particle, found)
+        if found:
+            self.record(found)
+
+    def take_polished(self, polished: tuple[Found | None, float | None]) -> None:
+        found, self.incumbent.outcome.bound = polished
+        if found:
+            self.swarm.lead_with(found)
+            self.record(found)
+
+    def record(self, found: Found, moves: int = 0) -> None:
+        self.incumbent.offer(found, moves)
+        by_moves = (self.incumbent.outcome.evaluations or 0) / self.budget
+        self.incumbent.record(
+            max(by_moves, self.stop.elapsed / self.stop.limit if self.stop.limit else 0)
+        )
 
 
 def solve_hybrid(problem: Problem, settings: HybridSettings, search: Search) -> Outcome:
-    return Hybrid(problem, settings, search).run()
+    priced = price_problem(problem, search)
+    first, incumbent = AnnealingRun(priced, search.seed), Incumbent(priced, search, settings.gap)
+    if not begin(first, search, incumbent):
+        return Outcome(nearest=priced.choices.take(first.state.plan), evaluations=0)
+    return Hybrid(first, incumbent, settings, search).run()

@@ -4,8 +4,10 @@ The program is run from here rather than by PuLP, which cannot stop it, reports 
 "Optimal", and drops the bound.
 """
 
+import platform
 import re
 import shutil
+import sys
 import warnings
 from pathlib import Path
 
@@ -23,13 +25,20 @@ WINDING_DOWN_SHARE = 0.03
 _NUMBER = r"(-?[\d.]+(?:e[+-]?\d+)?)"
 
 
+def _remedy() -> str:
+    if sys.platform == "darwin" and platform.machine() == "arm64":
+        return (
+            "the CBC that PuLP ships is for Intel processors. On Apple silicon use "
+            "--set ip.solver=highs; or run `brew install cbc` and use --set ip.cbc_path=cbc; or "
+            "install Rosetta with `softwareupdate --install-rosetta`"
+        )
+    return "use --set ip.solver=highs, or name a CBC program in ip.cbc_path"
+
+
 def find_cbc(chosen: Path | None) -> str:
     path = str(chosen) if chosen else getattr(pulp.PULP_CBC_CMD, "pulp_cbc_path", "cbc")
     if not (found := shutil.which(path)):
-        raise SolverError(
-            f"CBC is missing or not executable at {path}; "
-            "use --set ip.solver=highs, or name a CBC program in ip.cbc_path"
-        )
+        raise SolverError(f"CBC is missing or not executable at {path}; " + _remedy())
     return str(Path(found).absolute())
 
 
@@ -87,7 +96,13 @@ def _read_answer(programme: Programme, folder: Path, request: Request, on_time: 
     if not verdict.startswith("Optimal") or not on_time:
         return Answer("stopped", values, _log_bound(log))
     cost = float(verdict.split()[-1])
-    return Answer("finished", values, cost - request.gap * abs(cost))
+    if not request.gap:
+        return Answer("finished", values, cost)
+    # CBC's gap is over the larger of the cost and its bound, which it prints if it stopped there.
+    least = min(cost / (1 - request.gap), cost * (1 - request.gap))
+    return Answer(
+        "finished", values, min(_log_bound(log), cost) if "Lower bound:" in log else least
+    )
 
 
 def solve_with_cbc(programme: Programme, request: Request, stop: Stop, program: str) -> Answer:
@@ -111,7 +126,7 @@ def solve_with_cbc(programme: Programme, request: Request, stop: Stop, program: 
             status = run_until(command, folder / "cbc.log", stop)
         except OSError as error:
             raise SolverError(
-                f"CBC at {program} cannot be run ({error.strerror}); use --set ip.solver=highs"
+                f"CBC at {program} cannot be run ({error.strerror}); {_remedy()}"
             ) from error
         if status is None or (status and own.reached):
             return Answer("stopped", None, _log_bound((folder / "cbc.log").read_text()))

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forestpso.model.forest import Array
+from forestpso.model.choice_list import ChoiceList
 from forestpso.model.problem import Problem
 from forestpso.model.rules import TOLERANCE
+from forestpso.solvers.block_rows import undersize_blocks
 from forestpso.solvers.ip.formulation import Formulation
 from forestpso.solvers.ip.programme import Answer, Programme, Request
-from forestpso.solvers.openings import broken_covers
+from forestpso.solvers.openings import broken_covers, closed_places
 from forestpso.solvers.search import relative_gap
 from forestpso.solvers.stopping import Stop
 
@@ -19,20 +20,26 @@ Engine = Callable[[Programme, Request, Stop], Answer]
 
 @dataclass
 class Verdict:
-    plan: Array | None
+    plan: ChoiceList | None
     bound: float | None = None
     infeasible: bool = False
     rounds: int = 0
 
 
-def keeps_rows(problem: Problem, plan: Array) -> bool:
+def keeps_rows(problem: Problem, plan: ChoiceList) -> bool:
     matrix, bounds = problem.rows.inequalities(TOLERANCE)
     totals = problem.totals(plan)
-    return bool((matrix @ totals <= bounds + 1e-13 * (abs(matrix) @ abs(totals))).all())
+    kept = matrix @ totals <= bounds + 1e-13 * (abs(matrix) @ abs(totals))
+    return bool((kept | problem.rows.is_goal).all())
 
 
-def is_feasible(problem: Problem, plan: Array) -> bool:
-    return keeps_rows(problem, plan) and not broken_covers(problem, plan)
+def is_feasible(problem: Problem, plan: ChoiceList) -> bool:
+    return (
+        keeps_rows(problem, plan)
+        and not closed_places(problem)[plan.openings.nonzero()].any()
+        and not broken_covers(problem, plan)
+        and not undersize_blocks(problem, plan)
+    )
 
 
 def solve_exactly(
@@ -40,8 +47,8 @@ def solve_exactly(
     engine: Engine,
     stop: Stop,
     request: Request,
-    incumbent: Array | None = None,
-    improved: Callable[[Array], None] = lambda plan: None,
+    incumbent: ChoiceList | None = None,
+    improved: Callable[[ChoiceList], None] = lambda plan: None,
 ) -> Verdict:
     """`incumbent` must be feasible. The plan returned is never worse, and keeps every rule."""
     problem, verdict, least_cost = formulation.problem, Verdict(incumbent), -np.inf
@@ -59,9 +66,11 @@ def solve_exactly(
         if (plan := formulation.plan_of(answer.values)) is None:
             break
 
-        covers = broken_covers(problem, plan)
-        feasible = not covers and keeps_rows(problem, plan)
-        if not feasible and not formulation.add_covers(covers):
+        covers, blocks = broken_covers(problem, plan), undersize_blocks(problem, plan)
+        feasible = not covers and not blocks and keeps_rows(problem, plan)
+        if not feasible and not formulation.add_covers(covers) | formulation.add_small_groups(
+            blocks
+        ):
             formulation.forbid(plan)
         if feasible and (verdict.plan is None or problem.score(plan) > problem.score(verdict.plan)):
             verdict.plan = plan

@@ -1,94 +1,156 @@
-"""The paper's equations 7 to 18, with one binary for each choice."""
+"""The paper's equations 7 to 18, with one binary for each choice, or for each arc."""
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array
 
+from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
 from forestpso.model.rules import TOLERANCE
+from forestpso.solvers.block_rows import Company, Group, companies, company_rows, small_groups
+from forestpso.solvers.ip.binaries import Binaries
 from forestpso.solvers.ip.programme import Programme
 from forestpso.solvers.openings import (
     Cover,
+    by_stand_and_period,
+    closed_places,
     cover_rows,
-    open_matrix,
     small_opening_covers,
     unit_covers,
 )
-from forestpso.solvers.scales import account_units, row_units, value_unit
+from forestpso.solvers.scales import scales_of
 
 STAND_VALUE = 1000.0
 """A typical stand's value here, whatever the currency: solvers' tolerances are absolute."""
-FIRST_COVERS = 3_000
+FIRST_COVERS = FIRST_GROUPS = 3_000
 FIRST_TANGENTS = 8
 
 
+class _Places:
+    """Whether each stand is open, or is cut, in each period."""
+
+    def __init__(
+        self, programme: Programme, name: str, matrix: csr_array, own_columns: bool
+    ) -> None:
+        """A column for each place makes every row over them short."""
+        self.matrix, self.possible, self.first_column = matrix, np.diff(matrix.indptr) > 0, None
+        if own_columns:
+            places = np.flatnonzero(self.possible)
+            self.first_column = programme.add_columns(name, np.zeros(len(places)), 0, 1)
+            parts = {0: matrix[places], self.first_column: -eye_array(len(places))}
+            programme.add_rows(f"is_{name}", parts, 0, 0)
+
+    def parts(self, rows: csr_array) -> dict[int, csr_array]:
+        if self.first_column is None:
+            return {0: rows @ self.matrix}
+        return {self.first_column: rows[:, np.flatnonzero(self.possible)]}
+
+    def fill(self, values: Array) -> None:
+        if self.first_column is not None:
+            marks = (self.matrix @ values[: self.matrix.shape[1]])[self.possible]
+            values[self.first_column : self.first_column + len(marks)] = marks
+
+
 class Formulation:
-    """Openings and squares start incomplete, and gain rows as solutions show the need."""
+    """Openings, blocks and squares start incomplete, and gain rows as solutions show the need."""
 
     def __init__(self, problem: Problem, cliques: bool, as_stated: bool = False) -> None:
         """`as_stated` keeps the user's own units and limits, for a model that is exported."""
-        self.problem, self.programme = problem, Programme(binaries=problem.size)
-        self.units = np.ones(problem.rows.accounts) if as_stated else account_units(problem)
-        natural = value_unit(problem) if problem.maximises else self.units[0] ** 2
+        self.problem, self.binaries = problem, Binaries(problem)
+        choices, scales = self.binaries.choices, scales_of(problem.listing.outline)
+        if as_stated:
+            scales = scales._replace(
+                amount=np.ones_like(scales.amount), total=np.ones_like(scales.total)
+            )
+        self.programme = Programme(binaries=choices.size)
+        self.units, self.row_unit = (
+            scales.of_accounts(problem.rows.accounts),
+            scales.of_rows(problem.rows),
+        )
+        natural = scales.value if problem.maximises else scales.volume**2
         self.money = 1.0 if as_stated else natural / STAND_VALUE
         self._covers: set[Cover] = set()
+        self._companies: set[Company] = set()
         self._tangents: set[tuple[int, float]] = set()
+        self._places: list[_Places] = []
 
-        cost = -problem.npv / self.money if problem.maximises else np.zeros(problem.size)
+        cost = -choices.value / self.money if problem.maximises else np.zeros(choices.size)
         self.programme.add_columns("choice", cost, 0, 1)
-        one_each = csr_array((np.ones(problem.size), np.arange(problem.size), problem.first_choice))
-        self.programme.add_rows("one_choice", {0: one_each}, 1, 1)  # equation 11
+        matrix, wanted = self.binaries.continuity()
+        self.programme.add_rows("one_choice", {0: matrix}, wanted, wanted)  # equation 11
         self._add_accounts(0.0 if as_stated else TOLERANCE * 0.999)
-        self._open_at: int | None = None
-        if problem.is_spatial:
-            self._add_spatial_rule(cliques)
+        if problem.limits_openings:
+            self._add_openings(cliques)
+        if problem.minimum_block is not None:
+            self._cut = self._new_places("cut", choices.clearcuts, own_columns=True)
+            self.add_small_groups(small_groups(problem, FIRST_GROUPS))
         if problem.target_volume is not None:
             self._add_squares(problem.target_volume)
 
-    def _add_accounts(self, tolerance: float) -> None:
-        problem, programme, accounts = self.problem, self.programme, len(self.units)
-        self.totals_at = programme.add_columns("total", np.zeros(accounts), -np.inf, np.inf)
-        sums = diags_array(1 / self.units) @ problem.outputs.T
-        programme.add_rows("sum", {0: sums, self.totals_at: -eye_array(accounts)}, 0, 0)  # eq. 13
-        matrix, bounds = problem.rows.inequalities(tolerance)
-        self.row_unit = row_units(problem, self.units)
-        self.rules_at = len(programme.row_upper)
-        rules = matrix * self.units / self.row_unit[:, None]
-        programme.add_rows("rule", {self.totals_at: rules}, -np.inf, bounds / self.row_unit)
+    def _new_places(self, name: str, marks: csr_array, own_columns: bool) -> _Places:
+        matrix = by_stand_and_period(self.problem, self.binaries.choices.stand, marks)
+        self._places.append(_Places(self.programme, name, matrix, own_columns))
+        return self._places[-1]
 
-    def _add_spatial_rule(self, cliques: bool) -> None:
-        problem, opens = self.problem, open_matrix(self.problem)
-        self._can_open = np.diff(opens.indptr) > 0
-        self._opens = opens
-        if cliques or problem.maximum_opening is not None:
-            # One variable for each stand's opening in each period makes every cover short.
-            places = np.flatnonzero(self._can_open)
-            self._open_at = self.programme.add_columns("open", np.zeros(len(places)), 0, 1)
-            parts = {0: opens[places], self._open_at: -eye_array(len(places))}
-            self.programme.add_rows("is_open", parts, 0, 0)
-        if problem.maximum_opening is None:
-            self.add_covers(unit_covers(problem, cliques))  # equation 12
-        else:
-            self.add_covers(small_opening_covers(problem, FIRST_COVERS))
+    def _add_accounts(self, tolerance: float) -> None:
+        rows, programme, choices = self.problem.rows, self.programme, self.binaries.choices
+        self.totals_at = programme.add_columns("total", np.zeros(len(self.units)), -np.inf, np.inf)
+        summed = rows.accounts.first_peak
+        outputs = rows.accounts.of_forest(choices.outputs, choices.stand)[:, :summed]
+        sums = {
+            0: diags_array(1 / self.units[:summed]) @ outputs.T,
+            self.totals_at: -eye_array(summed),
+        }
+        programme.add_rows("sum", sums, 0, 0)  # equation 13
+        matrix, bounds = rows.inequalities(tolerance)
+        if len(rows):
+            matrix = diags_array(1 / self.row_unit) @ matrix @ diags_array(self.units)
+        self._rules = csr_array(matrix), bounds / self.row_unit
+        penalties = (rows.penalty * self.row_unit / self.money)[rows.is_goal]
+        self._misses_at = programme.add_columns("miss", penalties, 0, np.inf)
+        goals = np.flatnonzero(rows.is_goal)
+        misses = csr_array(
+            (-np.ones(len(goals)), (goals, np.arange(len(goals)))), (len(rows), len(goals))
+        )
+        programme.add_rows(
+            "rule", {self.totals_at: matrix, self._misses_at: misses}, -np.inf, self._rules[1]
+        )
+
+    def _add_openings(self, cliques: bool) -> None:
+        problem, by_area = self.problem, self.problem.maximum_opening is not None
+        self._open = self._new_places("open", self.binaries.choices.openings, cliques or by_area)
+        if len(closed := np.flatnonzero(closed_places(problem).ravel() & self._open.possible)):
+            rows = eye_array(len(self._open.possible), format="csr")[closed]
+            self.programme.add_rows("initial_opening", self._open.parts(rows), -np.inf, 0)
+        covers = (
+            small_opening_covers(problem, FIRST_COVERS)
+            if by_area
+            else unit_covers(problem, cliques)
+        )
+        self.add_covers(covers)  # equation 12
 
     def add_covers(self, covers: list[Cover]) -> bool:
         """Returns whether any was new."""
-        new = [cover for cover in covers if cover not in self._covers]
-        if new:
+        if new := [cover for cover in covers if cover not in self._covers]:
             self._covers.update(new)
-            rows, most = cover_rows(self.problem, new, self._can_open)
-            if self._open_at is None:
-                parts = {0: rows @ self._opens}
-            else:
-                parts = {self._open_at: rows[:, np.flatnonzero(self._can_open)]}
-            self.programme.add_rows("adjacency", parts, -np.inf, most)
+            rows, most = cover_rows(self.problem, new, self._open.possible)
+            self.programme.add_rows("adjacency", self._open.parts(rows), -np.inf, most)
+        return bool(new)
+
+    def add_small_groups(self, groups: list[Group]) -> bool:
+        """Returns whether any row was new."""
+        needs = dict.fromkeys(companies(self.problem, groups))
+        if new := [need for need in needs if need not in self._companies]:
+            self._companies.update(new)
+            rows = company_rows(self.problem, new, self._cut.possible)
+            self.programme.add_rows("block", self._cut.parts(rows), -np.inf, 0)
         return bool(new)
 
     def _add_squares(self, target: float) -> None:
-        problem = self.problem
+        problem, choices = self.problem, self.binaries.choices
         weight = np.full(problem.periods, self.units[0] ** 2 / self.money)
         self._squares_at = self.programme.add_columns("square", weight, 0, np.inf)
-        most = np.maximum.reduceat(problem.total_volume, problem.first_choice[:-1]).sum()
+        most = np.maximum.reduceat(choices.total_volume, choices.first_choice[:-1]).sum()
         self._add_tangents_around(np.full(problem.periods, min(target, most / problem.periods)))
 
     def _add_tangents_around(self, volumes: Array) -> None:
@@ -109,7 +171,7 @@ class Formulation:
             self.programme.add_rows("tangent", parts, -distance * (2 * target + distance), np.inf)
         return bool(new)
 
-    def make_exact_at(self, plan: Array) -> bool:
+    def make_exact_at(self, plan: ChoiceList) -> bool:
         """Let the programme give this plan its true objective; returns whether it had not."""
         if self.problem.maximises:
             return False
@@ -118,31 +180,33 @@ class Formulation:
             self._add_tangents_around(volumes)
         return changed
 
-    def forbid(self, plan: Array) -> None:
+    def forbid(self, plan: ChoiceList) -> None:
         """Rule out one plan, which the solver's own tolerance let through."""
-        row = csr_array((np.ones(len(plan)), plan, [0, len(plan)]), (1, self.problem.size))
-        self.programme.add_rows("forbidden", {0: row}, -np.inf, len(plan) - 1)
+        chosen = self.binaries.of_plan(plan)
+        row = csr_array(
+            (np.ones(len(chosen)), chosen, [0, len(chosen)]), (1, self.programme.binaries)
+        )
+        self.programme.add_rows("forbidden", {0: row}, -np.inf, len(chosen) - 1)
 
-    def values_of(self, plan: Array) -> Array:
+    def values_of(self, plan: ChoiceList) -> Array:
         problem, values = self.problem, np.zeros(self.programme.columns)
-        values[plan] = 1
-        totals = problem.totals(plan)
+        values[self.binaries.of_plan(plan)] = 1
+        totals, (matrix, bounds) = problem.totals(plan), self._rules
         values[self.totals_at : self.totals_at + len(totals)] = totals / self.units
-        if self._open_at is not None:
-            is_open = (self._opens @ values[: problem.size])[self._can_open]
-            values[self._open_at : self._open_at + len(is_open)] = is_open
+        misses = np.maximum(matrix @ (totals / self.units) - bounds, 0)[problem.rows.is_goal]
+        values[self._misses_at : self._misses_at + len(misses)] = misses
+        for places in self._places:
+            places.fill(values)
         if problem.target_volume is not None:
             distance = (totals[: problem.periods] - problem.target_volume) / self.units[0]
             values[self._squares_at : self._squares_at + problem.periods] = distance**2
         return values
 
-    def plan_of(self, values: Array | None) -> Array | None:
+    def plan_of(self, values: Array | None) -> ChoiceList | None:
         """None unless the values are a whole plan: a stopped CBC may leave fractions."""
         if values is None:
             return None
-        plan = np.flatnonzero(values[: self.problem.size] > 0.99)
-        whole = np.array_equal(self.problem.choices.stand[plan], np.arange(self.problem.stands))
-        return plan if whole else None
+        return self.binaries.plan_of(np.flatnonzero(values[: self.programme.binaries] > 0.99))
 
     def objective_of(self, cost: float) -> float:
         return float(-cost if self.problem.maximises else max(cost, 0)) * self.money

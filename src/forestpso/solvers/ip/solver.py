@@ -8,8 +8,9 @@ from forestpso.base.errors import InputError
 from forestpso.base.limits import require_memory
 from forestpso.base.staging import staged
 from forestpso.config.methods import IpSettings
-from forestpso.model.forest import Array
+from forestpso.model.choice_list import ChoiceList
 from forestpso.model.problem import Problem
+from forestpso.solvers.ip.binaries import binary_count
 from forestpso.solvers.ip.cbc import find_cbc, solve_with_cbc, write_model
 from forestpso.solvers.ip.exact import Engine, is_feasible, solve_exactly
 from forestpso.solvers.ip.formulation import Formulation
@@ -31,10 +32,13 @@ def _formulation(problem: Problem, settings: IpSettings, as_stated: bool = False
     rows_per_opening = (
         3 if settings.adjacency == "clique" else 2 * len(problem.pairs) / problem.stands
     )
-    entries = problem.outputs.nnz + problem.size + rows_per_opening * problem.openings.nnz
+    arcs, count = problem.network.arcs, binary_count(problem)
+    entries = count * (
+        2 + (arcs.outputs.nnz + rows_per_opening * arcs.openings.nnz) / len(arcs.head)
+    )
     require_memory(
         entries * BYTES_PER_ENTRY[settings.solver],
-        f"an integer programme of {problem.size:,} choices",
+        f"an integer programme of {count:,} choices",
         "use --method hybrid",
     )
     return Formulation(problem, settings.adjacency == "clique", as_stated)
@@ -43,21 +47,24 @@ def _formulation(problem: Problem, settings: IpSettings, as_stated: bool = False
 def export_model(problem: Problem, settings: IpSettings, path: Path) -> None:
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{path}: a model is exported to a name that ends in .lp or .mps")
-    if not problem.maximises or (problem.maximum_opening is not None and problem.is_spatial):
+    by_area = problem.maximum_opening is not None and problem.limits_openings
+    if not problem.maximises or by_area or problem.minimum_block is not None:
         raise InputError(
-            f"{path}: with objective.target_volume or constraints.maximum_opening, rows are added "
-            "during the solve, so no one linear model states the problem"
+            f"{path}: with objective.target_volume, constraints.maximum_opening or minimum_block, "
+            "rows are added during the solve, so no one linear model states the problem"
         )
     with staged(path.parent) as scratch:
         write_model(_formulation(problem, settings, as_stated=True).programme, scratch / path.name)
 
 
-def _warm_start(problem: Problem, settings: IpSettings, search: Search) -> tuple[Array | None, str]:
+def _warm_start(
+    problem: Problem, settings: IpSettings, search: Search
+) -> tuple[ChoiceList | None, str]:
     if search.start is not None and is_feasible(problem, search.start):
         return search.start, "start"
     if not settings.warm_start or search.relaxation.infeasible:
         return None, "none"
-    from forestpso.solvers.anneal.solver import quick_plan
+    from forestpso.solvers.annealing.short_runs import quick_plan
 
     stop = search.stop.within(search.stop.remaining * WARM_START_SHARE)
     search.report(Progress("warm start", 0, None))
@@ -70,7 +77,7 @@ def _warm_start(problem: Problem, settings: IpSettings, search: Search) -> tuple
 def solve_ip(problem: Problem, settings: IpSettings, search: Search) -> Outcome:
     engine, outcome = choose_engine(settings), Outcome()
 
-    def record(plan: Array | None) -> None:
+    def record(plan: ChoiceList | None) -> None:
         best = None if plan is None else problem.objective(plan)
         outcome.history.append(Step(len(outcome.history), 0, search.stop.elapsed, best))
         search.report(Progress(settings.solver.upper().replace("HIGHS", "HiGHS"), 0, best))

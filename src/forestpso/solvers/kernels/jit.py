@@ -6,18 +6,22 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.core.registry import cpu_target
 
 from forestpso.solvers.stopping import Stop
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+as_index = cast(Callable[[Any], int], np.uint32)
+"""Stands and choices have this one type, so that a kernel is compiled once."""
+as_int = cast(Callable[[Any], int], np.int64)
 
 # Kernels never allocate, so reference counting is off: it costs more than a move does.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
@@ -46,7 +50,7 @@ def _cache_folder() -> str | None:
     """A folder for this exact source: numba alone misses changes in the files a kernel calls."""
     digest = hashlib.sha256(numba.__version__.encode())
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        if b"kernels.jit import" in (source := path.read_bytes()) or b"@intrinsic" in source:
+        if b"kernels.jit import" in (source := path.read_bytes()) or path.parent.name == "kernels":
             digest.update(source)
     try:
         for root in _cache_roots():
@@ -72,18 +76,32 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(**_INNER)(function))
 
 
-def kernel(function: Function) -> Function:
-    """A kernel that Python calls. Give it one signature only: processes share its cache."""
+def _compiled(function: Callable[..., Any], variant: str) -> Any:
     folder, usual = _cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder or usual
+    numba.config.CACHE_DIR = os.path.join(folder, variant) if folder else usual
     try:
-        compiled = numba.njit(cache=bool(folder), no_cfunc_wrapper=True, **_OPTIONS)(function)
+        return numba.njit(cache=bool(folder), no_cfunc_wrapper=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = usual
-    return cast(Function, compiled)
 
 
-class _CompileClock(event.Listener):
+def kernel(function: Function) -> Function:
+    """A kernel that Python calls, whose first argument is a named tuple.
+
+    It is compiled apart for each pattern of None in that tuple, so that a rule that a problem
+    lacks costs nothing. Give each pattern one signature only: processes share its cache.
+    """
+    variants = cache(partial(_compiled, function))
+
+    @wraps(function)
+    def call(tables: tuple, *arguments: Any) -> Any:
+        absent = "-".join([str(at) for at, part in enumerate(tables) if part is None])
+        return variants(f"without-{absent}")(tables, *arguments)
+
+    return cast(Function, call)
+
+
+class CompileClock(event.Listener):
     def __init__(self, stop: Stop, announce: Callable[[], None]) -> None:
         self.stop, self.announce = stop.root, announce
         self.running: list[float] = []
@@ -98,12 +116,6 @@ class _CompileClock(event.Listener):
             began = self.running.pop()
             if not self.running:
                 self.stop.compiling_seconds += time.monotonic() - began
-
-
-@contextmanager
-def compiling_off_the_clock(stop: Stop, announce: Callable[[], None]) -> Iterator[None]:
-    with event.install_listener("numba:compile", _CompileClock(stop, announce)):
-        yield
 
 
 def prepare_numba() -> None:

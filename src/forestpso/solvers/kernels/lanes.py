@@ -15,8 +15,10 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 from forestpso.model.forest import Array
+from forestpso.solvers.kernels.jit import inlined
 
 LANES = 16
+ALL_LANES = 2**LANES - 1
 
 
 def padded(count: int) -> int:
@@ -110,6 +112,16 @@ def positive(_: Any, lanes: Any) -> Any:
     return lanes(lanes), emit
 
 
+@intrinsic
+def capped(_: Any, lanes: Any, caps: Any) -> Any:
+    """min(lane, cap)"""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *arguments), *arguments)
+
+    return lanes(lanes, caps), emit
+
+
 def _folded(builder: Any, value: Any, combine: Any) -> Any:
     half = LANES // 2
     while half:
@@ -187,3 +199,8 @@ def _define(symbol: Any, instruction: str) -> None:
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+
+
+@inlined
+def difference(table: Array, old: int, new: int, at: int) -> Array:
+    return load(table, (new, at)) - load(table, (old, at))

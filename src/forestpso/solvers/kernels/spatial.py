@@ -5,20 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from forestpso.model.forest import Array
-from forestpso.solvers.kernels.jit import inlined, inner
+from forestpso.solvers.kernels.jit import as_index, inlined, inner
 from forestpso.solvers.kernels.rng import below
 from forestpso.solvers.kernels.tables import Tables
 
 
 class Walk(NamedTuple):
-    """Room for a breadth-first walk over an opening."""
+    """Room for a breadth-first walk over an opening or a block."""
 
     queue: Array
     seen: Array
+    held: Array
+    """The choices of stands that are lifted out of a plan."""
 
 
 def new_walk(tables: Tables) -> Walk:
-    return Walk(np.zeros(len(tables.area), np.uint32), np.zeros(len(tables.area), np.bool_))
+    queue, held = np.zeros((2, len(tables.area)), np.uint32)
+    return Walk(queue, np.zeros(len(queue), np.bool_), held)
 
 
 @inner
@@ -32,7 +35,8 @@ def opening_is_too_large(
         done += 1
         for at in range(tables.first_neighbour[member], tables.first_neighbour[member + 1]):
             other = tables.neighbour[at]
-            if tables.open_bits[plan[other], word] & bit and not walk.seen[other]:
+            is_open = tables.open_bits[plan[other], word] | tables.initial_bits[other, word]
+            if is_open & bit and not walk.seen[other]:
                 walk.queue[found], walk.seen[other] = other, True
                 found += 1
                 area += tables.area[other]
@@ -47,7 +51,7 @@ def fits(tables: Tables, plan: Array, walk: Walk, stand: int, choice: int) -> bo
     for word in range(tables.open_bits.shape[1]):
         own = tables.open_bits[choice, word]
         if own:
-            around = np.uint64(0)
+            around = tables.initial_bits[stand, tables.open_bits.shape[1] + word]
             for at in range(tables.first_neighbour[stand], tables.first_neighbour[stand + 1]):
                 around |= tables.open_bits[plan[tables.neighbour[at]], word]
             shared = own & around
@@ -66,12 +70,12 @@ def count_clashes(tables: Tables, plan: Array, walk: Walk) -> int:
     """The stands that break the spatial rule."""
     clashes = 0
     for stand in range(len(plan)):
-        clashes += not fits(tables, plan, walk, np.uint32(stand), plan[stand])  # type: ignore[arg-type]
+        clashes += not fits(tables, plan, walk, as_index(stand), plan[stand])
     return clashes
 
 
 @inner
-def untangle(tables: Tables, plan: Array, walk: Walk, rng: Array, passes: int) -> int:
+def clear_clashes(tables: Tables, plan: Array, walk: Walk, rng: Array, passes: int) -> int:
     """Give clashing stands other choices until none clashes; returns the clashes left."""
     for _ in range(passes):
         clashes = 0

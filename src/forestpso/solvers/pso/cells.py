@@ -2,12 +2,15 @@
 
 A cell has one bit for each of its values. Timings are the periods, then "no final harvest".
 With prescriptions the timing cell lists them by first clearcut, and the regime cell is idle.
+With several rotations the timing is the first clearcut's, and the regime cell also picks one of the
+listed ways to go on from it.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import expand, group_starts
@@ -32,21 +35,30 @@ class Cells(NamedTuple):
     """[choice]: its place in `by_timing`, then the first place and count of its regime's."""
 
 
-def make_cells(problem: Problem) -> Cells:
-    stand, option, _ = problem.choices
-    first = problem.first_choice
+def _regime_groups(problem: Problem, choices: ChoiceList) -> Array:
+    """A group's choices differ in timing, and share a regime and the number of their sequel."""
+    arc, at = choices.paths[:, 0], np.arange(choices.size)
+    new_stand = np.diff(choices.stand, prepend=-1) != 0
+    sequel = at - np.maximum.accumulate(at * (new_stand | (np.diff(arc, prepend=-1) != 0)))
+    regime = np.cumsum(new_stand | (np.diff(problem.network.arcs.option[arc], prepend=-1) != 0)) - 1
+    sequels = np.maximum.reduceat(sequel, group_starts(regime, regime[-1] + 1)[:-1]) + 1
+    return (np.cumsum(sequels) - sequels)[regime] + sequel
+
+
+def make_cells(problem: Problem, choices: ChoiceList) -> Cells:
+    stand, first = choices.stand, choices.first_choice
     if problem.from_regimes:
-        by_timing, timing = np.arange(problem.size), problem.first_clearcut
-        group = np.cumsum(np.append(0, (np.diff(stand) != 0) | (np.diff(option) != 0)))
+        timing, group = choices.first_clearcut, _regime_groups(problem, choices)
+        by_timing = np.lexsort((timing, group))
         timings = np.full(problem.stands, problem.periods + 1)
     else:
-        by_timing, group = np.lexsort((problem.first_clearcut, stand)), stand.astype(np.int64)
+        by_timing, group = np.lexsort((choices.first_clearcut, stand)), stand.astype(np.int64)
         timing, timings = np.argsort(by_timing) - first[stand], np.diff(first)
     regime = group - group[first[:-1]][stand]
-    regimes = regime[first[1:] - 1] + 1
+    regimes = np.maximum.reduceat(regime, first[:-1]) + 1
 
-    group_first = group_starts(group, group[-1] + 1)
-    group_timings = timings[stand[group_first[:-1]]]
+    group_first = group_starts(group[by_timing], group.max() + 1)
+    group_timings = timings[stand[by_timing[group_first[:-1]]]]
     pair_group, pair_timing = expand(np.zeros_like(group_timings), group_timings)
     span = timings.max()
     key, wanted = (group * span + timing)[by_timing], pair_group * span + pair_timing

@@ -1,6 +1,7 @@
 """The two repairs. Both are blind to the objective, so that any gain is the swarm's own."""
 
 from forestpso.model.forest import Array
+from forestpso.solvers.kernels.blocks import may_take
 from forestpso.solvers.kernels.jit import inlined, inner
 from forestpso.solvers.kernels.rng import below, random_bits, scaled, upper_half
 from forestpso.solvers.kernels.spatial import Walk, fits
@@ -39,7 +40,7 @@ def repair_flow(
         stand = tables.movable[scaled(bits, len(tables.movable))]
         old = plan[stand]
         new = cells.by_timing[cells.place[old, 1] + scaled(upper_half(bits), cells.place[old, 2])]
-        if violation_after(tables, tally, old, new) < broken and fits(
+        if violation_after(tables, tally, old, new) < broken and may_take(
             tables, plan, walk, stand, new
         ):
             plan[stand] = new

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forestpso.model.forest import Array
-from forestpso.solvers.kernels.jit import inlined
+from forestpso.solvers.kernels.jit import as_index, inlined
 from forestpso.solvers.kernels.lanes import LANES, greatest, lesser, load, lowest_bit, spread
 from forestpso.solvers.kernels.rng import uniform
 
@@ -91,7 +91,7 @@ def draw_bits(velocity: Array, here: int, decay: float, rng: Array) -> tuple[int
     while top > velocity[here]:
         winner = draw_among_equals(velocity, top, sigmoid(top * decay), rng)
         if winner >= 0:
-            return np.uint32(winner), False  # type: ignore[return-value]
+            return as_index(winner), False
         top = fastest_below(velocity, top)
     return here, settled
 
@@ -110,7 +110,7 @@ def draw_digits(velocity: Array, here: int, own: int, swarm: int, pull: Pull, rn
 
 
 @inlined
-def glide(velocity: Array, position: float, own: int, swarm: int, pull: Pull) -> float:
+def move_continuously(velocity: Array, position: float, own: int, swarm: int, pull: Pull) -> float:
     """Equations 1 and 2, the standard update, kept inside the cell's range."""
     update_velocity(velocity, 0, own - position, swarm - position, pull)
     return min(max(position + velocity[0] * pull.decay, 0.0), len(velocity) - 1.0)

@@ -4,17 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
-from forestpso.model.problem import Problem
-from forestpso.solvers.kernels.jit import inlined, inner, kernel
-from forestpso.solvers.kernels.lanes import LANES, aligned_zeros, load, padded, spread, store, total
+from forestpso.solvers.kernels.blocks import may_take, repair_blocks, total_shortfall
+from forestpso.solvers.kernels.jit import as_index, inlined, inner, kernel
+from forestpso.solvers.kernels.lanes import (
+    LANES,
+    aligned_zeros,
+    difference,
+    load,
+    padded,
+    spread,
+    store,
+    total,
+)
 from forestpso.solvers.kernels.rng import below, uniform
-from forestpso.solvers.kernels.spatial import Walk, fits, new_walk, untangle
+from forestpso.solvers.kernels.spatial import Walk, clear_clashes, fits, new_walk
 from forestpso.solvers.kernels.tables import Tables, dense_effects
 from forestpso.solvers.kernels.tally import (
     Tally,
     copy_into,
-    difference,
     new_tally,
     recount,
     score,
@@ -22,7 +31,6 @@ from forestpso.solvers.kernels.tally import (
     violation,
     violation_after,
 )
-from forestpso.solvers.scales import account_units
 
 TRIALS_PER_STAND = 5
 LOWEST_LEVEL = 0.2
@@ -44,19 +52,20 @@ class Builder(NamedTuple):
     walk: Walk
 
 
-def new_builder(problem: Problem, tables: Tables) -> Builder:
-    unit, width = account_units(problem)[0], padded(problem.periods)
-    pick_volumes = np.eye(width, problem.rows.accounts) / unit
-    pick_volumes[problem.periods :] = 0
-    starts = problem.first_choice[:-1]
-    cutting = np.maximum(np.add.reduceat(problem.total_volume > 0, starts), 1)
-    full = (np.add.reduceat(problem.total_volume, starts) / cutting).sum()
-    idle = problem.idle_plan.astype(np.uint32)
+def new_builder(choices: ChoiceList, tables: Tables, unit: float) -> Builder:
+    """`unit` is a typical stand's volume."""
+    width = padded(choices.periods)
+    pick_volumes = np.eye(width, choices.outputs.shape[1]) / unit
+    pick_volumes[choices.periods :] = 0
+    starts = choices.first_choice[:-1]
+    cutting = np.maximum(np.add.reduceat(choices.total_volume > 0, starts), 1)
+    full = (np.add.reduceat(choices.total_volume, starts) / cutting).sum()
+    idle = choices.least_cut.astype(np.uint32)
     return Builder(
         idle=idle,
-        volume=dense_effects(problem, pick_volumes),
-        periods=problem.periods,
-        full_level=float(full / unit / problem.periods),
+        volume=dense_effects(choices.outputs, pick_volumes),
+        periods=choices.periods,
+        full_level=float(full / unit / choices.periods),
         surplus=aligned_zeros(1, width)[0],
         trial=idle.copy(),
         tally=new_tally(tables),
@@ -68,7 +77,7 @@ def new_builder(problem: Problem, tables: Tables) -> Builder:
 def random_change(tables: Tables, rng: Array) -> tuple[int, int]:
     stand = tables.movable[below(rng, len(tables.movable))]
     first = tables.first_choice[stand]
-    return stand, np.uint32(first + below(rng, tables.first_choice[stand + 1] - first))  # type: ignore[return-value]
+    return stand, as_index(first + below(rng, tables.first_choice[stand + 1] - first))
 
 
 @inner
@@ -102,7 +111,7 @@ def mend(tables: Tables, builder: Builder, trials: int, uphill: float, rng: Arra
         stand, new = random_change(tables, rng)
         allowed = broken + uphill * (1 - trial / trials)
         better = violation_after(tables, tally, plan[stand], new) < allowed
-        if better and fits(tables, plan, builder.walk, stand, new):
+        if better and may_take(tables, plan, builder.walk, stand, new):
             shift(tables, tally, plan[stand], new)
             plan[stand] = new
             broken = violation(tables, tally)
@@ -120,27 +129,38 @@ def cuts_nothing(builder: Builder) -> bool:
 
 @kernel
 def draw_plans(
-    tables: Tables, builder: Builder, plans: Array, marks: Array, first: int, last: int, rng: Array
+    tables: Tables,
+    builder: Builder,
+    plans: Array,
+    standings: Array,
+    first: int,
+    last: int,
+    rng: Array,
 ) -> None:
     """Make attempts `first` to `last` for each plan, and keep the first feasible or the nearest.
 
-    marks[plan] holds its violation, which starts infinite, and its score.
+    Each plan has a record of STANDING, whose violation starts infinite.
     """
     for index in range(len(plans)):
         for attempt in range(first, last):
-            if marks[index, 0] == 0:
+            if standings[index]["violation"] == 0:
                 break
             copy_into(builder.trial, builder.idle)
             effort = 1 << max(attempt - QUICK_ATTEMPTS + 1, 0)
-            clashes = untangle(tables, builder.trial, builder.walk, rng, 20 * effort)
+            clashes = clear_clashes(tables, builder.trial, builder.walk, rng, 20 * effort)
             level = builder.full_level * (LOWEST_LEVEL + (1 - LOWEST_LEVEL) * uniform(rng))
             if effort > 1:  # with few stands, any one of them may overshoot an even level
                 level = max(level, uniform(rng))
             fill_to_level(tables, builder, level, rng)
+            repair_blocks(tables, tables.blocks, builder.trial, builder.walk, rng)
             recount(tables, builder.trial, builder.tally)
             trials = 2 * TRIALS_PER_STAND * len(tables.movable) * effort
             uphill = 0.0 if effort == 1 else uniform(rng) ** 2
             broken = mend(tables, builder, trials, uphill, rng) + float(clashes)
-            if broken < marks[index, 0] and not cuts_nothing(builder):
-                marks[index, 0], marks[index, 1] = broken, score(tables, builder.tally)
+            broken += total_shortfall(tables, tables.blocks, builder.trial, builder.walk)
+            if broken < standings[index]["violation"] and not cuts_nothing(builder):
+                standings[index]["violation"], standings[index]["score"] = (
+                    broken,
+                    score(tables, builder.tally),
+                )
                 copy_into(plans[index], builder.trial)

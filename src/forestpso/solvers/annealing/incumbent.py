@@ -2,16 +2,21 @@
 
 import threading
 
-from forestpso.model.problem import Problem
-from forestpso.solvers.anneal.walker import Found
+from forestpso.solvers.annealing.priced_problem import PricedProblem
+from forestpso.solvers.annealing.run import Found
 from forestpso.solvers.search import PROVEN_GAP, Outcome, Progress, Search, Step, relative_gap
 
 
 class Incumbent:
-    """Walkers in several threads may report to one."""
+    """Runs in several threads may report to one."""
 
-    def __init__(self, problem: Problem, search: Search, gap: float) -> None:
-        self.problem, self.search, self.gap = problem, search, gap
+    def __init__(self, priced: PricedProblem, search: Search, gap: float) -> None:
+        self.problem, self.choices, self.search, self.gap = (
+            priced.problem,
+            priced.choices,
+            search,
+            gap,
+        )
         self.outcome = Outcome(evaluations=0)
         self.best: Found | None = None
         self._lock = threading.Lock()
@@ -43,10 +48,12 @@ class Incumbent:
             history.append(Step(len(history), evaluations, self.search.stop.elapsed, best))
             self.search.report(Progress("annealing", min(share, 1.0), best))
 
-    def finish(self) -> Outcome:
+    def finish(self, among_equals: Found | None = None) -> Outcome:
+        """Threads offer equal plans in any order, so a seed must say which of them is kept."""
         assert self.best is not None
-        self.outcome.nearest = self.best.plan
-        self.outcome.plan = None if self.best.violation else self.best.plan
+        best = among_equals if among_equals and among_equals.rank == self.best.rank else self.best
+        self.outcome.nearest = self.choices.take(best.plan)
+        self.outcome.plan = None if best.violation else self.outcome.nearest
         bests = (step.best_objective for step in self.outcome.history)
         self.outcome.initial_objective = next((one for one in bests if one is not None), None)
         return self.outcome

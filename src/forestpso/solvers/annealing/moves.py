@@ -1,49 +1,65 @@
 """The moves: one change, chains of two or three that trade periods, and a push past neighbours."""
 
-from typing import Any
-
 import numpy as np
 
-from forestpso.solvers.anneal.energy import cost_after, cost_now
-from forestpso.solvers.anneal.state import (
-    BEST_SCORE,
-    CHANGED,
-    LEAST_VIOLATION,
-    Annealer,
-    Climate,
-    Guide,
+from forestpso.solvers.annealing.energy import cost_after, cost_now
+from forestpso.solvers.annealing.state import (
+    ChoiceGuide,
+    RunState,
+    StepSettings,
 )
-from forestpso.solvers.kernels.jit import inlined, inner
+from forestpso.solvers.annealing.zone_energy import zone_cost_change
+from forestpso.solvers.kernels.blocks import LEAST_SHORTFALL, ROUNDING, shortfall_change
+from forestpso.solvers.kernels.jit import as_index, inlined, inner
 from forestpso.solvers.kernels.rng import below
 from forestpso.solvers.kernels.spatial import fits
-from forestpso.solvers.kernels.tables import Tables
+from forestpso.solvers.kernels.tables import BlockRule, Tables
 from forestpso.solvers.kernels.tally import score, shift, violation
 
-MOST_PUSHED = 8
+MOST_PUSHED, MOST_LINKS = 8, 32
 
 
 @inlined
-def note_change(state: Annealer, stand: int) -> None:
+def note_change(state: RunState, stand: int) -> None:
     if not state.is_changed[stand]:
         state.is_changed[stand] = True
-        state.changed[state.counts[CHANGED]] = stand
-        state.counts[CHANGED] += 1
+        state.changed[state.progress[0]["changed"]] = stand
+        state.progress[0]["changed"] += 1
 
 
 @inlined
-def keep_if_best(tables: Tables, state: Annealer) -> None:
-    broken = violation(tables, state.tally)
-    if broken <= state.marks[LEAST_VIOLATION]:
+def keep_if_best(tables: Tables, state: RunState) -> None:
+    best, shortfall = state.best_standing[0], state.progress[0]["shortfall"]
+    broken = violation(tables, state.tally) + (
+        shortfall if shortfall > LEAST_SHORTFALL / 2 else 0.0
+    )
+    if broken <= best["violation"]:
         worth = score(tables, state.tally)
-        if broken < state.marks[LEAST_VIOLATION] or worth > state.marks[BEST_SCORE]:
-            state.marks[LEAST_VIOLATION], state.marks[BEST_SCORE] = broken, worth
-            for stand in state.changed[: state.counts[CHANGED]]:
+        if broken < best["violation"] or worth > best["score"]:
+            best["violation"], best["score"] = broken, worth
+            for stand in state.changed[: state.progress[0]["changed"]]:
                 state.best[stand], state.is_changed[stand] = state.plan[stand], False
-            state.counts[CHANGED] = 0
+            state.progress[0]["changed"] = 0
 
 
 @inlined
-def commit(tables: Tables, state: Annealer, links: int) -> bool:
+def keeps_blocks(tables: Tables, blocks: BlockRule | None, state: RunState, links: int) -> bool:
+    """Whether the staged changes, which are made in the plan, leave the blocks no worse."""
+    if blocks is None:
+        return True
+    for old in state.left[:links]:
+        state.plan[tables.stand[old]] = old
+    change = 0.0
+    for new in state.entered[:links]:
+        change += shortfall_change(tables, blocks, state.plan, state.walk, tables.stand[new], new)
+        state.plan[tables.stand[new]] = new
+    if change <= ROUNDING:
+        state.progress[0]["shortfall"] += change
+    return change <= ROUNDING
+
+
+@inlined
+def commit(tables: Tables, state: RunState, links: int) -> bool:
     """Make the changes in `left` and `entered`, unless the map forbids them."""
     plan, placed = state.plan, 0
     for old in state.left[:links]:
@@ -53,7 +69,7 @@ def commit(tables: Tables, state: Annealer, links: int) -> bool:
             break
         plan[tables.stand[new]] = new
         placed += 1
-    if placed < links:
+    if placed < links or not keeps_blocks(tables, tables.blocks, state, links):
         for old in state.left[:links]:
             plan[tables.stand[old]] = old
         return False
@@ -66,16 +82,17 @@ def commit(tables: Tables, state: Annealer, links: int) -> bool:
 
 @inlined
 def gain(
-    tables: Tables, state: Annealer, climate: Climate, cost: float, old: tuple, new: tuple
+    tables: Tables, state: RunState, step: StepSettings, cost: float, old: tuple, new: tuple
 ) -> float:
-    worth = cost - cost_after(tables, state, climate, old, new)
+    worth = cost - cost_after(tables, state, step, old, new)
+    worth -= zone_cost_change(tables, tables.zones, state, step, old, new)
     for link in range(len(old)):
         worth += tables.value[new[link]] - tables.value[old[link]]
     return worth
 
 
 @inlined
-def stage(state: Annealer, old: tuple, new: tuple) -> int:
+def stage(state: RunState, old: tuple, new: tuple) -> int:
     for link in range(len(old)):
         state.left[link], state.entered[link] = old[link], new[link]
     return len(old)
@@ -83,7 +100,12 @@ def stage(state: Annealer, old: tuple, new: tuple) -> int:
 
 @inner
 def push(
-    tables: Tables, guide: Guide, state: Annealer, climate: Climate, choice: int, allowance: float
+    tables: Tables,
+    guide: ChoiceGuide,
+    state: RunState,
+    step: StepSettings,
+    choice: int,
+    allowance: float,
 ) -> bool:
     """Take a choice, and give each neighbour in its way the best choice that still fits."""
     plan, stand, links = state.plan, tables.stand[choice], 1
@@ -108,14 +130,14 @@ def push(
     for old in state.left[:links]:
         stand, cost, best_gain, best = (
             tables.stand[old],
-            cost_now(tables, state, climate),
+            cost_now(tables, state, step),
             -np.inf,
             old,
         )
         first = choice if placed == 0 else tables.first_choice[stand]
         for new in range(first, choice + 1 if placed == 0 else tables.first_choice[stand + 1]):
-            option: Any = np.uint32(new)
-            trial = gain(tables, state, climate, cost, (old,), (option,))
+            option = as_index(new)
+            trial = gain(tables, state, step, cost, (old,), (option,))
             if (
                 trial > best_gain
                 and guide.usable[new]
@@ -129,7 +151,7 @@ def push(
         shift(tables, state.tally, old, best)
         placed += 1
 
-    if worth > -allowance:
+    if worth > -allowance and keeps_blocks(tables, tables.blocks, state, links):
         for old in state.left[:links]:
             note_change(state, tables.stand[old])
         keep_if_best(tables, state)

@@ -5,19 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from forestpso.model.forest import Array
-from forestpso.solvers.kernels.jit import inlined, inner, kernel
+from forestpso.solvers.kernels.blocks import repair_blocks, total_shortfall
+from forestpso.solvers.kernels.jit import as_index, inlined, inner, kernel
 from forestpso.solvers.kernels.lanes import LANES, load, store
 from forestpso.solvers.kernels.rng import uniform
 from forestpso.solvers.kernels.spatial import Walk, count_clashes, fits
 from forestpso.solvers.kernels.tables import Tables
 from forestpso.solvers.kernels.tally import Tally, copy_into, recount, score, shift, violation
+from forestpso.solvers.kernels.zones import recount_zones
 from forestpso.solvers.pso.cells import REGIME, TIMING, Cells
 from forestpso.solvers.pso.repair import repair_adjacency, repair_flow
 from forestpso.solvers.pso.updates import (
     Pull,
     draw_bits,
     draw_digits,
-    glide,
+    move_continuously,
     pull_bits,
 )
 
@@ -25,13 +27,12 @@ UPDATES = ("sigmoid", "continuous", "binary_digits")
 SIGMOID, CONTINUOUS, BINARY_DIGITS = range(3)
 LEADER, BEST_FEASIBLE, NEAREST = range(-3, 0)
 """Rows of `Swarm.best` after the particles' own."""
-SCORE, VIOLATION = 0, 1
 UNSETTLED = np.uint32(2**32 - 1)
 SMALLEST_DECAY = 1e-25
 """Below this, stored velocities would soon overflow float32, so the decay is applied to them."""
 
 
-class Rules(NamedTuple):
+class SwarmSettings(NamedTuple):
     update: int
     inertia: float
     phi1: float
@@ -58,15 +59,16 @@ class Swarm(NamedTuple):
     excess: Array
     clashes: Array
     best: Array
-    best_marks: Array
+    standing: Array
+    """Of each row of `best`."""
 
 
-class Bench(NamedTuple):
+class Scratch(NamedTuple):
     """Working room for the particle that is moving."""
 
     tally: Tally
     walk: Walk
-    restless: Array
+    unsettled: Array
     left: Array
     wanted: Array
     rng: Array
@@ -82,8 +84,8 @@ def reset_velocities(swarm: Swarm, particle: int, greatest: float, rng: Array) -
 
 
 @inlined
-def apply_inertia(swarm: Swarm, rules: Rules, particle: int) -> float:
-    decay, greatest = swarm.decay[particle] * rules.inertia, rules.phi1 + rules.phi2
+def apply_inertia(swarm: Swarm, settings: SwarmSettings, particle: int) -> float:
+    decay, greatest = swarm.decay[particle] * settings.inertia, settings.phi1 + settings.phi2
     if decay < SMALLEST_DECAY or decay > 1:
         velocity = swarm.velocity[particle]
         for bit in range(len(velocity)):
@@ -98,7 +100,7 @@ def apply_inertia(swarm: Swarm, rules: Rules, particle: int) -> float:
 def move_cell(
     cells: Cells,
     swarm: Swarm,
-    rules: Rules,
+    settings: SwarmSettings,
     particle: int,
     stand: int,
     cell: int,
@@ -113,45 +115,58 @@ def move_cell(
     leader = cells.value[swarm.best[LEADER, stand], cell]
     first = cells.first_bit[stand, cell]
     velocity = swarm.velocity[particle, first : first + cells.size[stand, cell]]
-    if rules.random_phi:
+    if settings.random_phi:
         pull = Pull(pull.own * uniform(rng), pull.swarm * uniform(rng), pull.greatest, pull.decay)
-    if rules.update == SIGMOID:
+    if settings.update == SIGMOID:
         pull_bits(velocity, here, own, leader, pull)
         return draw_bits(velocity, here, pull.decay, rng)
-    if rules.update == BINARY_DIGITS:
-        return np.uint32(draw_digits(velocity, here, own, leader, pull, rng)), False  # type: ignore[return-value]
+    if settings.update == BINARY_DIGITS:
+        return as_index(draw_digits(velocity, here, own, leader, pull, rng)), False
     position = swarm.coordinate[particle, stand, cell]
     if abs(position - here) > 0.5:  # a repair has moved it
         position = here
-    swarm.coordinate[particle, stand, cell] = glide(velocity, position, own, leader, pull)
-    return np.uint32(swarm.coordinate[particle, stand, cell] + 0.5), False  # type: ignore[return-value]
+    swarm.coordinate[particle, stand, cell] = move_continuously(
+        velocity, position, own, leader, pull
+    )
+    return as_index(swarm.coordinate[particle, stand, cell] + 0.5), False
 
 
 @inner
 def update_position(
-    tables: Tables, cells: Cells, swarm: Swarm, rules: Rules, particle: int, bench: Bench
+    tables: Tables,
+    cells: Cells,
+    swarm: Swarm,
+    settings: SwarmSettings,
+    particle: int,
+    scratch: Scratch,
 ) -> int:
     """Lift each stand that wants another choice out of the plan; returns how many do."""
-    plan, decay, moved = swarm.position[particle], apply_inertia(swarm, rules, particle), 0
-    pull = Pull(rules.phi1 / decay, rules.phi2 / decay, (rules.phi1 + rules.phi2) / decay, decay)
-    own, leader, restless = swarm.best[particle], swarm.best[LEADER], 0
-    settled_at, tangled = swarm.settled_at[particle], swarm.clashes[particle] > 0
+    plan, decay, moved = swarm.position[particle], apply_inertia(swarm, settings, particle), 0
+    pull = Pull(
+        settings.phi1 / decay, settings.phi2 / decay, (settings.phi1 + settings.phi2) / decay, decay
+    )
+    own, leader, unsettled = swarm.best[particle], swarm.best[LEADER], 0
+    settled_at, clashing = swarm.settled_at[particle], swarm.clashes[particle] > 0
     for stand in tables.movable:  # without branches, which would be mispredicted half the time
         here = plan[stand]
-        bench.restless[restless] = stand
-        restless += (
-            (here != own[stand]) | (here != leader[stand]) | (here != settled_at[stand]) | tangled
+        scratch.unsettled[unsettled] = stand
+        unsettled += (
+            (here != own[stand]) | (here != leader[stand]) | (here != settled_at[stand]) | clashing
         )
-    for stand in bench.restless[:restless]:
+    for stand in scratch.unsettled[:unsettled]:
         here = plan[stand]
-        timing, stays = move_cell(cells, swarm, rules, particle, stand, TIMING, pull, bench.rng)
-        regime, keeps = move_cell(cells, swarm, rules, particle, stand, REGIME, pull, bench.rng)
+        timing, stays = move_cell(
+            cells, swarm, settings, particle, stand, TIMING, pull, scratch.rng
+        )
+        regime, keeps = move_cell(
+            cells, swarm, settings, particle, stand, REGIME, pull, scratch.rng
+        )
         settled_at[stand] = here if stays & keeps else UNSETTLED
         wanted = cells.nearest[
             cells.first_pair[stand] + regime * cells.size[stand, TIMING] + timing
         ]
-        moves = (wanted != here) | tangled
-        bench.left[moved], bench.wanted[moved] = here, wanted
+        moves = (wanted != here) | clashing
+        scratch.left[moved], scratch.wanted[moved] = here, wanted
         plan[stand] = tables.lifted if moves else here
         moved += moves
     return moved
@@ -159,80 +174,90 @@ def update_position(
 
 @inner
 def place_stands(
-    tables: Tables, cells: Cells, rules: Rules, plan: Array, moved: int, bench: Bench
+    tables: Tables, cells: Cells, settings: SwarmSettings, plan: Array, moved: int, scratch: Scratch
 ) -> bool:
     """Put the lifted stands back, each the second of any pair it joins; returns whether all fit."""
     all_fit = True
     for at in range(moved):
-        choice = bench.wanted[at]
+        choice = scratch.wanted[at]
         stand = tables.stand[choice]
-        if not fits(tables, plan, bench.walk, stand, choice):
-            if rules.adjacency_repair:
-                choice = repair_adjacency(tables, cells, plan, bench.walk, choice, bench.rng)
-            all_fit &= choice != bench.wanted[at]
+        if not fits(tables, plan, scratch.walk, stand, choice):
+            if settings.adjacency_repair:
+                choice = repair_adjacency(tables, cells, plan, scratch.walk, choice, scratch.rng)
+            all_fit &= choice != scratch.wanted[at]
         plan[stand] = choice
-        shift(tables, bench.tally, bench.left[at], choice)
+        shift(tables, scratch.tally, scratch.left[at], choice)
     return all_fit
 
 
 @inlined
 def remember(swarm: Swarm, row: int, plan: Array, worth: float, broken: float) -> None:
     copy_into(swarm.best[row], plan)
-    swarm.best_marks[row, SCORE], swarm.best_marks[row, VIOLATION] = worth, broken
+    swarm.standing[row]["score"], swarm.standing[row]["violation"] = worth, broken
 
 
 @inner
-def judge(tables: Tables, swarm: Swarm, particle: int, tally: Tally, penalty: float) -> bool:
+def update_bests(
+    tables: Tables, swarm: Swarm, particle: int, scratch: Scratch, penalty: float
+) -> bool:
     """Store the particle's totals and update the bests; returns whether it is feasible."""
+    tally = scratch.tally
     swarm.value[particle] = tally.value[0]
     copy_into(swarm.excess[particle], tally.excess)
-    plan, marks, worth = swarm.position[particle], swarm.best_marks, score(tables, tally)
+    plan, standing, worth = swarm.position[particle], swarm.standing, score(tables, tally)
     broken = violation(tables, tally) + float(swarm.clashes[particle])
+    broken += total_shortfall(tables, tables.blocks, plan, scratch.walk)
     for row in (particle, LEADER):
-        if worth - penalty * broken > marks[row, SCORE] - penalty * marks[row, VIOLATION]:
+        if worth - penalty * broken > standing[row]["score"] - penalty * standing[row]["violation"]:
             remember(swarm, row, plan, worth, broken)
-    if broken == 0 and worth > marks[BEST_FEASIBLE, SCORE]:
+    if broken == 0 and worth > standing[BEST_FEASIBLE]["score"]:
         remember(swarm, BEST_FEASIBLE, plan, worth, broken)
-    if broken < marks[NEAREST, VIOLATION] or marks[NEAREST, SCORE] == -np.inf:
+    if broken < standing[NEAREST]["violation"] or standing[NEAREST]["score"] == -np.inf:
         remember(swarm, NEAREST, plan, worth, broken)
     return broken == 0
 
 
 @kernel
-def launch(tables: Tables, swarm: Swarm, bench: Bench, penalty: float) -> None:
+def score_first_swarm(tables: Tables, swarm: Swarm, scratch: Scratch, penalty: float) -> None:
     for particle in range(len(swarm.position)):
-        recount(tables, swarm.position[particle], bench.tally)
-        swarm.clashes[particle] = count_clashes(tables, swarm.position[particle], bench.walk)
-        judge(tables, swarm, particle, bench.tally, penalty)
+        recount(tables, swarm.position[particle], scratch.tally)
+        swarm.clashes[particle] = count_clashes(tables, swarm.position[particle], scratch.walk)
+        update_bests(tables, swarm, particle, scratch, penalty)
 
 
 @kernel
-def fly(
+def move_particles(
     tables: Tables,
     cells: Cells,
     swarm: Swarm,
-    rules: Rules,
-    bench: Bench,
+    settings: SwarmSettings,
+    scratch: Scratch,
     penalty: float,
     first: int,
     stop: int,
 ) -> int:
     """Move particles `first` to `stop` once each; returns how many landed on feasible plans."""
-    tally, rng, feasible = bench.tally, bench.rng, 0
+    tally, rng, feasible = scratch.tally, scratch.rng, 0
     for particle in range(first, stop):
         plan = swarm.position[particle]
         tally.value[0] = swarm.value[particle]
         for at in range(0, len(tally.excess), LANES):
             store(tally.excess, at, load(swarm.excess, (particle, at)))
             store(tally.rough, at, load(swarm.excess, (particle, at)))
+        recount_zones(tables, tables.zones, tally.zones, plan)
 
         swarm.since_reset[particle] += 1
-        if swarm.since_reset[particle] > rules.reset_after and uniform(rng) < rules.reset_share:
-            reset_velocities(swarm, particle, rules.phi1 + rules.phi2, rng)
-        moved = update_position(tables, cells, swarm, rules, particle, bench)
-        all_fit = place_stands(tables, cells, rules, plan, moved, bench)
-        repair_flow(tables, cells, plan, tally, bench.walk, rules.repair_trials, rng)
+        if (
+            swarm.since_reset[particle] > settings.reset_after
+            and uniform(rng) < settings.reset_share
+        ):
+            reset_velocities(swarm, particle, settings.phi1 + settings.phi2, rng)
+        moved = update_position(tables, cells, swarm, settings, particle, scratch)
+        all_fit = place_stands(tables, cells, settings, plan, moved, scratch)
+        if repair_blocks(tables, tables.blocks, plan, scratch.walk, rng):
+            recount(tables, plan, tally)
+        repair_flow(tables, cells, plan, tally, scratch.walk, settings.repair_trials, rng)
         if swarm.clashes[particle] or not all_fit:
-            swarm.clashes[particle] = count_clashes(tables, plan, bench.walk)
-        feasible += judge(tables, swarm, particle, tally, penalty)
+            swarm.clashes[particle] = count_clashes(tables, plan, scratch.walk)
+        feasible += update_bests(tables, swarm, particle, scratch, penalty)
     return feasible

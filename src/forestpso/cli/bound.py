@@ -1,0 +1,60 @@
+from contextlib import ExitStack
+from pathlib import Path
+
+import click
+
+from forestpso.cli import common
+from forestpso.cli.common import PATH, Console, command, config_argument, set_option
+from forestpso.cli.signals import on_interrupt
+from forestpso.solvers.stopping import Stop
+
+
+@command()
+@config_argument
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(0, min_open=True),
+    metavar="SECONDS",
+    help="Wall-clock limit. Under rules on neighbours, more time gives a tighter bound.",
+)
+@click.option(
+    "--out",
+    type=PATH,
+    metavar="DIR",
+    help="Write the split plan as shares.csv, with its periods.csv.",
+)
+@set_option
+def bound(
+    console: Console,
+    config: Path,
+    time_limit: float | None,
+    out: Path | None,
+    assignments: tuple[str, ...],
+) -> int:
+    """Solve the relaxation, and prove a bound.
+
+    In the relaxation a stand may be split between its choices, and neighbours do not matter. No
+    plan of whole stands that keeps every rule is better than the bound.
+    """
+    stop = Stop(time_limit)
+    from forestpso.api import load
+    from forestpso.cli.result_text import bound_text
+    from forestpso.config.loading import parse_overrides
+    from forestpso.planning.bounding import bound_case
+    from forestpso.reports.bound_files import bound_files
+    from forestpso.reports.folders import BOUND, claimed
+
+    case = load(config, parse_overrides(assignments))
+    console.warn(case.warnings)
+    with ExitStack() as claims, on_interrupt(stop.interrupt):
+        folder = claims.enter_context(claimed(out, BOUND, case.input_files)) if out else None
+        result = bound_case(case, stop)
+        console.warn(result.warnings[len(case.warnings) :])
+        if folder:
+            console.warn(folder.write_or_save_elsewhere(bound_files(result)))
+    console.answer(
+        result.summary, bound_text(result) + (f"\n\nThe files are in {out}" if out else "")
+    )
+    if stop.interrupted:
+        return common.INTERRUPTED
+    return common.NO_PLAN if result.status == "infeasible" else common.SUCCESS

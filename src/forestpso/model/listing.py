@@ -1,0 +1,153 @@
+"""The lists of paths that do not depend on any prices."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from forestpso.base import limits
+from forestpso.base.errors import InputError
+from forestpso.model.choice_list import (
+    END,
+    ChoiceList,
+    cutting_effort,
+    distinct_paths,
+    joined_paths,
+)
+from forestpso.model.forest import Array, Choices
+from forestpso.model.network import Network, counted_outputs
+from forestpso.model.ragged import expand
+
+PATHS_PER_STAND, FEWEST_PATHS, MOST_PATHS = 200, 20_000, 2_000_000
+"""A list may be this long, or hold one path for each first rotation if that is more."""
+MOST_STANDS_IN_OUTLINE = 5_000
+BYTES_PER_CHOICE, BYTES_PER_ENTRY = 150, 30
+_REMEDY = "use fewer stands, regimes or periods"
+
+
+def require_room(count: float, entries: float, noun: str = "choices") -> None:
+    """For this many rows, each with this many outputs."""
+    needed = count * (BYTES_PER_CHOICE + BYTES_PER_ENTRY * entries)
+    if count > limits.CHOICES:
+        raise InputError(
+            f"data.stands and horizon.periods give up to {count:,.0f} {noun}, which would need "
+            f"about {needed / 2**30:,.0f} GB of memory or more; the limit is "
+            f"{limits.CHOICES:,} {noun}. {_REMEDY.capitalize()}"
+        )
+    limits.require_memory(needed, f"a problem with up to {count:,.0f} {noun}", _REMEDY)
+
+
+@dataclass(frozen=True)
+class Listing:
+    network: Network
+    audited: Callable[[Choices], tuple[Array, csr_array]] | None = None
+    """Gives values and outputs as the audit rounds them, for problems whose seeds are pinned."""
+
+    @cached_property
+    def _first_arcs(self) -> tuple[Array, Array]:
+        network = self.network
+        require_room(float(np.diff(network.first_arc)[network.root].sum()), 0)
+        return network.first_arcs(np.arange(network.stands))
+
+    @cached_property
+    def path_count(self) -> float:
+        following = self.network.fold(np.add, lambda count: np.minimum(count, 1e200), 1.0)
+        return float(following[self.network.arcs.head[self._first_arcs[1]]].sum())
+
+    @property
+    def _room(self) -> int:
+        return int(np.clip(PATHS_PER_STAND * self.network.stands, FEWEST_PATHS, MOST_PATHS))
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the paths are few enough for every method to see them all."""
+        return self.path_count <= max(self._room, len(self._first_arcs[0]))
+
+    @property
+    def size(self) -> int:
+        """About how long a list is."""
+        return (
+            int(self.path_count) if self.is_complete else max(self._room, len(self._first_arcs[0]))
+        )
+
+    def require_room(self) -> None:
+        arcs, (_, first) = self.network.arcs, self._first_arcs
+        entries = (
+            np.diff(arcs.outputs.indptr)[first].mean() + np.diff(arcs.openings.indptr)[first].mean()
+        )
+        require_room(self.size, 2 * entries)
+
+    @cached_property
+    def all_paths(self) -> ChoiceList:
+        assert self.is_complete
+        network, (stand, first) = self.network, self._first_arcs
+        paths, starts = first[:, None], np.append(network.first_arc, [END, 0])
+        while (
+            node := np.where(paths[:, -1] == END, END, network.arcs.head[paths[:, -1]])
+        ).max() != END:
+            node = np.where(node == END, len(starts) - 2, node)  # whose one arc is END
+            at, arc = expand(starts[node], starts[node + 1])
+            stand, paths = stand[at], np.column_stack([paths[at], arc.astype(np.int32)])
+        return network.choices(stand, paths)
+
+    @cached_property
+    def _least_cutting(self) -> Array:
+        arcs, periods = self.network.arcs, self.network.accounts.periods
+        volume = arcs.outputs @ (np.arange(arcs.outputs.shape[1]) < periods).astype(float)
+        return self.network.best_arcs(-cutting_effort(arcs.clearcuts, volume))
+
+    @cached_property
+    def idle_plan(self) -> ChoiceList:
+        """The plan that cuts the least."""
+        network, arcs = self.network, self._least_cutting
+        return network.plan(network.continued(arcs[network.root], arcs.__getitem__))
+
+    def _with_no_later_clearcut(self, first: Array) -> Array:
+        return self.network.continued(first, self._least_cutting.__getitem__)
+
+    @cached_property
+    def outline(self) -> ChoiceList:
+        """Each first rotation of some of the stands: enough to tell what is typical."""
+        network = self.network
+        sample = np.arange(0, network.stands, -(-network.stands // MOST_STANDS_IN_OUTLINE))
+        stand, first = network.first_arcs(sample)
+        outline = network.choices(stand, self._with_no_later_clearcut(first))
+        return replace(outline, stand=np.searchsorted(sample, stand))
+
+    def _most_valuable(self) -> Array:
+        """By node: its best arc with no rule at all, for the first stand that can reach it."""
+        network = self.network
+        first_stand = np.zeros(network.component.max() + 1, np.int64)
+        first_stand[network.component[network.root][::-1]] = np.arange(network.stands)[::-1]
+        npv = network.npv(
+            first_stand[network.component[network.tail]], np.arange(len(network.tail))
+        )
+        return network.best_arcs(npv + network.arcs.outputs @ network.gain)
+
+    @cached_property
+    def fixed_list(self) -> ChoiceList:
+        """What `pso` and `random` see. docs/estates.md states the rule."""
+        network = self.network
+        if self.is_complete:
+            listed = self.all_paths
+            if self.audited is None:
+                return listed
+            value, outputs = self.audited(network.decisions(listed.stand, listed.paths))
+            outputs = counted_outputs(outputs, listed.stand, network.accounts)
+            return replace(listed, value=value, outputs=outputs)
+
+        (stand, first), rng = self._first_arcs, np.random.default_rng(0)
+        kinds = [
+            self._with_no_later_clearcut(first),
+            network.continued(first, self._most_valuable().__getitem__),
+        ]
+        while len(kinds) < max(self._room // len(first), 3):
+            kinds.append(
+                network.continued(
+                    first,
+                    lambda node: rng.integers(network.first_arc[node], network.first_arc[node + 1]),
+                )
+            )
+        return network.choices(*distinct_paths(np.tile(stand, len(kinds)), joined_paths(*kinds)))

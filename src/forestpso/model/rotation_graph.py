@@ -1,0 +1,190 @@
+"""Which rotations can follow which: the network's nodes and arcs, before any amounts."""
+
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from forestpso.config.schema import Config
+from forestpso.model.choice_list import END
+from forestpso.model.eligibility import regime_is_open
+from forestpso.model.forest import NO_HARVEST, Array, Forest, Growth
+from forestpso.model.listing import require_room
+from forestpso.model.ragged import expand, group_starts
+from forestpso.model.rotations import Rotations, harvest_ages, may_clearcut, regrowth_terms
+
+FREE = -1
+"""In place of a row of the fixed decisions."""
+
+
+class RotationGraph(NamedTuple):
+    root: Array
+    """By stand."""
+    node_period: Array
+    """By node, in the network's order; 0 for a root."""
+    tail: Array
+    """By arc, sorted."""
+    head: Array
+    rotations: Rotations
+    like_stand: Array
+    """For an arc from a root, a stand that starts there."""
+
+
+class _Clearcuts(NamedTuple):
+    """Nodes, by all that decides what can follow them."""
+
+    period: Array
+    options: Array
+    """A set of regrowth options."""
+    harvests: Array
+    """The final harvests so far; 0 where that decides nothing."""
+    fixed: Array
+
+
+class _Builder:
+    def __init__(self, forest: Forest, growth: Growth, config: Config) -> None:
+        self.forest, self.growth, self.config = forest, growth, config
+        self.yields, self.horizon = growth.yields, config.horizon
+        rotations = config.horizon.rotations
+        self.most = (
+            rotations if rotations != "unlimited" and rotations <= self.horizon.periods else 0
+        )
+        self.fixed_row = np.full(len(forest.stands), FREE)
+        if forest.fixed is not None:
+            self.fixed_row[forest.fixed.stand] = np.arange(len(forest.fixed.stand))
+        self._list_option_sets()
+        sizes = self.horizon.periods + 1, len(self.first_option), self.horizon.periods + 1
+        self.key_shape = (*sizes, self.fixed_row.max() + 2)
+
+    def _list_option_sets(self) -> None:
+        """Classes that can be followed by the same things share a set, and so their nodes."""
+        growth, classes = self.growth, len(self.yields.classes)
+        owned = np.flatnonzero(growth.own_regrowth >= 0)
+        source = np.append(growth.regrowth.source, growth.yield_class[owned])
+        target = np.append(growth.regrowth.target, growth.own_regrowth[owned])
+        terms = regrowth_terms(growth, self.config, source, target)
+        options = list(zip(target.tolist(), *(part.tolist() for part in terms), strict=True))
+        starts = group_starts(growth.regrowth.source, classes).tolist()
+        listed = [tuple(options[starts[at] : starts[at + 1]]) for at in range(classes)]
+        listed += [(option,) for option in options[starts[-1] :]]
+        number = {options: at for at, options in enumerate(dict.fromkeys(listed))}
+        sets = np.array([number[options] for options in listed])
+        self.set_of_class, self.set_of_stand = sets[:classes], sets[growth.yield_class]
+        self.set_of_stand[owned] = sets[classes:]
+        self.first_option = np.cumsum([0, *map(len, number)])
+        self.target, self.cost, self.delay = map(np.array, zip(*chain(*number), strict=True))
+
+    def _with_harvests(self, started: Rotations, may_cut: Array) -> tuple[Array, Rotations]:
+        """Each rotation with each final harvest that it may have, and then with none."""
+        length, periods = self.horizon.period_length, self.horizon.periods
+        least, most = (
+            a[self.yields.curve_class[started.curve]]
+            for a in harvest_ages(self.growth, self.config)
+        )
+        first = np.clip((started.birth + least) // length, started.after + 1, periods + 1)
+        last = np.minimum((started.birth + np.minimum(most, 1e9)) // length + 2, periods)
+        stop = np.where(may_cut, np.maximum(last + 1, first), first).astype(np.int64)
+        require_room(float((stop - first + 1).sum()), 0, "rotations")
+        at, period = expand(first.astype(np.int64), stop + 1)
+        age, never = self.horizon.harvest_year(period) - started.birth[at], period == stop[at]
+        kept = never | may_clearcut(
+            self.growth, self.config, started.curve[at], age, started.after[at] > 0
+        )
+        harvest = np.where(never, NO_HARVEST, period)[kept]
+        return at[kept], started.take(at[kept])._replace(harvest=harvest)
+
+    def _as_decided(self, rotations: Rotations, fixed: Array, number: Array) -> Array:
+        kept, asked = fixed == FREE, np.flatnonzero(fixed != FREE)
+        if (decided := self.forest.fixed) is not None:
+            place = fixed[asked], number[asked]
+            kept[asked] = (decided.option[place] == rotations.curve[asked]) & (
+                decided.period[place] == rotations.harvest[asked]
+            )
+        return kept
+
+    def _head_keys(self, rotations: Rotations, options: Array, count: Array, fixed: Array) -> Array:
+        count = np.where((fixed != FREE) | (self.most > 0), count + 1, 0)
+        cut, keys = rotations.harvest != NO_HARVEST, np.full(len(count), END)
+        parts = self.horizon.periods - rotations.harvest, options, count, fixed + 1
+        keys[cut] = np.ravel_multi_index(tuple(part[cut] for part in parts), self.key_shape)
+        return keys
+
+    def clearcuts_of(self, keys: Array) -> _Clearcuts:
+        periods_left, options, count, fixed = np.unravel_index(keys, self.key_shape)
+        return _Clearcuts(self.horizon.periods - periods_left, options, count, fixed - 1)
+
+    def first_rotations(self, stands: Array) -> tuple[Array, Array, Rotations]:
+        """Each arc's place in `stands`, the key of its head, and its rotation."""
+        forest, growth = self.forest, self.growth
+        assert forest.age is not None
+        require_room(float(np.diff(self.yields.first_curve)[growth.yield_class[stands]].sum()), 0)
+        root, curve = self.yields.curves_of(growth.yield_class[stands])
+        stand = stands[root]
+        kept = regime_is_open(growth, stand, curve, forest.age[stand])
+        kept &= forest.harvestable[stand] | (curve == growth.current_curve[stand])
+        root, curve, stand, none = root[kept], curve[kept], stand[kept], np.zeros(kept.sum(), int)
+        untouched = ~forest.harvestable[stand] & (growth.own_curve[stand] >= 0)
+        started = Rotations(
+            curve,
+            -forest.age[stand],
+            none,
+            none,
+            none,
+            none,
+            forest.cost_per_volume[stand],
+            untouched,
+        )
+        at, rotations = self._with_harvests(started, forest.harvestable[stand])
+        stand, count = stand[at], none[at]
+        kept = self._as_decided(rotations, self.fixed_row[stand], count)
+        heads = self._head_keys(rotations, self.set_of_stand[stand], count, self.fixed_row[stand])
+        return root[at][kept], heads[kept], rotations.take(kept)
+
+    def later_rotations(self, keys: Array) -> tuple[Array, Array, Rotations]:
+        """The keys of each arc's tail and head, and its rotation."""
+        nodes = self.clearcuts_of(keys)
+        node, option = expand(
+            self.first_option[nodes.options], self.first_option[nodes.options + 1]
+        )
+        at, curve = self.yields.curves_of(self.target[option])
+        node, option = node[at], option[at]
+        goes_on = (self.most == 0) | (nodes.harvests[node] < self.most)
+        kept = goes_on | (curve == self.yields.unthinned[self.target[option]])
+        node, option, curve, none = node[kept], option[kept], curve[kept], np.zeros(kept.sum(), int)
+        after, delay = nodes.period[node], self.delay[option]
+        birth = self.horizon.harvest_year(after) + delay
+        started = Rotations(curve, birth, after, none, self.cost[option], delay, none, none > 0)
+        at, rotations = self._with_harvests(started, goes_on[kept])
+        node = node[at]
+        kept = self._as_decided(rotations, nodes.fixed[node], nodes.harvests[node])
+        options = self.set_of_class[self.yields.curve_class[rotations.curve]]
+        heads = self._head_keys(rotations, options, nodes.harvests[node], nodes.fixed[node])
+        return keys[node][kept], heads[kept], rotations.take(kept)
+
+
+def rotation_graph(forest: Forest, growth: Growth, config: Config) -> RotationGraph:
+    assert forest.age is not None
+    builder = _Builder(forest, growth, config)
+    starts = growth.yield_class, forest.age, growth.own_curve, growth.own_regrowth
+    likeness = np.column_stack(
+        [*starts, forest.harvestable, forest.cost_per_volume, builder.fixed_row]
+    )
+    _, stands, root = np.unique(likeness, axis=0, return_index=True, return_inverse=True)
+    pieces, keys = [builder.first_rotations(stands)], np.zeros(0, np.int64)
+    while len(new := np.setdiff1d(pieces[-1][1], np.append(keys, END))):
+        keys = np.union1d(keys, new)
+        pieces.append(builder.later_rotations(new))
+        require_room(float(sum(len(piece[0]) for piece in pieces)), 0, "rotations")
+
+    tails = [pieces[0][0] + len(keys), *(np.searchsorted(keys, piece[0]) for piece in pieces[1:])]
+    tail, heads = np.concatenate(tails), np.concatenate([piece[1] for piece in pieces])
+    order = np.argsort(tail, kind="stable")
+    rotations = Rotations(*map(np.concatenate, zip(*(piece[2] for piece in pieces), strict=True)))
+    return RotationGraph(
+        root=root + len(keys),
+        node_period=np.append(builder.clearcuts_of(keys).period, np.zeros(len(stands), int)),
+        tail=tail[order],
+        head=np.where(heads == END, END, np.searchsorted(keys, heads))[order],
+        rotations=rotations.take(order),
+        like_stand=stands[np.maximum(tail[order] - len(keys), 0)],
+    )

@@ -1,0 +1,17 @@
+"""The method `anneal`: one annealing run."""
+
+from forestpso.config.methods import AnnealSettings
+from forestpso.model.problem import Problem
+from forestpso.solvers.annealing.budget import move_budget
+from forestpso.solvers.annealing.short_runs import anneal_once
+from forestpso.solvers.search import Outcome, Search
+
+
+def solve_anneal(problem: Problem, settings: AnnealSettings, search: Search) -> Outcome:
+    return anneal_once(
+        problem,
+        search,
+        lambda choices: move_budget(choices, settings, search),
+        settings.gap,
+        threshold_accepting=settings.acceptance == "threshold",
+    )

@@ -1,0 +1,138 @@
+"""Moves under a minimum block, where a stand can seldom change its period alone."""
+
+import numpy as np
+
+from forestpso.model.forest import Array
+from forestpso.solvers.annealing.energy import cost_now, priced_value
+from forestpso.solvers.annealing.moves import MOST_LINKS, gain, keep_if_best, note_change
+from forestpso.solvers.annealing.state import ChoiceGuide, RunState, StepSettings
+from forestpso.solvers.kernels.blocks import is_cut, shortfall_change
+from forestpso.solvers.kernels.jit import as_index, as_int, inlined, inner
+from forestpso.solvers.kernels.lanes import lowest_bit
+from forestpso.solvers.kernels.rng import below, uniform
+from forestpso.solvers.kernels.spatial import fits
+from forestpso.solvers.kernels.tables import BlockRule, Tables
+from forestpso.solvers.kernels.tally import shift
+
+JOIN_SHARE, WHOLE_BLOCK_SHARE = 0.5, 0.2
+
+
+@inlined
+def note_best_by_period(
+    tables: Tables, blocks: BlockRule | None, guide: ChoiceGuide, state: RunState, stand: int
+) -> None:
+    if blocks is None:
+        return
+    best, never = state.by_period[stand], state.by_period.shape[1] - 1
+    for choice in range(tables.first_choice[stand], tables.first_choice[stand + 1]):
+        worth, cuts = priced_value(tables, guide, state, as_index(choice)), False
+        for period in range(never + 1):
+            holds = not cuts if period == never else is_cut(blocks, as_index(choice), period)
+            cuts |= holds
+            if holds and (
+                best[period] == tables.lifted
+                or worth > priced_value(tables, guide, state, best[period])
+            ):
+                best[period] = choice
+
+
+@inlined
+def some_period(blocks: BlockRule, state: RunState, choice: int, other: int) -> int:
+    """One in which `choice` clearcuts and `other` does not; or else the place for never."""
+    period, count = state.by_period.shape[1] - 1, 0
+    for word in range(blocks.cut_bits.shape[1]):
+        bits = blocks.cut_bits[choice, word] & ~blocks.cut_bits[other, word]
+        while bits:
+            count += 1
+            if count == 1 or below(state.rng, count) == 0:
+                period = 64 * word + as_int(lowest_bit(bits))
+            bits &= bits - np.uint64(1)
+    return period
+
+
+@inlined
+def some_neighbour(tables: Tables, rng: Array, stand: int) -> int:
+    first = tables.first_neighbour[stand]
+    count = tables.first_neighbour[stand + 1] - first
+    return tables.neighbour[first + below(rng, count)] if count else stand
+
+
+@inlined
+def enlist(tables: Tables, state: RunState, links: int, stand: int, choice: int) -> int:
+    """Add a change to the move, unless it is none, or the stand is in it; returns its length."""
+    if choice == tables.lifted or choice == state.plan[stand] or links == MOST_LINKS:
+        return links
+    for old in state.left[:links]:
+        if tables.stand[old] == stand:
+            return links
+    state.left[links], state.entered[links] = state.plan[stand], choice
+    return links + 1
+
+
+@inner
+def stage_block_move(tables: Tables, blocks: BlockRule, state: RunState, choice: int) -> int:
+    """A stand joins a neighbour; or takes a period with its whole block, or with new company."""
+    plan, rng, stand, kind = state.plan, state.rng, tables.stand[choice], uniform(state.rng)
+    never = state.by_period.shape[1] - 1
+    if kind < JOIN_SHARE:
+        joined = some_period(blocks, state, plan[some_neighbour(tables, rng, stand)], plan[stand])
+        return enlist(tables, state, 0, stand, state.by_period[stand, joined])
+    entered, vacated = (
+        some_period(blocks, state, choice, plan[stand]),
+        some_period(blocks, state, plan[stand], choice),
+    )
+    links = enlist(tables, state, 0, stand, choice)
+    if kind < JOIN_SHARE + WHOLE_BLOCK_SHARE:
+        done = 0
+        while done < links and vacated != never:
+            member = tables.stand[state.left[done]]
+            done += 1
+            for other in tables.neighbour[
+                tables.first_neighbour[member] : tables.first_neighbour[member + 1]
+            ]:
+                if is_cut(blocks, plan[other], vacated):
+                    links = enlist(tables, state, links, other, state.by_period[other, entered])
+        return links
+    area = tables.area[stand]
+    for _ in range(MOST_LINKS if entered != never and links else 0):
+        if area >= blocks.minimum:
+            break
+        other = some_neighbour(tables, rng, tables.stand[state.left[below(rng, links)]])
+        if is_cut(blocks, plan[other], entered):
+            break
+        longer = enlist(tables, state, links, other, state.by_period[other, entered])
+        area, links = area + tables.area[other] * (longer - links), longer
+    return links
+
+
+@inlined
+def try_block_move(
+    tables: Tables,
+    blocks: BlockRule | None,
+    state: RunState,
+    step: StepSettings,
+    choice: int,
+    allowance: float,
+) -> None:
+    if blocks is None:
+        return
+    links = stage_block_move(tables, blocks, state, choice)
+    plan, worth, shortfall = state.plan, 0.0, 0.0
+    for link in range(links):
+        old, new = state.left[link], state.entered[link]
+        shortfall += shortfall_change(tables, blocks, plan, state.walk, tables.stand[old], new)
+        worth += gain(tables, state, step, cost_now(tables, state, step), (old,), (new,))
+        plan[tables.stand[old]] = new
+        shift(tables, state.tally, old, new)
+    accepted = worth - step.block_penalty * shortfall > -allowance
+    for new in state.entered[:links]:
+        accepted = accepted and fits(tables, plan, state.walk, tables.stand[new], new)
+    for link in range(links):
+        if accepted:
+            note_change(state, tables.stand[state.left[link]])
+        else:
+            plan[tables.stand[state.left[link]]] = state.left[link]
+            shift(tables, state.tally, state.entered[link], state.left[link])
+    if accepted:
+        state.progress[0]["shortfall"] += shortfall
+        keep_if_best(tables, state)

@@ -1,0 +1,77 @@
+"""What all the annealing runs of a problem share: its choices, tables and starting prices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from forestpso.model.choice_list import ChoiceList
+from forestpso.model.forest import Array
+from forestpso.model.problem import Problem
+from forestpso.model.ragged import group_argmax
+from forestpso.solvers.annealing.pool import promising_choices
+from forestpso.solvers.annealing.state import MOST_SLOTS, ChoiceGuide
+from forestpso.solvers.bound.relaxation import Relaxation
+from forestpso.solvers.kernels.row_layout import RowLayout
+from forestpso.solvers.kernels.tables import Tables, make_tables, period_bits, row_layout
+from forestpso.solvers.openings import opening_costs
+from forestpso.solvers.scales import Scales, scales_of
+from forestpso.solvers.search import Search
+
+
+@dataclass(frozen=True)
+class PricedProblem:
+    problem: Problem
+    choices: ChoiceList
+    scales: Scales
+    layout: RowLayout
+    tables: Tables
+    guide: ChoiceGuide
+    prices: Array
+    zone_prices: Array
+    best_priced: Array
+    """Each stand's best choice at those prices."""
+
+
+def _slot_bits(problem: Problem, choices: ChoiceList, slots: int) -> Array:
+    choice, period = choices.clearcuts.nonzero()
+    if not problem.from_regimes and not len(choice):
+        choice = np.flatnonzero(choices.total_volume > 0)
+        period = choices.outputs[:, : problem.periods].argmax(axis=1)[choice]
+    places = choice, period * (slots - 1) // problem.periods
+    bits = period_bits(csr_array((np.ones(len(choice), bool), places), (choices.size, slots)))[
+        :-1, 0
+    ]
+    return np.where(bits == 0, np.uint64(1) << np.uint64(slots - 1), bits)
+
+
+def price_choices(problem: Problem, choices: ChoiceList, relaxation: Relaxation) -> PricedProblem:
+    scales = scales_of(problem.listing.outline)
+    layout = row_layout(problem, choices, scales)
+    tables, usable = make_tables(problem, choices, layout), relaxation.usable
+    if usable is None or len(usable) != choices.size:
+        usable = np.ones(choices.size, bool)
+    merit = tables.value
+    if relaxation.opening_prices is not None:
+        merit = merit - opening_costs(choices, relaxation.opening_prices) / layout.value_unit
+    account_prices = problem.rows.inequalities(0.0)[0].T @ relaxation.duals / layout.value_unit
+    priced = (
+        merit - problem.rows.accounts.of_forest(choices.outputs, choices.stand) @ account_prices
+    )
+    slots = min(problem.periods + 1, MOST_SLOTS)
+    return PricedProblem(
+        problem,
+        choices,
+        scales,
+        layout,
+        tables,
+        ChoiceGuide(_slot_bits(problem, choices, slots), slots, usable, merit),
+        *layout.prices(relaxation.duals),
+        group_argmax(np.where(usable, priced, -np.inf), choices.first_choice),
+    )
+
+
+def price_problem(problem: Problem, search: Search) -> PricedProblem:
+    listing = problem.listing
+    choices = listing.all_paths if listing.is_complete else promising_choices(problem, search)
+    return price_choices(problem, choices, search.relaxation)

@@ -1,0 +1,157 @@
+"""One annealing run: its arrays, and the Python side of its loop."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from forestpso.model.forest import Array
+from forestpso.solvers.annealing import loop
+from forestpso.solvers.annealing.moves import MOST_LINKS
+from forestpso.solvers.annealing.priced_problem import PricedProblem
+from forestpso.solvers.annealing.schedule import (
+    chains_per_choice,
+    overdue_phase,
+    settings_at,
+    urgent,
+    usual_price_speed,
+)
+from forestpso.solvers.annealing.state import (
+    PROGRESS,
+    Proposals,
+    RunState,
+    StepSettings,
+    ZonePrices,
+)
+from forestpso.solvers.kernels.lanes import aligned_zeros
+from forestpso.solvers.kernels.rng import new_rng
+from forestpso.solvers.kernels.spatial import new_walk
+from forestpso.solvers.kernels.tally import STANDING, new_tally
+from forestpso.solvers.stopping import Stop
+
+WINDOW = 1000
+MOVES_PER_CHAIN = 4
+MOVES_BETWEEN_CHECKS = 200_000
+LEAST_CHECKS = 100
+MOVES_PER_SECOND = 3e7
+"""A rough figure: it only spaces the looks at the clock."""
+REPORTS, MOVES_BETWEEN_REPORTS = 100, 500_000
+CLEARING_PASSES = 2_000
+
+
+class Found(NamedTuple):
+    """Sorts from the best to the worst."""
+
+    violation: float
+    loss: float
+    plan: Array
+    """Places in the priced problem's list of choices."""
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.violation, self.loss
+
+
+def _new_state(priced: PricedProblem, seeds: tuple[int, ...]) -> RunState:
+    tables, stands = priced.tables, priced.problem.stands
+    window = min(WINDOW, len(tables.movable))
+    room = int(np.sort(np.diff(priced.choices.first_choice))[::-1][:window].sum()) + 1
+    zones = tables.zones and ZonePrices(
+        aligned_zeros(1, len(tables.zones.limit))[0], np.zeros(len(tables.zones.rule_of_zone))
+    )
+    return RunState(
+        plan=np.zeros(stands, np.uint32),
+        tally=new_tally(tables),
+        price=priced.prices.copy(),
+        offset=aligned_zeros(1, len(tables.limit))[0],
+        gradient=aligned_zeros(1, len(tables.limit))[0],
+        zones=zones,  # type: ignore[arg-type]
+        order=np.random.default_rng(seeds).permutation(tables.movable),
+        window=window,
+        proposals=Proposals(
+            *(np.zeros(size, np.uint32) for size in (room, priced.guide.slots**2 + 1, room, room))
+        ),
+        by_period=np.full(
+            (stands * bool(tables.blocks), priced.problem.periods + 1), tables.lifted, np.uint32
+        ),
+        best=np.zeros(stands, np.uint32),
+        best_standing=np.zeros(8, STANDING),  # whole cache lines, so that threads do not share one
+        progress=np.zeros(4, PROGRESS),
+        changed=np.zeros(stands, np.uint32),
+        is_changed=np.zeros(stands, np.bool_),
+        left=np.zeros(MOST_LINKS, np.uint32),
+        entered=np.zeros(MOST_LINKS, np.uint32),
+        walk=new_walk(tables),
+        rng=new_rng(*seeds),
+    )
+
+
+class AnnealingRun:
+    def __init__(
+        self, priced: PricedProblem, *seeds: int, threshold_accepting: bool = False
+    ) -> None:
+        self.priced, self.threshold_accepting = priced, threshold_accepting
+        self.price_speed, self.state = usual_price_speed(priced.problem), _new_state(priced, seeds)
+        sizes, batch = np.diff(priced.choices.first_choice), loop.CHAINS_BETWEEN_PRICINGS
+        choices = self.state.window * sizes[sizes > 1].mean() if self.state.window else 0
+        self.chains = max(int(chains_per_choice(priced.problem) * choices) // batch, 4) * batch
+
+    @property
+    def least_violation(self) -> float:
+        return float(self.state.best_standing["violation"][0])
+
+    @property
+    def found(self) -> Found:
+        plan = self.state.best.copy()
+        return Found(
+            self.least_violation, -self.priced.problem.score(self.priced.choices, plan), plan
+        )
+
+    def start_from(self, plan: Array) -> bool:
+        """Returns whether the plan could be made to keep the rule on openings."""
+        self.state.plan[:], self.state.price[:] = plan, self.priced.prices
+        if self.state.zones:
+            self.state.zones.price[:] = self.priced.zone_prices
+        return loop.start(self.priced.tables, self.state, CLEARING_PASSES)
+
+    def start_from_any(self, *plans: Array | None) -> bool:
+        """The first of these plans that can, or else the one that cuts the least."""
+        options = (*plans, self.priced.choices.least_cut)
+        return any(self.start_from(plan) for plan in options if plan is not None)
+
+    def settings(self, phase: float) -> StepSettings:
+        problem = self.priced.problem
+        step = settings_at(problem, phase, self.price_speed, self.threshold_accepting)
+        return urgent(step) if self.least_violation > 0 and phase > overdue_phase(problem) else step
+
+    def load_kernel(self) -> None:
+        """Before the time is shared out, and before any thread needs it."""
+        loop.anneal(self.priced.tables, self.priced.guide, self.state, self.settings(0), 0, 0)
+
+    def cool(
+        self,
+        first_phase: float,
+        evaluations: float | None,
+        stop: Stop,
+        watch: Callable[[float, int], bool] = lambda share, moves: False,
+    ) -> None:
+        """Run the schedule from `first_phase` to its end, spread over the moves or the time.
+
+        `watch` is told the share done and the moves since its last call. True ends the run.
+        """
+        tables, guide, budget = self.priced.tables, self.priced.guide, evaluations or np.inf
+        began, seconds = stop.elapsed, stop.remaining
+        chunk = min(budget, seconds * MOVES_PER_SECOND) / LEAST_CHECKS
+        windows = max(int(min(chunk, MOVES_BETWEEN_CHECKS) // (self.chains * MOVES_PER_CHAIN)), 1)
+        share = watched_share = 0.0
+        done = watched = 0
+        while self.state.window and share < 1 and not stop.reached:
+            step = self.settings(first_phase + (1 - first_phase) * share)
+            loop.anneal(tables, guide, self.state, step, windows, self.chains)
+            done += windows * self.chains * MOVES_PER_CHAIN
+            share = max(done / budget, (stop.elapsed - began) / seconds)
+            if share - watched_share >= 1 / REPORTS and done - watched >= MOVES_BETWEEN_REPORTS:
+                if watch(share, done - watched):
+                    return
+                watched_share, watched = share, done
+        watch(1.0, done - watched)

@@ -1,0 +1,62 @@
+"""Each stand's best choice at given prices: read off a complete list, or found on the network."""
+
+from typing import Protocol
+
+import numpy as np
+
+from forestpso.model.choice_list import ChoiceList
+from forestpso.model.forest import Array
+from forestpso.model.problem import Problem
+from forestpso.model.ragged import group_argmax
+
+
+class BestChoices(Protocol):
+    group: Array
+    """By stand. Those of a group take the same choices at any prices on the accounts."""
+    stands: Array
+    """One of each group, in order."""
+    weight: Array
+    """Each group's size, in that stand's."""
+
+    def at(self, prices: Array, valued: bool) -> tuple[float, ChoiceList]:
+        """The sum of the best priced values, and the choices of `stands` that have them."""
+
+
+class FromList:
+    def __init__(self, problem: Problem, choices: ChoiceList) -> None:
+        self.choices, self.usable = choices, np.ones(choices.size, bool)
+        self.outputs = problem.rows.accounts.of_forest(choices.outputs, choices.stand)
+        self.group = self.stands = np.arange(problem.stands)
+        self.weight = np.ones(problem.stands)
+
+    def priced(self, prices: Array, valued: bool) -> Array:
+        priced = self.choices.value * valued - self.outputs @ prices
+        priced[~self.usable] = -np.inf
+        return priced
+
+    def at(self, prices: Array, valued: bool) -> tuple[float, ChoiceList]:
+        priced = self.priced(prices, valued)
+        best = group_argmax(priced, self.choices.first_choice)
+        return float(priced[best].sum()), self.choices.take(best)
+
+
+class FromNetwork:
+    def __init__(self, problem: Problem) -> None:
+        from forestpso.solvers.path_finder import PathFinder  # it loads numba
+
+        self.network = network = problem.network
+        self.finder = PathFinder(network)
+        likeness = np.column_stack([self.finder.tables.family, network.root, network.uncuttable])
+        _, first, group = np.unique(likeness, axis=0, return_index=True, return_inverse=True)
+        self.stands = np.sort(first)
+        self.group = np.searchsorted(self.stands, first[group])
+        self.weight = np.bincount(self.group, network.scale) / network.scale[self.stands]
+
+    def at(self, prices: Array, valued: bool) -> tuple[float, ChoiceList]:
+        values, paths = self.finder.find(self.stands, prices, valued=valued)
+        return float(values @ self.weight), self.network.choices(self.stands, paths[:, 0])
+
+
+def best_choices(problem: Problem) -> FromList | FromNetwork:
+    listing = problem.listing
+    return FromList(problem, listing.all_paths) if listing.is_complete else FromNetwork(problem)

@@ -1,0 +1,1 @@
+"""Random feasible plans: the swarm's starts, the annealer's reserve, and the method `random`."""

@@ -1,0 +1,41 @@
+"""The method `random`: the best of as many random feasible plans as the swarm evaluates."""
+
+import numpy as np
+
+from forestpso.config.methods import PsoSettings
+from forestpso.model.problem import Problem
+from forestpso.solvers.kernels.tables import make_tables, row_layout
+from forestpso.solvers.random_plans.drawing import RandomPlans
+from forestpso.solvers.scales import scales_of
+from forestpso.solvers.search import Outcome, Progress, Search, Step
+
+
+def solve_random(problem: Problem, settings: PsoSettings, search: Search) -> Outcome:
+    choices = problem.listing.fixed_list
+    scales = scales_of(choices)
+    tables = make_tables(problem, choices, row_layout(problem, choices, scales))
+    source, outcome = RandomPlans(choices, tables, scales, search.seed), Outcome()
+    best_score, least_violation, drawn = -np.inf, np.inf, 0
+    best = objective = None
+    for generation in range(settings.generations + 1):
+        plans, standings = source.draw(settings.population, search.stop)
+        violations, drawn = standings["violation"], drawn + len(plans)
+        scores = np.where(violations == 0, standings["score"], -np.inf)
+        if scores.max() > best_score:
+            best_score, best = scores.max(), plans[scores.argmax()]
+            objective = problem.objective(choices, best)
+        if violations.min() <= least_violation:
+            least_violation, nearest = violations.min(), plans[violations.argmin()]
+        feasible = float((violations == 0).mean())
+        outcome.history.append(Step(generation, drawn, search.stop.elapsed, objective, feasible))
+        search.report(
+            Progress("random plans", generation / max(settings.generations, 1), objective)
+        )
+        if search.stop.reached:
+            break
+    outcome.plan, outcome.nearest = (
+        None if best is None else choices.take(best),
+        choices.take(nearest),
+    )
+    outcome.evaluations, outcome.initial_objective = drawn, outcome.history[0].best_objective
+    return outcome
