@@ -11,6 +11,7 @@ MAY_IMPORT = {
     "synthetic": {"base"},
     "model": {"base", "config"},
     "readers": {"base", "config", "model"},
+    "woodstock": {"base", "config", "model", "readers"},
     "solvers": {"base", "config", "model"},
     "planning": {"base", "config", "model", "readers", "solvers"},
     "experiments": {"base", "config", "model", "readers", "solvers", "planning"},

@@ -16,6 +16,7 @@ from forestpso.cli.summarize import summarize
 from forestpso.cli.sweep import sweep
 from forestpso.cli.tables import tables
 from forestpso.cli.verify import verify
+from forestpso.cli.woodstock import exporting
 from forestpso.version import __version__
 
 
@@ -32,6 +33,7 @@ from forestpso.version import __version__
         tables,
         adjacency,
         importing,
+        exporting,
         report,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

@@ -6,6 +6,7 @@ from forestpso.base.errors import counted
 from forestpso.base.files import refuse_to_overwrite, write_new_texts
 from forestpso.base.hints import shell_words
 from forestpso.cli.common import PATH, Console, command, force_option
+from forestpso.cli.woodstock import import_model
 
 
 @command()
@@ -41,6 +42,6 @@ def fvs(
     )
 
 
-@click.group("import", commands=[fvs])
+@click.group("import", commands=[fvs, import_model])
 def importing() -> None:
-    """Convert a simulator's output into our tables."""
+    """Convert another program's files into our tables."""

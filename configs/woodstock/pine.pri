@@ -1,0 +1,8 @@
+CONTROL     [pine.run]
+LANDSCAPE   [pine.lan]
+AREAS       [pine.are]
+YIELDS      [pine.yld]
+ACTIONS     [pine.act]
+TRANSITIONS [pine.trn]
+OUTPUTS     [pine.out]
+OPTIMIZE    [pine.opt]

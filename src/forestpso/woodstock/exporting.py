@@ -1,0 +1,126 @@
+"""A plan as the SCHEDULE section of the model that it was imported from."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from forestpso.base.errors import Findings, InputError
+from forestpso.base.files import unescape_formula
+from forestpso.config.problem import Source
+from forestpso.config.schema import Config
+from forestpso.model.forest import NO_HARVEST, Choices, Forest, Growth
+from forestpso.readers.table import Layout, read_table
+from forestpso.woodstock.tables import ACTION_COLUMNS, ACTIONS_FILE
+
+_NUMBERS = ("from_age", "to_age", "years_per_age", "age_shift")
+
+
+class _Action(NamedTuple):
+    yield_class: str
+    regime: str
+    kind: str
+    regrowth_class: str
+    from_age: float
+    to_age: float
+    closed_periods: str
+    type: str
+    action: str
+    years_per_age: float
+    age_shift: float
+    then: str
+
+
+class _Cut(NamedTuple):
+    stand: int
+    period: int
+    age: float
+    key: tuple[str, str, str, str]
+    """Its class, regime, kind and regrowth."""
+
+
+def actions_file(config: Config) -> Path:
+    beside = config.data.yields
+    if beside is None or not (beside.path.parent / ACTIONS_FILE).is_file():
+        where = beside.path.parent if beside else "the config's folder"
+        raise InputError(
+            f"{where}: no {ACTIONS_FILE}, which `import woodstock` writes beside the yields; "
+            "only a plan for an imported model can be exported"
+        )
+    return beside.path.parent / ACTIONS_FILE
+
+
+def _read_actions(path: Path) -> dict[tuple[str, ...], list[_Action]]:
+    findings = Findings()
+    layout = Layout(ACTIONS_FILE, ACTION_COLUMNS)
+    table = read_table(Source(path=path), layout, findings, needs_rows=False)
+    findings.raise_errors()
+    columns = [
+        table.numbers(name, least=1 if name == "years_per_age" else -np.inf).tolist()
+        if name in _NUMBERS
+        else list(map(unescape_formula, table.cells(name)))
+        for name in ACTION_COLUMNS
+    ]
+    findings.raise_errors()
+    actions: dict[tuple[str, ...], list[_Action]] = {}
+    for action in map(_Action._make, zip(*columns, strict=True)):
+        actions.setdefault(action[:4], []).append(action)
+    return actions
+
+
+def _cuts(config: Config, forest: Forest, plan: Choices) -> Iterator[_Cut]:
+    assert isinstance(forest.management, Growth) and forest.age is not None
+    yields, length = forest.management.yields, config.horizon.period_length
+    classes = [unescape_formula(yields.classes[at]) for at in yields.curve_class]
+    for stand, curves, periods in zip(*(part.tolist() for part in plan), strict=True):
+        born = -float(forest.age[stand])
+        for at, (curve, period) in enumerate(zip(curves, periods, strict=True)):
+            names = classes[curve], unescape_formula(yields.regime[curve])
+            knots = yields.thinning_knots[slice(*yields.first_thinning[curve : curve + 2])]
+            for age in yields.knot_age[knots].tolist():
+                if 0 <= born + age < config.horizon.years:
+                    yield _Cut(
+                        stand, int((born + age) // length) + 1, age, (*names, "thinning", "")
+                    )
+            if period == NO_HARVEST:
+                break
+            year = (period - 1) * length
+            yield _Cut(stand, period, year - born, (*names, "clearcut", classes[curves[at + 1]]))
+            born = year
+
+
+def schedule_text(
+    config: Config, forest: Forest, plan: Choices, plan_file: Path
+) -> tuple[str, int]:
+    """The section, and its number of lines. Each line's comment lets an import find its stand."""
+    if config.horizon.harvest_timing != "start" or config.economics.regeneration.delay:
+        raise InputError(
+            f"{plan_file}: Woodstock cuts at the start of a period and regrows at once, so the "
+            "plan needs horizon.harvest_timing: start, and no regeneration delay"
+        )
+    actions, lines, problems = _read_actions(actions_file(config)), [], []
+    for cut in sorted(_cuts(config, forest, plan), key=lambda cut: cut.period):
+        name = "".join(c if c.isprintable() else " " for c in forest.stands[cut.stand])
+        fitting = (
+            one
+            for one in actions.get(cut.key, [])
+            if one.from_age <= cut.age <= one.to_age and not cut.age % one.years_per_age
+            if str(cut.period) not in one.closed_periods.split()
+        )
+        if (found := next(fitting, None)) is None:
+            problems.append(
+                f"{plan_file}: the model has no action for the {cut.key[2]} of stand {name} in "
+                f"period {cut.period}, at age {cut.age:g} of class {cut.key[0]}"
+            )
+            continue
+        area = np.format_float_positional(forest.area[cut.stand], trim="-")
+        age = round(cut.age / found.years_per_age + found.age_shift)
+        for step in filter(None, [f"{found.type} {age} {found.action}", *found.then.split("; ")]):
+            state, _, action = step.rpartition(" ")
+            lines.append(f"{state} {area} {action} {cut.period} ; stand {name}")
+    findings = Findings()
+    findings.errors_of_a_kind(problems, len(problems))
+    findings.raise_errors()
+    heading = "; A schedule from forestpso: type, age, area, action and period"
+    return "\r\n".join([heading, *lines, ""]), len(lines)

@@ -1,0 +1,1 @@
+"""A model as classes, regimes, limits and an objective."""
