@@ -1,8 +1,10 @@
 """A small Woodstock model, whose sections a test replaces one at a time."""
 
+import json
+
 import yaml
 
-from support import cli_json, rows_of
+from support import cli, cli_json, rows_of
 
 SECTIONS = {
     "run": "*LENGTH 3",
@@ -69,6 +71,7 @@ cut thin
 def write_model(folder, **sections):
     folder.mkdir(parents=True, exist_ok=True)
     for extension, text in (SECTIONS | sections).items():
+        (folder / f"estate.{extension}").unlink(missing_ok=True)
         if text is not None:
             (folder / f"estate.{extension}").write_bytes(text.encode())
     return folder
@@ -109,7 +112,8 @@ class Import:
 
     @property
     def optimum(self):
-        return cli_json("bound", self.config)["relaxation"]
+        """That of the model's own programme, even if whole stands cannot meet its limits."""
+        return json.loads(cli("bound", self.config, "--json", "--quiet").stdout)["relaxation"]
 
 
 def refusals(folder, *flags, **sections):

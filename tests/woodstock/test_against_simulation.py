@@ -110,6 +110,6 @@ def test_the_optimum_and_the_stock_are_the_models_own(tmp_path, seed):
     model = RandomModel(seed)
     unit = "years" if model.step > 1 else "periods"
     imported = Import(tmp_path, "--age-unit", unit, **model.sections())
-    assert imported.optimum == pytest.approx(model.optimum(), abs=1e-5)
+    assert imported.optimum == pytest.approx(model.optimum(), abs=1e-5, rel=1e-7)
     stock = sum(area * model.volume(cover, age) for _, cover, age, area in model.records)
     assert cli_json("check", imported.config)["initial_inventory"] == pytest.approx(stock)

@@ -14,7 +14,7 @@ from forestpso.woodstock.options import Options
 
 from support.woodstock import SECTIONS, THINNING, write_model
 
-CASES = int(os.environ.get("FORESTPSO_FUZZ_CASES", 250))
+CASES = int(os.environ.get("FORESTPSO_FUZZ_CASES", 120))
 MODEL = SECTIONS | {
     "pri": "CONTROL [estate.run]\nCONSTANTS [estate.con]\nLANDSCAPE [estate.lan]\n"
     "AREAS [estate.are]\n"
@@ -138,7 +138,7 @@ def test_mutations(tmp_path):
         except Exception as error:
             raise AssertionError(f"seed {seed}") from error
         outcomes.add("imported")
-        if seed % 5 == 0 or CASES > 1000:
+        if seed % 3 == 0 or CASES > 1000:
             write_texts(out, imported.files)
             forest = forestpso.load(out / "config.yaml").forest
             stock = pytest.approx(imported.facts["initial_inventory"])

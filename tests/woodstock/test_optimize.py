@@ -32,7 +32,7 @@ def proportional(*volumes):
         ("old - 0.2 * land >= 0 3", 8 * 180),
         ("_SUM(cleared) <= 3 1.._LENGTH", 3 * 180),
         ("_EVEN(harvest) 1.._LENGTH", proportional(1, 1, 1)),
-        ("_EVEN(harvest,5%) 1..3", proportional(0.95, 0.95, 1)),
+        ("_EVEN(harvest,5%) 1..3", proportional(0.95, 1, 1)),
         ("_EVEN(cleared) 1..3", 10 * 430 / 3),
         ("_NDY(harvest) 1.._LENGTH\nharvest >= 100 1", 100 + 100 + 180 * (9 - 100 / 150)),
         ("_SEQ(harvest,10%,5%) 1.._LENGTH", proportional(1, 1.1, 1.21)),

@@ -167,9 +167,9 @@ def test_runaway_text_is_refused(tmp_path, text, cause):
 
 def test_includes_that_double_are_refused(tmp_path):
     model = write_model(tmp_path / "model")
-    for level in range(30):
-        (model / f"{level}.txt").write_text(f"*INCLUDE {level + 1}.txt\n" * 2 + "x\n" * 500)
-    (model / "30.txt").write_text("")
+    for level in range(7):
+        (model / f"{level}.txt").write_text(f"*INCLUDE {level + 1}.txt\n" * 2 + "x\n" * 5_000)
+    (model / "7.txt").write_text("")
     assert "past the limit" in refusals(tmp_path, out="*INCLUDE 0.txt")
 
 

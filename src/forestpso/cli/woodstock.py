@@ -47,6 +47,7 @@ def _in_flags(message: str) -> str:
 @click.option(
     "--area-unit", default="ha", show_default=True, metavar="UNIT", help="Of the model's areas."
 )
+@click.option("--volume-unit", default="m3", show_default=True, metavar="UNIT", help="A label.")
 @click.option("--layer", metavar="FILE", help="Polygons, each of which becomes a stand.")
 @click.option("--themes", metavar="FIELD,...", help="The layer's field for each theme, in order.")
 @click.option("--age", metavar="FIELD", help="The layer's field of ages.")
@@ -80,6 +81,7 @@ def import_model(
     periods: int | None,
     volume: str | None,
     area_unit: str,
+    volume_unit: str,
     layer: str | None,
     schedule: bool,
     skip_unsupported: bool,
@@ -114,6 +116,7 @@ def import_model(
         periods=periods,
         volume=volume,
         area_unit=area_unit,
+        volume_unit=volume_unit,
         layer=polygons,
         schedule=schedule,
         skip_unsupported=skip_unsupported,

@@ -14,6 +14,7 @@ class Options:
     periods: int | None = None
     volume: str | None = None
     area_unit: str = "ha"
+    volume_unit: str = "m3"
     layer: StandLayer | None = None
     schedule: bool = False
     skip_unsupported: bool = False

@@ -46,7 +46,7 @@ def config_of(rows: Rows, statement: Statement, options: Options, omissions: lis
     }
     mapping = {
         "data": data | ({"geometry": _geometry(layer, options.out)} if layer else {}),
-        "units": {"area": options.area_unit, "volume": "m3"},
+        "units": {"area": options.area_unit, "volume": options.volume_unit},
         "horizon": {
             "periods": model.periods,
             "period_length": options.period_length,

@@ -1,8 +1,10 @@
 """A section's text with its includes inserted and its loops repeated."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from forestpso.base import limits
 from forestpso.base.errors import Findings, InputError
@@ -22,7 +24,14 @@ _KEYWORDS = (
 LINE_CHARACTERS = 200
 """A longer line counts as several, so that a loop cannot grow a line without limit."""
 
-Bindings = tuple[tuple[re.Pattern[str], str], ...]
+
+class _Binding(NamedTuple):
+    variable: re.Pattern[str]
+    value: str
+    turns: int
+
+
+Bindings = tuple[_Binding, ...]
 
 
 def _loop_end(lines: Sequence[Line], start: int) -> int:
@@ -59,7 +68,7 @@ class Expander:
             raise InputError(line.says(f"loops and includes expand past the limit of {most} lines"))
 
     def _replaced(self, text: str, bindings: Bindings, line: Line) -> str:
-        for pattern, value in bindings:
+        for pattern, value, _ in bindings:
             self._spend(len(pattern.findall(text)) * len(value) // LINE_CHARACTERS, line)
             text = pattern.sub(lambda found: found[1] or value, text)  # noqa: B023
         return text
@@ -111,13 +120,13 @@ class Expander:
         # A short variable, such as `a`, would otherwise spoil the keywords around it.
         pattern = re.compile(f"({_KEYWORDS})|{re.escape(header[1])}", re.IGNORECASE)
         size = sum(1 + len(one.typed) // LINE_CHARACTERS for one in body)
-        self._spend(len(values) * max(size, 1), line)
-        before = self._repeated
-        for turn, value in enumerate(values):
-            yield from self._expand(body, (*bindings, (pattern, str(value))), files)
-            foreseen = 0 if turn else (self._repeated - before) * len(values)
-            if foreseen > 2 * limits.WOODSTOCK_REPEATED_LINES:
-                self._spend(foreseen, line)
+        count = len(values) * max(size, 1)
+        # Other turns of the outer loops may be shorter, so only a clear excess is refused early.
+        foreseen = count * math.prod(outer.turns for outer in bindings)
+        self._spend(foreseen if foreseen > 10 * limits.WOODSTOCK_REPEATED_LINES else count, line)
+        for value in values:
+            binding = _Binding(pattern, str(value), len(values))
+            yield from self._expand(body, (*bindings, binding), files)
 
     def _count(self, text: str, line: Line) -> range:
         first, direction, last, *step = text.lower().split()
