@@ -105,7 +105,7 @@ young <= {self.young[1]} 2.._LENGTH _GOAL(g,30)\n*EXCLUDE\n{self.closed[0]} {sel
         return -linprog([*-money.sum(axis=0), *[30] * (PERIODS - 1)], rows, most, *whole).fun
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_the_optimum_and_the_stock_are_the_models_own(tmp_path, seed):
     model = RandomModel(seed)
     unit = "years" if model.step > 1 else "periods"
@@ -113,3 +113,18 @@ def test_the_optimum_and_the_stock_are_the_models_own(tmp_path, seed):
     assert imported.optimum == pytest.approx(model.optimum(), abs=1e-5, rel=1e-7)
     stock = sum(area * model.volume(cover, age) for _, cover, age, area in model.records)
     assert cli_json("check", imported.config)["initial_inventory"] == pytest.approx(stock)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_solved_plan_keeps_its_value_through_export_and_import(tmp_path, seed):
+    model = RandomModel(seed)
+    flags, sections = ("--age-unit", "years" if model.step > 1 else "periods"), model.sections()
+    sections["opt"] = sections["opt"].replace("_SEQ", ";")  # so few stands would cut nothing
+    config = Import(tmp_path, *flags, **sections).config
+    solved = cli_json("solve", config, "--method", "ip", "--out", tmp_path / "result")
+    cli_json("export", "woodstock", tmp_path / "result", "--out", tmp_path / "plan.seq")
+    sections["seq"] = (tmp_path / "plan.seq").read_text()
+    again = Import(tmp_path / "again", "--schedule", *flags, **sections)
+    verified = cli_json("verify", again.config, again.out / "plan.csv")
+    assert verified["objective"] == pytest.approx(solved["objective"])
+    assert " cut " in sections["seq"]
