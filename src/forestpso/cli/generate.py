@@ -26,12 +26,18 @@ from forestpso.cli.common import PATH, Console, command, force_option
     metavar="N",
     help="Each seed gives another forest.",
 )
+@click.option(
+    "--estate", is_flag=True, help="With districts, costs and several rotations over 50 years."
+)
 @force_option
-def generate(console: Console, folder: Path, stands: int, seed: int, force: bool) -> None:
-    """Make a forest like the paper's, with its config."""
+def generate(
+    console: Console, folder: Path, stands: int, seed: int, estate: bool, force: bool
+) -> None:
+    """Make a forest like the paper's, or an estate, with its config."""
+    from forestpso.synthetic.estate import estate_files
     from forestpso.synthetic.example import forest_files
 
-    files = forest_files(stands, seed)
+    files = (estate_files if estate else forest_files)(stands, seed)
     write_new_texts(folder, files, force)
     config = folder / "config.yaml"
     console.answer(

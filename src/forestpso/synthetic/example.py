@@ -12,6 +12,7 @@ from forestpso.synthetic.landscape import Point, partition, shared_edges
 EXAMPLE_SEED = 1
 EXAMPLE_STANDS = 100
 SMALLEST, MEAN, LARGEST = 26.0, 50.0, 240.0
+OLDEST = 40
 SQUARE_METRES_PER_ACRE = 4046.8564224
 SOMEWHERE_IN_GEORGIA = "+proj=laea +lat_0=33 +lon_0=-83 +datum=WGS84"
 
@@ -26,12 +27,12 @@ def draw_areas(count: int, rng: np.random.Generator) -> np.ndarray:
     return rng.permutation(np.round(np.append(SMALLEST + surplus, extremes), 1))
 
 
-def _yields_text() -> str:
+def yields_text(site_indices: dict[str, int], ages: range) -> str:
     rows = [
-        (f"si{site}", regime, row.age, row.kind, *(round(tons, 3) for tons in row.tons))
-        for site in loblolly.SITE_INDICES
+        (name, regime, row.age, row.kind, *(round(tons, 3) for tons in row.tons))
+        for name, site in site_indices.items()
         for regime, thinnings in loblolly.REGIMES.items()
-        for row in loblolly.grow(site, thinnings)
+        for row in loblolly.grow(site, thinnings, ages)
     ]
     header = ["yield_class", "regime", "age", "kind", *loblolly.PRODUCTS]
     return csv_of_rows(header, rows)
@@ -59,24 +60,36 @@ def _geojson_text(rings: list[list[Point]], stands: dict[str, list]) -> str:
     return f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n'
 
 
-def forest_files(count: int = EXAMPLE_STANDS, seed: int = EXAMPLE_SEED) -> dict[str, str]:
-    """The text of each file, by name."""
-    rng = np.random.default_rng(seed)
+def draw_forest(count: int, rng: np.random.Generator) -> tuple[dict[str, list], list[list[Point]]]:
+    """The columns of the stands, and their outlines in metres."""
     areas = draw_areas(count, rng)
     stands = {
         "stand": [str(at + 1) for at in range(count)],
         "area": areas.tolist(),
-        "age": rng.integers(0, 41, count).tolist(),
+        "age": rng.integers(0, OLDEST + 1, count).tolist(),
         "yield_class": [f"si{site}" for site in rng.choice(loblolly.SITE_INDICES, count)],
     }
-    rings = _in_degrees(partition((areas * SQUARE_METRES_PER_ACRE).tolist(), rng))
+    return stands, partition((areas * SQUARE_METRES_PER_ACRE).tolist(), rng)
+
+
+def common_files(
+    stands: dict[str, list], rings: list[list[Point]], yields: str, config_name: str
+) -> dict[str, str]:
+    rings = _in_degrees(rings)
     pairs = np.array(shared_edges(rings), dtype=int).reshape(-1, 2) + 1
     return {
         "stands.csv": csv_text(stands),
         "adjacency.csv": csv_text(
             {"stand": pairs[:, 0].tolist(), "neighbor": pairs[:, 1].tolist()}
         ),
-        "yields.csv": _yields_text(),
+        "yields.csv": yields,
         "stands.geojson": _geojson_text(rings, stands),
-        "config.yaml": (files("forestpso.synthetic") / "config.yaml").read_text("utf-8"),
+        "config.yaml": (files("forestpso.synthetic") / config_name).read_text("utf-8"),
     }
+
+
+def forest_files(count: int = EXAMPLE_STANDS, seed: int = EXAMPLE_SEED) -> dict[str, str]:
+    """The text of each file, by name."""
+    stands, rings = draw_forest(count, np.random.default_rng(seed))
+    yields = yields_text({f"si{site}": site for site in loblolly.SITE_INDICES}, loblolly.AGES)
+    return common_files(stands, rings, yields, "config.yaml")

@@ -75,9 +75,9 @@ def trees_after_thinning(trees: float, removed_share: float, row_share: float) -
     return trees * (1 - row_share) * (1 - from_below)
 
 
-def grow(site_index: float, thinnings: dict[int, float]) -> Iterator[YieldRow]:
+def grow(site_index: float, thinnings: dict[int, float], ages: range = AGES) -> Iterator[YieldRow]:
     trees, suppression, previous_age = TREES_AT_AGE_ONE, 0.0, 1
-    for age in AGES:
+    for age in ages:
         trees = survivors(trees, site_index, previous_age, age)
         suppression *= exp(-0.076472 * (age - previous_age))
         previous_age, height = age, dominant_height(site_index, age)
