@@ -114,6 +114,11 @@ def test_constants(tmp_path):
     )
 
 
+def test_the_length_is_not_known_to_constants(tmp_path):
+    error = refusals(tmp_path, con="last _LENGTH", are="*A north fir #last 1")
+    assert "estate.con, line 1: _LENGTH is not known" in error
+
+
 def test_includes_are_relative_to_the_including_file(tmp_path):
     parts = tmp_path / "model" / "parts"
     parts.mkdir(parents=True)

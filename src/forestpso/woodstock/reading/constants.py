@@ -52,6 +52,8 @@ class Constants:
                 values = [values[min(max(int(period), 1), len(values)) - 1]]
             return [value / (100 if percent else 1) * (-1 if sign else 1) for value in values]
         if length := _OFFSET_LENGTH.fullmatch(word):
+            if not self.length:
+                raise Fault(line, "_LENGTH is not known before CONTROL has been read")
             return [self.length + int(length[1] or 0)]
         digits = word.removesuffix("%")
         if NUMBER.fullmatch(digits) and math.isfinite(value := float(digits.replace(",", ""))):

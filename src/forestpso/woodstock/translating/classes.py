@@ -73,7 +73,7 @@ class YieldClass:
     """Only those that apply within the horizon."""
 
     def model_ages(self, stretch: Stretch, top: int) -> Array:
-        return np.clip(self.ages + stretch.shift, 0, top)
+        return np.clip(self.ages + stretch.shift, 0, top) if stretch.shift else self.ages
 
 
 def class_key(treatments: Treatments, kind: Type, age: int, shift: int = 0) -> ClassKey:

@@ -38,6 +38,7 @@ class Quantities:
         self.model, self.time = self.curves.model, self.curves.time
         self.volume = np.sum(list(statement.products.values()), axis=0)
         self.types = list(dict.fromkeys(stand.type for stand in stands))
+        self._measured: dict[object, Quantity] = {}
         self._at_start = Curves(self.model, self.time, self.curves.findings, initial=True)
 
     def _where(self, terms: Sum) -> tuple[Sum, dict[str, list[str]]]:
@@ -67,8 +68,14 @@ class Quantities:
         kinds = {term.actions is None for term in terms}
         if len(kinds) > 1:
             raise Fault(line, "a sum of what is cut and what stands cannot be stated")
-        is_standing, rows = kinds.pop(), self.rows
         terms, where = self._where(terms)
+        key = tuple((term, coefficient.tobytes()) for term, coefficient in terms.items())
+        if key not in self._measured:  # a model often repeats a limit for each of its zones
+            self._measured[key] = self._of_all_stands(terms, kinds.pop(), line)
+        return self._measured[key]._replace(where=where)
+
+    def _of_all_stands(self, terms: Sum, is_standing: bool, line: Line) -> Quantity:
+        rows = self.rows
         if is_standing:
             values = rows.standing(lambda kind: inventory(terms, self.curves, kind, line))
         else:
@@ -78,7 +85,7 @@ class Quantities:
         parts = factored(values, rows.is_seen if is_standing else rows.is_due)
         if parts is None:
             raise Fault(line, "its values vary by period, and differently from age to age")
-        return Quantity(*parts, is_standing, where)
+        return Quantity(parts[0].copy(), parts[1], is_standing, {})
 
     def keys(self, quantity: Quantity, name: str) -> dict[str, Any]:
         """The keys of a limit that say what it measures. This adds a column if one is needed."""

@@ -23,7 +23,9 @@ def alike(first: Array | float, second: Array | float) -> bool:
 
 def weight(term: Term, curves: Curves, kind: Type, line: Line) -> Array:
     """What multiplies a term's yield: its condition and its factors."""
-    values = curves.holds(kind, term.condition, line).astype(float)
+    values = np.ones((1, 1))
+    if term.condition.arguments:
+        values = curves.holds(kind, term.condition, line).astype(float)
     for name, power in term.factors:
         factor = curves.of(kind, name, line)
         values = values * (factor if power > 0 else (factor != 0) / np.where(factor, factor, 1))
