@@ -43,21 +43,24 @@ class Sample:
         target = self.config["objective"]["target_volume"]
         return sum((volume - target) ** 2 for volume in self.series(plan, "volume"))
 
+    def groups(self, stands):
+        """These stands, as connected sets."""
+        groups = [{stand} for stand in stands]
+        for a, b in self.pairs:
+            joined = [group for group in groups if a in group or b in group]
+            if len(joined) == 2:
+                groups = [group for group in groups if group not in joined] + [set().union(*joined)]
+        return groups
+
     def _spatial_rule_holds(self, plan):
         rules = self.config["constraints"]
         for period in range(1, self.periods + 1):
             is_open = [
                 any(c <= period < c + rules["green_up"] for c in choice.cuts) for choice in plan
             ]
-            groups = [{stand} for stand in range(len(plan)) if is_open[stand]]
-            for a, b in self.pairs:
-                if is_open[a] and is_open[b]:
-                    if "maximum_opening" not in rules:
-                        return False
-                    joined = [group for group in groups if a in group or b in group]
-                    groups = [group for group in groups if group not in joined] + [
-                        set().union(*joined)
-                    ]
+            groups = self.groups(stand for stand in range(len(plan)) if is_open[stand])
+            if "maximum_opening" not in rules and any(len(group) > 1 for group in groups):
+                return False
             limit = rules.get("maximum_opening", float("inf"))
             if any(sum(self.areas[stand] for stand in group) > limit for group in groups):
                 return False
@@ -70,7 +73,7 @@ class Sample:
         )
         return (
             all(_within(self.series(plan, name), limit) for name, limit in limits.items())
-            and _at_least(
+            and at_least(
                 sum(choice.ending for choice in plan),
                 rules.get("ending_inventory", 0) * self.initial,
             )
@@ -92,7 +95,7 @@ class Sample:
         ]
 
 
-def _at_least(value, limit):
+def at_least(value, limit):
     return value >= limit - TOLERANCE * abs(limit)
 
 
@@ -109,16 +112,16 @@ def _within(amounts, limit):
                 [flow[side] * base if side in flow else None for side in ("lower", "upper")]
             )
         for low, high in bands:
-            if (low is not None and not _at_least(amount, low)) or (
-                high is not None and not _at_least(-amount, -high)
+            if (low is not None and not at_least(amount, low)) or (
+                high is not None and not at_least(-amount, -high)
             ):
                 return False
     return True
 
 
-def _standing(curve, age):
+def standing(curve, age):
     """A curve is a list of (age, amounts before any thinning, amounts thinned)."""
-    last_age, last = 0, [0, 0, 0]
+    last_age, last = 0, [0] * len(curve[0][1])
     for listed, before, thinned in curve:
         if age <= listed:
             share = (age - last_age) / (listed - last_age)
@@ -140,7 +143,7 @@ def _regime_choice(sample, curves, regime, area, age, harvest):
             t for at, _, t in curves[regime] if age + (y - 1) * length <= at < age + y * length
         ]
         if y == harvest:
-            taken.append(_standing(curves[regime], age + year))
+            taken.append(standing(curves[regime], age + year))
             outputs["harvested_area"][y - 1] = area
             npv -= area * 60 / 1.04 ** ((y - 0.5) * length + delay)
         for pulp, saw, _ in taken:
@@ -149,7 +152,7 @@ def _regime_choice(sample, curves, regime, area, age, harvest):
             npv += area * (5 * pulp + 12 * saw) / 1.04 ** ((y - 0.5) * length)
         regrown = harvest and harvest <= y
         now = max(y * length - year - delay, 0) if regrown else age + y * length
-        pulp, saw, carbon = _standing(curves["plain" if regrown else regime], now)
+        pulp, saw, carbon = standing(curves["plain" if regrown else regime], now)
         outputs["carbon"][y - 1], outputs["old"][y - 1] = area * carbon, area * (now >= 25)
     return Choice((regime, harvest), npv, area * (pulp + saw), [harvest] * bool(harvest), outputs)
 
@@ -185,7 +188,7 @@ def _add_yields(sample, rng):
         age, own = rng.randint(5, 40), rng.choice(["", "", "", "thin"])
         harvestable = bool(own) or rng.random() > 0.1
         stands.append([f"s{stand}", area, age, "c", int(harvestable), own])
-        sample.initial += area * sum(_standing(curves[own or "plain"], age)[:2])
+        sample.initial += area * sum(standing(curves[own or "plain"], age)[:2])
         regimes = [own] if own else ["plain"] + ["thin"] * (age <= thinning_age and harvestable)
         sample.choices.append([])
         for regime, harvest in product(regimes, [None, *range(1, sample.periods + 1)]):
@@ -202,7 +205,7 @@ def _add_yields(sample, rng):
     return ["saw", "harvested_area", "carbon", "old"], ["stand", "regime", "harvest_period"]
 
 
-def _add_prescriptions(sample, rng):
+def add_prescriptions(sample, rng):
     rows = [
         [
             "stand",
@@ -266,6 +269,15 @@ def _random_range(sample, name, rng):
     return {"min": [rng.choice([None, amount, round(amount * 0.8, 1)]) for amount in amounts]}
 
 
+def add_map(sample, stands, rng):
+    sample.areas = [rng.randint(3, 20) for _ in range(stands)]
+    sample.pairs = [pair for pair in combinations(range(stands), 2) if rng.random() < 0.5]
+    sample.tables["adjacency"] = [
+        ["stand", "neighbor"],
+        *([f"s{a}", f"s{b}"] for a, b in sample.pairs),
+    ]
+
+
 def random_sample(seed):
     rng = random.Random(seed)
     stands, rules = rng.randint(3, 5), {"green_up": rng.choice([0, 1, 1, 2])}
@@ -275,15 +287,10 @@ def random_sample(seed):
             "constraints": rules,
         }
     )
-    sample.areas = [rng.randint(3, 20) for _ in range(stands)]
-    sample.pairs = [pair for pair in combinations(range(stands), 2) if rng.random() < 0.5]
-    sample.tables["adjacency"] = [
-        ["stand", "neighbor"],
-        *([f"s{a}", f"s{b}"] for a, b in sample.pairs),
-    ]
+    add_map(sample, stands, rng)
     if rng.random() < 0.4:
         rules["maximum_opening"] = rng.randint(15, 35)
-    outputs, plan_header = rng.choice([_add_yields, _add_prescriptions])(sample, rng)
+    outputs, plan_header = rng.choice([_add_yields, add_prescriptions])(sample, rng)
 
     if rng.random() < 0.5:
         rules["flow"] = _random_flow(rng)

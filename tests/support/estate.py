@@ -1,0 +1,261 @@
+"""An estate's rules and objective, scored by brute force with no code from the package."""
+
+from collections import defaultdict
+from functools import cached_property
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import linprog
+
+from support.reference import Sample, at_least
+from support.rotations import records
+
+
+class Limit(NamedTuple):
+    """A limit in one of its zones."""
+
+    rule: str
+    settings: dict
+    stands: list
+
+
+class Miss(NamedTuple):
+    rule: str
+    period: int | None
+    amount: float = 0.0
+    penalty: float | None = None
+
+
+def _bands(settings, area, amounts, highest):
+    """(period, amount, least, most) for each band. Amounts are numbers, or rows of an LP."""
+    scale, flow = area if settings.get("share") else 1, settings.get("flow")
+    for y, amount in enumerate(amounts):
+        sides = [settings.get(side) for side in ("min", "max")]
+        sides = [side[y] if isinstance(side, list) else side for side in sides]
+        yield y + 1, amount, *(None if side is None else side * scale for side in sides)
+        if flow and (y or flow["relative_to"] in ("average", "highest")):
+            base = {
+                "average": sum(amounts) / len(amounts),
+                "previous": amounts[y - 1],
+                "first": amounts[0],
+                "highest": highest,
+            }[flow["relative_to"]]
+            yield (
+                y + 1,
+                amount,
+                *(flow[s] * base if s in flow else None for s in ("lower", "upper")),
+            )
+    if total := settings.get("total"):
+        yield None, sum(amounts), total.get("min"), total.get("max")
+
+
+class Estate(Sample):
+    """A plan is one of `choices` for each stand. Config and tables are final once it is scored."""
+
+    @cached_property
+    def stands(self):
+        return records(self.tables["stands"])
+
+    @property
+    def rules(self):
+        return self.config["constraints"]
+
+    @property
+    def goal(self):
+        return self.config.get("objective", {})
+
+    @property
+    def sign(self):
+        return -1 if "target_volume" in self.goal else 1
+
+    def zones(self, settings):
+        zones = defaultdict(list)
+        for at, stand in enumerate(self.stands):
+            if all(
+                str(stand[column]) in map(str, wanted if isinstance(wanted, list) else [wanted])
+                for column, wanted in settings.get("where", {}).items()
+            ):
+                zones[stand.get(settings.get("by"))].append(at)
+        return list(zones.values())
+
+    @cached_property
+    def limits(self):
+        named = {
+            "flow": {"column": "volume", "flow": self.rules.get("flow")},
+            "volume": {"column": "volume"} | self.rules.get("volume", {}),
+        }
+        named = {name: settings for name, settings in named.items() if name in self.rules}
+        for name, settings in self.rules.get("limits", {}).items():
+            named[f"limits.{name}"] = {"column": name} | settings
+        return [
+            Limit(f"constraints.{name}", settings, zone)
+            for name, settings in named.items()
+            for zone in self.zones(settings)
+        ]
+
+    @cached_property
+    def maximized(self):
+        """The limits whose quantity the objective sums."""
+        name = self.goal["maximize"]
+        own = [limit for limit in self.limits if limit.rule == f"constraints.limits.{name}"]
+        return own or [Limit("objective", {"column": name}, range(len(self.areas)))]
+
+    def measured(self, settings, stand, choice):
+        if "minimum_age" in settings or "maximum_age" in settings:
+            least, most = settings.get("minimum_age", 0), settings.get("maximum_age", inf)
+            return [self.areas[stand] * (least <= age <= most) for age in choice.outputs["age"]]
+        column = settings["column"]
+        return choice.outputs[(column, settings["measure"]) if "measure" in settings else column]
+
+    def amounts(self, settings, stands, plan):
+        each = [self.measured(settings, stand, plan[stand]) for stand in stands]
+        return [sum(period) for period in zip(*each, strict=True)]
+
+    def area(self, stands):
+        return sum(self.areas[stand] for stand in stands)
+
+    def _limit_misses(self, plan):
+        for rule, settings, stands in self.limits:
+            amounts = self.amounts(settings, stands, plan)
+            for y, amount, least, most in _bands(
+                settings, self.area(stands), amounts, max(amounts)
+            ):
+                if least is not None and not at_least(amount, least):
+                    yield Miss(rule, y, least - amount, settings.get("penalty"))
+                if most is not None and not at_least(-amount, -most):
+                    yield Miss(rule, y, amount - most, settings.get("penalty"))
+
+    def _spatial_misses(self, plan):
+        green_up, length = self.rules.get("green_up", 1), self.config["horizon"]["period_length"]
+        for y in range(1, self.periods + 1):
+            opened = {
+                s for s, one in enumerate(plan) if any(0 <= y - c < green_up for c in one.cuts)
+            }
+            young = {
+                at
+                for at, stand in enumerate(self.stands)
+                if self.rules.get("initial_openings") and y <= green_up - 1 - stand["age"] // length
+            }
+            for group in self.groups(opened | young):
+                if not group & opened:
+                    continue
+                if "maximum_opening" not in self.rules and len(group) > 1:
+                    yield Miss("constraints.green_up", y)
+                if self.area(group) > self.rules.get("maximum_opening", inf):
+                    yield Miss("constraints.maximum_opening", y)
+            if "minimum_block" in self.rules:
+                for block in self.groups(s for s, one in enumerate(plan) if y in one.cuts):
+                    if self.area(block) < self.rules["minimum_block"]:
+                        yield Miss("constraints.minimum_block", y)
+
+    def violations(self, plan):
+        ending = sum(choice.ending for choice in plan)
+        if not at_least(ending, self.rules.get("ending_inventory", 0) * self.initial):
+            yield Miss("constraints.ending_inventory", None)
+        yield from (miss for miss in self._limit_misses(plan) if miss.penalty is None)
+        yield from self._spatial_misses(plan)
+
+    def feasible(self, plan):
+        return not any(self.violations(plan))
+
+    def penalty(self, plan):
+        return sum(miss.amount * (miss.penalty or 0) for miss in self._limit_misses(plan))
+
+    def value(self, stand, choice):
+        """What one choice adds to an objective that is linear."""
+        if "maximize" not in self.goal:
+            return choice.npv
+        return sum(
+            sum(self.measured(limit.settings, stand, choice))
+            for limit in self.maximized
+            if stand in limit.stands
+        )
+
+    def _before_penalty(self, plan):
+        if "target_volume" in self.goal:
+            return super().objective(plan)
+        return sum(self.value(stand, choice) for stand, choice in enumerate(plan))
+
+    def objective(self, plan):
+        return self._before_penalty(plan) - self.sign * self.penalty(plan)
+
+    def optimum(self):
+        best = -inf
+        for plan in self.plans():
+            if self.sign * self._before_penalty(plan) > best and self.feasible(plan):
+                best = max(best, self.sign * self.objective(plan))
+        return None if best == -inf else self.sign * best
+
+    def relaxation(self):
+        """The optimum when stands may be split and the map is ignored; None if there is none."""
+        listed = [(stand, one) for stand, choices in enumerate(self.choices) for one in choices]
+        # The columns: each choice's share, each limit's highest period, and the constant 1.
+        unit = np.eye(len(listed) + len(self.limits) + 1)
+        one = unit[-1]
+
+        def row(values):
+            return np.array(values) @ unit[: len(listed)]
+
+        least_ending = self.rules.get("ending_inventory", 0) * self.initial
+        excesses = [(least_ending * one - row([choice.ending for _, choice in listed]), None)]
+        for (_, settings, stands), highest in zip(self.limits, unit[len(listed) : -1], strict=True):
+            amounts = [
+                row([self.measured(settings, s, c)[y] * (s in stands) for s, c in listed])
+                for y in range(self.periods)
+            ]
+            excesses += [(amount - highest, None) for amount in amounts]
+            for _, amount, *sides in _bands(settings, self.area(stands), amounts, highest):
+                for sign, side in zip((-1, 1), sides, strict=True):
+                    if side is not None:
+                        edge = side * one if np.isscalar(side) else side
+                        excesses.append((sign * (amount - edge), settings.get("penalty")))
+        shares = [row([s == stand for s, _ in listed]) for stand in range(len(self.areas))]
+        solved = linprog(
+            [*-row([self.value(*pair) for pair in listed]), *(p or 0 for _, p in excesses)],
+            A_ub=np.hstack([[excess for excess, _ in excesses], -np.eye(len(excesses))]),
+            b_ub=np.zeros(len(excesses)),
+            A_eq=np.hstack([shares, np.zeros((len(shares), len(excesses)))]),
+            b_eq=np.ones(len(shares)),
+            bounds=[(0, None)] * len(listed)
+            + [(None, None)] * len(self.limits)
+            + [(1, 1)]
+            + [(0, 0 if penalty is None else None) for _, penalty in excesses],
+        )
+        assert solved.status in (0, 2), solved.message
+        return -solved.fun if solved.success else None
+
+    def header(self, width):
+        """The first columns of a plan's table, after `stand`."""
+        if "prescriptions" in self.tables:
+            return ["prescription"]
+        names = ["yield_class", "regime", "harvest_period"]
+        later = [f"{name}_{n}" for n in range(2, self.periods + 2) for name in names]
+        return (names[1:] + later)[:width]
+
+    def table(self, plan):
+        """A plan, or one that is a dict of some stands, as rows."""
+        chosen = plan if isinstance(plan, dict) else dict(enumerate(plan))
+        header = self.header(max(len(choice.decision) for choice in chosen.values()))
+        return [["stand", *header]] + [
+            [f"s{stand}", *choice.decision, *[None] * (len(header) - len(choice.decision))]
+            for stand, choice in chosen.items()
+        ]
+
+    def frame(self, plan):
+        header, *rows = self.table(plan)
+        return pd.DataFrame(rows, columns=header, dtype=object)
+
+    def plan_of(self, frame):
+        """Each row must match just one listed choice, in the columns that the table has."""
+        header = [name for name in self.header(None) if name in frame]
+        rows = frame[header].astype(object).where(frame.notna(), None).itertuples(index=False)
+        plan = []
+        for choices, row in zip(self.choices, rows, strict=True):
+            cells = tuple(None if cell == "" else cell for cell in row)
+            (choice,) = (
+                c for c in choices if (c.decision + (None,) * len(row))[: len(row)] == cells
+            )
+            plan.append(choice)
+        return plan

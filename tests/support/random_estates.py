@@ -1,0 +1,247 @@
+"""Random estates that use every key, and are small enough to try each plan."""
+
+import random
+from functools import cache
+from itertools import islice
+from math import prod
+
+from support.estate import Estate
+from support.reference import add_map, add_prescriptions
+from support.rotations import Silviculture, records, stand_of
+
+MOST_PLANS = 5000
+CLASSES = ["fir", "oak", "pine"]
+
+
+def _maybe(rng, chance, **keys):
+    """Each of these keys, with that chance."""
+    return {key: value for key, value in keys.items() if rng.random() < chance}
+
+
+def _yields(rng, length, columns):
+    """Ages scale with the period, so that several rotations fit in a short horizon."""
+    rows = [["yield_class", "regime", "age", "kind", *columns]]
+    for name in CLASSES:
+        ages = sorted(rng.sample(range(1, 4 * length + 3), 4))
+        # The unthinned regime is not always the one that sorts first.
+        for regime in ["plain", *rng.sample(["early", "thin"], rng.choice([0, 1, 1, 1, 2]))]:
+            thinned = [] if regime == "plain" else rng.sample(ages[:3], rng.choice([1, 1, 2]))
+            for at, age in enumerate(ages, 1):
+                amounts = [rng.randint(8, 20) * at for _ in columns]
+                rows.append([name, regime, age, "standing", *amounts])
+                if age in thinned:
+                    taken = [amount // rng.randint(2, 5) for amount in amounts]
+                    rows.append([name, regime, age, "thinning", *taken])
+    return rows
+
+
+def _economics(rng, periods, delays):
+    def price(usual):
+        return rng.choice([usual, [usual + rng.randint(-4, 6) for _ in range(periods)]])
+
+    def costs():
+        return _maybe(rng, 0.8, per_volume=rng.choice([0.5, 2, 7]), per_area=rng.choice([20, 150]))
+
+    return {
+        "discount_rate": rng.choice([0.03, 0.08]),
+        "prices": {"pulp": price(5), "saw": price(12)},
+        "regeneration": {"cost_per_area": {"all": rng.choice([30, 200])}}
+        | _maybe(rng, 0.6, delay=rng.choice(delays))
+        | rng.choice([{}, {"seedlings_per_area": 500, "cost_per_thousand_seedlings": 40}]),
+    } | _maybe(
+        rng, 0.5, harvest_cost=costs(), thinning_cost=costs(), terminal_value="land_expectation"
+    )
+
+
+def _add_classes(estate, rng, length, delays):
+    if rng.random() < 0.6:
+        rows = [["yield_class", "minimum_harvest_age", "maximum_harvest_age"]]
+        for name in rng.sample(CLASSES, rng.randint(1, 3)):
+            ages = rng.randint(0, 2 * length), rng.randint(2 * length, 5 * length)
+            rows.append([name, *(rng.choice(["", age, age]) for age in ages)])
+        estate.tables["classes"] = rows
+    if rng.random() < 0.7:
+        rows = [["yield_class", "regrowth_class", "cost", "delay"]]
+        for name in rng.sample(CLASSES, rng.randint(1, 3)):
+            for regrowth in rng.sample(CLASSES, rng.randint(1, 2)):
+                cost = rng.choice(["", 0, 90, 400])
+                rows.append([name, regrowth, cost, rng.choice(["", "", *delays])])
+        width = rng.choice([2, 3, 4, 4, 4, 4])
+        estate.tables["regrowth"] = [row[:width] for row in rows]
+
+
+def _stands(estate, rng, length, silviculture):
+    header = ["age", "yield_class", "regime", "regrowth_class", "harvestable", "cost_per_volume"]
+    rows = []
+    for _ in estate.areas:
+        name, age = rng.choice(CLASSES), rng.randint(0, 3 * length)
+        regime = rng.choice(silviculture.regimes(name)) if rng.random() < 0.25 else ""
+        thins = regime and any(at >= age for at, _ in silviculture.thinnings(name, regime))
+        row = [
+            age,
+            name,
+            regime,
+            rng.choice(CLASSES) if rng.random() < 0.25 else "",
+            int(bool(thins) or rng.random() < 0.88),
+            rng.choice(["", 0, 1.5, 9]),
+        ]
+        if rows and rng.random() < 0.35:  # like stands share a network; nearly like ones must not
+            like = rng.choice(rows)
+            row = [*like[:3], rng.choice([like, row])[3], like[4], rng.choice([like, row])[5]]
+        rows.append(row)
+    return [["stand", "area", *header]] + [
+        [f"s{at}", estate.areas[at], *row] for at, row in enumerate(rows)
+    ]
+
+
+def list_paths(estate):
+    """Gives the estate every path of its stands, unless the plans would be too many to try."""
+    silviculture = Silviculture(estate.config, estate.tables)
+    stands = [stand_of(row) for row in records(estate.tables["stands"])]
+    paths = [list(islice(silviculture.paths(stand), MOST_PLANS + 1)) for stand in stands]
+    if prod(map(len, paths)) <= MOST_PLANS:
+        estate.initial = sum(map(silviculture.initial_inventory, stands))
+        estate.choices = [
+            [silviculture.choice(stand, path) for path in own]
+            for stand, own in zip(stands, paths, strict=True)
+        ]
+
+
+def _add_yields(estate, rng, priced):
+    horizon = estate.config["horizon"]
+    length = horizon["period_length"]
+    delays = [0, 1, 0.5, 1.25, length, 2 * length + 1]
+    horizon |= _maybe(rng, 0.85, rotations=rng.choice([1, 2, 2, 3, "unlimited", "unlimited"]))
+    horizon |= _maybe(rng, 0.6, harvest_timing=rng.choice(["start", "start", "middle"]))
+    estate.rules.update(_maybe(rng, 0.6, minimum_harvest_age=rng.randint(1, 2 * length)))
+    if priced:
+        estate.config["economics"] = _economics(rng, estate.periods, delays)
+    estate.tables["yields"] = _yields(rng, length, ["pulp", "saw", *["carbon"] * priced])
+    _add_classes(estate, rng, length, delays)
+    silviculture = Silviculture(estate.config, estate.tables)
+    estate.tables["stands"] = _stands(estate, rng, length, silviculture)
+    list_paths(estate)
+    young, old = sorted(rng.sample(range(3 * length + 1), 2))
+    columns = ["volume", "saw", "harvested_area", "thinned_area", *["carbon"] * priced]
+    return [{"column": column} for column in columns] + [
+        {"column": rng.choice(["volume", "saw"]), "measure": "standing"},
+        {"column": "carbon" if priced else "pulp", "measure": "harvested"},
+        {"minimum_age": old},
+        {"maximum_age": young},
+        {"minimum_age": young, "maximum_age": old},
+    ]
+
+
+def _add_column(estate, name, values):
+    for row, value in zip(estate.tables["stands"], [name, *values], strict=True):
+        row.append(value)
+
+
+def _flow(rng):
+    relative_to = rng.choice(["average", "previous", "first", "first", "highest", "highest"])
+    band = {"lower": rng.choice([0.2, 0.5, 0.9]), "upper": rng.choice([1.1, 1.8, 3.0])}
+    sides = ["lower"] if relative_to == "highest" else rng.sample(list(band), rng.randint(1, 2))
+    return {"relative_to": relative_to} | {side: band[side] for side in sides}
+
+
+def _range(rng, lowest, highest, slack):
+    """Near what some plan gives, so that it often binds and often can be met."""
+    sides = {"min": round(lowest - slack * abs(lowest), 2), "max": round(highest * (1 + slack), 2)}
+    if sides["min"] > sides["max"]:
+        return {"min": sides["min"]}
+    return {side: sides[side] for side in rng.sample(list(sides), rng.choice([1, 1, 2]))}
+
+
+def _limit(estate, rng, quantity, plan):
+    limit = quantity | _maybe(rng, 0.5, by=rng.choice(["district", "district", "owner"]))
+    if rng.random() < 0.4:
+        stand = rng.choice(estate.stands)
+        limit["where"] = {"owner": rng.choice([stand["owner"], [stand["owner"], 7]])}
+        if stand["district"] and rng.random() < 0.3:
+            limit["where"]["district"] = stand["district"]
+    limit |= _maybe(rng, 0.35, share=True, penalty=rng.choice([0.3, 4, 60]))
+    zones = [(estate.amounts(limit, zone, plan), zone) for zone in estate.zones(limit)]
+    scaled = [
+        [amount / (estate.area(zone) if "share" in limit else 1) for amount in amounts]
+        for amounts, zone in zones
+    ]
+    slack = rng.choice([-0.5, -0.2, 0.1] if "penalty" in limit else [-0.1, 0.01, 0.01, 0.2])
+    for kind in rng.sample(["range", "periods", "flow", "total"], rng.choice([1, 1, 2])):
+        if kind == "flow":
+            limit["flow"] = _flow(rng)
+        elif kind == "total":
+            totals = [sum(amounts) for amounts, _ in zones]
+            limit["total"] = _range(rng, min(totals), max(totals), slack)
+        elif "min" in limit or "max" in limit:
+            continue
+        elif kind == "range":
+            limit |= _range(rng, min(map(min, scaled)), max(map(max, scaled)), slack)
+        else:
+            least = [min(period) for period in zip(*scaled, strict=True)]
+            limit["min"] = [round(amount - slack * abs(amount), 2) for amount in least]
+            limit["min"][rng.randrange(estate.periods)] = None
+    return limit
+
+
+def _add_limits(estate, rng, quantities):
+    plans = [[rng.choice(choices) for choices in estate.choices] for _ in range(10)]
+    unlimited = Estate(estate.config, estate.tables, estate.areas, estate.pairs)
+    plan = next(filter(unlimited.feasible, plans), plans[0])
+    estate.rules.update(_maybe(rng, 0.3, flow=_flow(rng), ending_inventory=rng.choice([0.4, 1.0])))
+    if rng.random() < 0.15:
+        volumes = estate.series(plan, "volume")
+        estate.rules["volume"] = _range(rng, min(volumes), max(volumes), 0.1)
+    for at, quantity in enumerate(rng.sample(quantities, rng.choice([0, 1, 1, 2, 2, 3]))):
+        estate.rules.setdefault("limits", {})[f"limit{at}"] = _limit(estate, rng, quantity, plan)
+    if rng.random() < 0.25:
+        fixed = {stand: plan[stand] for stand in rng.sample(range(len(plan)), rng.randint(1, 2))}
+        estate.tables["fixed"] = estate.table(fixed)
+        for stand, choice in fixed.items():
+            estate.choices[stand] = [choice]
+
+
+def _draw(rng, stands, periods, prescribed):
+    length = rng.choice([1, 4, 5, 10])
+    rules = {"green_up": rng.choice([0, 1, 1, 2, 3])}
+    estate = Estate(
+        {"horizon": {"periods": periods, "period_length": length}, "constraints": rules}
+    )
+    add_map(estate, stands, rng)
+    if rules["green_up"]:
+        rules |= _maybe(rng, 0.5, maximum_opening=rng.randint(15, 35), initial_openings=True)
+    rules |= _maybe(rng, 0.25, minimum_block=rng.randint(6, 15 if rules["green_up"] else 25))
+    objective = rng.choice(["npv", "npv", "npv", "maximize", "target_volume"])
+    if prescribed:
+        columns, _ = add_prescriptions(estate, rng)
+        quantities = [{"column": column} for column in ["volume", *columns]]
+        _add_column(estate, "age", [rng.randint(0, 3 * length) for _ in range(stands)])
+    else:
+        quantities = _add_yields(estate, rng, objective != "maximize" or rng.random() < 0.7)
+    if not estate.choices:
+        return None
+    _add_column(estate, "district", [rng.choice(["north", "07", ""]) for _ in range(stands)])
+    _add_column(estate, "owner", [rng.choice(["fee", "fee", "7", "07"]) for _ in range(stands)])
+    _add_limits(estate, rng, quantities)
+    if objective == "maximize":
+        columns = [one["column"] for one in quantities if list(one) == ["column"]]
+        estate.config["objective"] = {
+            objective: rng.choice([*columns, *[*rules.get("limits", ())] * 3])
+        }
+    elif objective == "target_volume":
+        estate.config["objective"] = {objective: rng.randint(100, 1200)}
+    return estate
+
+
+def random_estate(seed):
+    rng = random.Random(seed)
+    shape = rng.choice([(2, 4), (2, 5), (3, 3), (3, 3), (3, 4), (4, 2), (4, 3), (5, 2)])
+    prescribed = rng.random() < 0.15
+    while not (estate := _draw(rng, shape[0] + prescribed, shape[1], prescribed)):
+        pass
+    return estate
+
+
+@cache
+def solved_estate(seed):
+    estate = random_estate(seed)
+    return estate, estate.optimum()
