@@ -70,3 +70,10 @@ def test_stands_and_choices(tmp_path, stands, periods, message):
     assert message in refusal(
         four_stands(tmp_path, stands=table, adjacency=None), f"horizon.periods={periods}"
     )
+
+
+def test_an_estate_too_large_for_memory(tmp_path):
+    rows = "".join(f"{at},1,{at % 500},fir,{at / 1000}\n" for at in range(20_000))
+    table = "stand,area,age,yield_class,cost_per_volume\n" + rows
+    config = four_stands(tmp_path, stands=table, adjacency=None)
+    assert "GB of memory" in refusal(config, "horizon.periods=1000", "horizon.rotations=unlimited")

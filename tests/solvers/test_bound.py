@@ -45,3 +45,19 @@ def test_a_heuristic_that_meets_the_bound_is_optimal(tmp_path):
         one_cut_each(tmp_path, {"a": 3, "b": 4}, 2, {}), "anneal", overrides=QUICK
     )
     assert (result.status, result.objective) == ("optimal", 7)
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides", "relaxation"),
+    [
+        ("tsa24-estate", {}, 385_972.63),
+        ("tsa24-estate", {"horizon.periods": 10}, 227_949.89),
+        ("tsa24-estate", {"horizon.periods": 30}, 554_781.71),
+        ("pine-zones", {}, 29_375_141.26),
+        ("pine-estate", {"constraints.green_up": 0}, 75_808_549.28),
+        ("pine-stock", {"constraints.limits.stock.total.min": 25e6}, 23_236_598.42),
+    ],
+)
+def test_an_estates_relaxation_matches_the_reference(name, overrides, relaxation):
+    found = forestpso.bound(shared(f"cases/{name}/config.yaml"), overrides=overrides)
+    assert found.relaxation == pytest.approx(relaxation, rel=1e-6)

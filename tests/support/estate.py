@@ -6,7 +6,6 @@ from math import inf
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.optimize import linprog
 
 from support.reference import Sample, at_least
@@ -88,7 +87,11 @@ class Estate(Sample):
         }
         named = {name: settings for name, settings in named.items() if name in self.rules}
         for name, settings in self.rules.get("limits", {}).items():
-            named[f"limits.{name}"] = {"column": name} | settings
+            key = f"limits.{name}"
+            named[key] = {"column": name} | settings
+            if "flow" in settings and not {"where", "by"} & set(settings):  # named apart
+                named[f"{key}.flow"] = named[key] | {"min": None, "max": None, "total": None}
+                del named[key]["flow"]
         return [
             Limit(f"constraints.{name}", settings, zone)
             for name, settings in named.items()
@@ -225,37 +228,3 @@ class Estate(Sample):
         )
         assert solved.status in (0, 2), solved.message
         return -solved.fun if solved.success else None
-
-    def header(self, width):
-        """The first columns of a plan's table, after `stand`."""
-        if "prescriptions" in self.tables:
-            return ["prescription"]
-        names = ["yield_class", "regime", "harvest_period"]
-        later = [f"{name}_{n}" for n in range(2, self.periods + 2) for name in names]
-        return (names[1:] + later)[:width]
-
-    def table(self, plan):
-        """A plan, or one that is a dict of some stands, as rows."""
-        chosen = plan if isinstance(plan, dict) else dict(enumerate(plan))
-        header = self.header(max(len(choice.decision) for choice in chosen.values()))
-        return [["stand", *header]] + [
-            [f"s{stand}", *choice.decision, *[None] * (len(header) - len(choice.decision))]
-            for stand, choice in chosen.items()
-        ]
-
-    def frame(self, plan):
-        header, *rows = self.table(plan)
-        return pd.DataFrame(rows, columns=header, dtype=object)
-
-    def plan_of(self, frame):
-        """Each row must match just one listed choice, in the columns that the table has."""
-        header = [name for name in self.header(None) if name in frame]
-        rows = frame[header].astype(object).where(frame.notna(), None).itertuples(index=False)
-        plan = []
-        for choices, row in zip(self.choices, rows, strict=True):
-            cells = tuple(None if cell == "" else cell for cell in row)
-            (choice,) = (
-                c for c in choices if (c.decision + (None,) * len(row))[: len(row)] == cells
-            )
-            plan.append(choice)
-        return plan

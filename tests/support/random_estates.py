@@ -76,13 +76,12 @@ def _stands(estate, rng, length, silviculture):
     for _ in estate.areas:
         name, age = rng.choice(CLASSES), rng.randint(0, 3 * length)
         regime = rng.choice(silviculture.regimes(name)) if rng.random() < 0.25 else ""
-        thins = regime and any(at >= age for at, _ in silviculture.thinnings(name, regime))
         row = [
             age,
             name,
             regime,
             rng.choice(CLASSES) if rng.random() < 0.25 else "",
-            int(bool(thins) or rng.random() < 0.88),
+            int(rng.random() < 0.88),
             rng.choice(["", 0, 1.5, 9]),
         ]
         if rows and rng.random() < 0.35:  # like stands share a network; nearly like ones must not
@@ -94,7 +93,7 @@ def _stands(estate, rng, length, silviculture):
     ]
 
 
-def list_paths(estate):
+def _list_paths(estate):
     """Gives the estate every path of its stands, unless the plans would be too many to try."""
     silviculture = Silviculture(estate.config, estate.tables)
     stands = [stand_of(row) for row in records(estate.tables["stands"])]
@@ -120,12 +119,14 @@ def _add_yields(estate, rng, priced):
     _add_classes(estate, rng, length, delays)
     silviculture = Silviculture(estate.config, estate.tables)
     estate.tables["stands"] = _stands(estate, rng, length, silviculture)
-    list_paths(estate)
+    _list_paths(estate)
     young, old = sorted(rng.sample(range(3 * length + 1), 2))
-    columns = ["volume", "saw", "harvested_area", "thinned_area", *["carbon"] * priced]
+    # Without prices, a column that a limit names would no longer count as a product.
+    amounts = ["volume", *["saw", "carbon"] * priced]
+    columns = [*amounts, "harvested_area", "thinned_area"]
     return [{"column": column} for column in columns] + [
-        {"column": rng.choice(["volume", "saw"]), "measure": "standing"},
-        {"column": "carbon" if priced else "pulp", "measure": "harvested"},
+        {"column": rng.choice(amounts), "measure": "standing"},
+        {"column": amounts[-1], "measure": "harvested"},
         {"minimum_age": old},
         {"maximum_age": young},
         {"minimum_age": young, "maximum_age": old},
@@ -239,6 +240,17 @@ def random_estate(seed):
     while not (estate := _draw(rng, shape[0] + prescribed, shape[1], prescribed)):
         pass
     return estate
+
+
+def without(estate, keys):
+    """The estate less its fixed decisions or its minimum age, if it stays small enough to try."""
+    rules = {key: rule for key, rule in estate.rules.items() if f"constraints.{key}" not in keys}
+    tables = {key: table for key, table in estate.tables.items() if f"data.{key}" not in keys}
+    if "prescriptions" in tables or "fixed" in tables:
+        return estate
+    looser = Estate(estate.config | {"constraints": rules}, tables, estate.areas, estate.pairs)
+    _list_paths(looser)
+    return looser if looser.choices else estate
 
 
 @cache

@@ -4,6 +4,8 @@ import random
 from dataclasses import dataclass, field
 from itertools import combinations, product
 
+import pandas as pd
+
 from support import write_case
 
 TOLERANCE = 1e-6
@@ -87,12 +89,36 @@ class Sample:
         values = [self.objective(plan) for plan in self.plans() if self.feasible(plan)]
         return (min if "objective" in self.config else max)(values, default=None)
 
-    def plan_of(self, frame):
-        rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
-        return [
-            next(c for c in choices if c.decision == tuple(row[1 : 1 + len(c.decision)]))
-            for choices, row in zip(self.choices, rows, strict=True)
+    def _plan_columns(self):
+        if "prescriptions" in self.tables:
+            return ["prescription"]
+        names = ["yield_class", "regime", "harvest_period"]
+        return names[1:] + [f"{name}_{n}" for n in range(2, self.periods + 2) for name in names]
+
+    def table(self, chosen):
+        """Choices by stand, as the rows of a plan."""
+        width = max(len(choice.decision) for choice in chosen.values())
+        return [["stand", *self._plan_columns()[:width]]] + [
+            [f"s{stand}", *_padded(choice.decision, width)] for stand, choice in chosen.items()
         ]
+
+    def frame(self, plan):
+        header, *rows = self.table(dict(enumerate(plan)))
+        return pd.DataFrame(rows, columns=header, dtype=object)
+
+    def plan_of(self, frame):
+        """Each row must match just one choice, in the columns that the table has."""
+        cells = frame[[name for name in self._plan_columns() if name in frame]].astype(object)
+        rows = cells.where(cells.notna() & (cells != ""), None).itertuples(index=False)
+        plan = []
+        for choices, row in zip(self.choices, rows, strict=True):
+            (choice,) = (c for c in choices if _padded(c.decision, len(row)) == row)
+            plan.append(choice)
+        return plan
+
+
+def _padded(decision, width):
+    return (decision + (None,) * width)[:width]
 
 
 def at_least(value, limit):

@@ -203,7 +203,8 @@ class Silviculture:
                 timber = self.income("harvest", self.amounts(rotation, year), period, haul)
                 best = max(best, timber + regrown * self.discount(period))
             if year - rotation.birth > level:
-                return thinned + best
+                break
+        return thinned + best
 
     def _bare_land(self, haul):
         """The worth of each regrowth at the time of the clearcut before it, by value iteration."""
@@ -245,16 +246,15 @@ class Silviculture:
 
         def cut(kind, taken, period):
             record("harvested", taken, period)
-            outputs["harvested_area" if kind == "harvest" else "thinned_area"][period - 1] += (
-                stand.area
-            )
+            name = "harvested_area" if kind == "harvest" else "thinned_area"
+            outputs[name][period - 1] = stand.area  # once, though it be thinned twice
             return self.income(kind, taken, period, stand.cost_per_volume)
 
         value, birth, since = 0.0, -stand.age, 1
         for at, (yield_class, regime, harvest) in enumerate(path):
             rotation = Rotation(yield_class, regime, birth)
             for period, taken in self.thinning_periods(rotation):
-                if period <= self.periods:
+                if period <= self.periods and stand.harvestable:
                     value += cut("thinning", taken, period)
             for period in range(since, harvest or self.periods + 1):
                 record("standing", self.amounts(rotation, period * self.length), period)
