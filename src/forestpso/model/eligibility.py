@@ -87,7 +87,12 @@ def barred_choices(schedules: Schedules) -> dict[str, Array]:
     stand, cut = schedules.choices.stand, schedules.clearcuts.choice
     clearcuts = schedules.any_of(cut)
     works = clearcuts | schedules.any_of(schedules.thinnings.choice)
-    barred = _barred_paths(schedules) if isinstance(schedules, RegimeSchedules) else {}
+    barred = {}
+    if isinstance(schedules, RegimeSchedules):
+        barred = _barred_paths(schedules)
+        # Another regime is management too, even if its thinnings lie past the horizon.
+        first_curve = schedules.rotations.curve[schedules.number == 0]
+        works |= first_curve != schedules.growth.current_curve[stand]
     barred[rules.HARVESTABLE] = works & ~forest.harvestable[stand]
     if constraints.minimum_harvest_age is not None or isinstance(schedules, RegimeSchedules):
         ages, (least, by_class, most) = schedules.clearcut_ages(), allowed_ages(schedules)
