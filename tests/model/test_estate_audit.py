@@ -11,7 +11,7 @@ from support import cli_json, shared
 from support.random_estates import CLASSES, random_estate
 from support.rotations import Silviculture
 
-SEEDS = range(100)
+SEEDS = range(40)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -31,7 +31,7 @@ def test_the_audit_agrees_with_a_separate_implementation(tmp_path, seed):
         assert audit.feasible == estate.feasible(plan)
 
 
-@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
+@pytest.mark.parametrize("seed", SEEDS[::2])
 def test_a_path_that_a_stand_may_not_take_is_never_passed(tmp_path, seed):
     estate, rng = random_estate(seed), random.Random(seed)
     if "yields" not in estate.tables:

@@ -3,7 +3,7 @@ import pytest
 
 import forestpso
 
-from support import QUICK, cli, write_case
+from support import QUICK, cli, four_stands, write_case
 
 STANDS = "stand,area,age,yield_class,owner\nA,2,20,fir,crown\n"
 YIELDS = "yield_class,age,wood\nfir,10,100\nfir,20,300\nfir,30,380\n"
@@ -39,6 +39,18 @@ def test_a_stand_left_uncut_is_cut_in_its_best_period_after_the_horizon(tmp_path
     audit = forestpso.verify(one_stand(tmp_path, 1), plan)
     assert audit.npv_parts["terminal_value"] == pytest.approx(2 * (3800 + BARE_LAND) / 1.03**10)
     assert audit.npv == audit.npv_parts["terminal_value"]
+
+
+def test_an_unharvestable_stand_may_not_take_a_regime_that_thins_after_the_horizon(tmp_path):
+    config = four_stands(
+        tmp_path,
+        {"horizon": {"periods": 1, "period_length": 2}},
+        stands="stand,area,age,yield_class,harvestable\nA,1,10,fir,0\n",
+        adjacency=None,
+    )
+    plan = pd.DataFrame({"stand": ["A"], "regime": ["thin"], "harvest_period": [None]})
+    (violation,) = forestpso.verify(config, plan).violations
+    assert violation.rule == "data.stands.harvestable"
 
 
 @pytest.mark.parametrize("command", ["check", "bound", "solve"])

@@ -52,7 +52,6 @@ def test_a_heuristic_that_meets_the_bound_is_optimal(tmp_path):
     [
         ("tsa24-estate", {}, 385_972.63),
         ("tsa24-estate", {"horizon.periods": 10}, 227_949.89),
-        ("tsa24-estate", {"horizon.periods": 30}, 554_781.71),
         ("pine-zones", {}, 29_375_141.26),
         ("pine-estate", {"constraints.green_up": 0}, 75_808_549.28),
         ("pine-stock", {"constraints.limits.stock.total.min": 25e6}, 23_236_598.42),

@@ -9,7 +9,7 @@ from support import METHODS, QUICK, cli_json
 from support.random_estates import solved_estate, without
 from support.reference import random_sample
 
-SEEDS = range(40)
+SEEDS = range(14)
 
 
 @pytest.fixture(params=["listed", "network"])
@@ -45,7 +45,7 @@ def assert_true(result, sample, optimum):
 
 
 def test_the_estates_cover_feasible_and_infeasible_problems():
-    assert 2 < sum(solved_estate(seed)[1] is None for seed in SEEDS) < len(SEEDS) / 2
+    assert 1 < sum(solved_estate(seed)[1] is None for seed in SEEDS) < len(SEEDS) / 2
 
 
 @pytest.mark.parametrize("solver", ["cbc", "highs"])

@@ -194,7 +194,8 @@ def _add_limits(estate, rng, quantities):
         estate.rules["volume"] = _range(rng, min(volumes), max(volumes), 0.1)
     for at, quantity in enumerate(rng.sample(quantities, rng.choice([0, 1, 1, 2, 2, 3]))):
         estate.rules.setdefault("limits", {})[f"limit{at}"] = _limit(estate, rng, quantity, plan)
-    if rng.random() < 0.25:
+    # To fix the clearcut of a stand that is larger than any opening is an error in the input.
+    if rng.random() < 0.25 and max(estate.areas) <= estate.rules.get("maximum_opening", 99):
         fixed = {stand: plan[stand] for stand in rng.sample(range(len(plan)), rng.randint(1, 2))}
         estate.tables["fixed"] = estate.table(fixed)
         for stand, choice in fixed.items():
