@@ -89,3 +89,47 @@ def test_markup_in_a_name_shows_as_text(report, tmp_path):
         assert details(page)["stand"] == name
         assert name in page.locator(".warning").first.text_content()
     assert page.locator("b").count() == 0
+
+
+def test_the_slider_shows_later_rotations_blocks_and_earlier_openings(report, tmp_path):
+    names = ["north 1", "=2", "C", "D"]
+    layer = {"area": [10, 20, 5, 8], "age": [30, 30, 0, 30], "yield_class": ["fir"] * 4}
+    write_layer(tmp_path / "s.gpkg", boxes_in_a_row(4), stand=names, **layer)
+    settings = {
+        "data": {"stands": "s.gpkg"},
+        "horizon": {"periods": 5, "period_length": 10, "rotations": 2, "start_year": 2030},
+        "constraints": {"green_up": 2, "maximum_opening": 50, "initial_openings": True},
+    }
+    fixed = (
+        "stand,regime,harvest_period,regime_2,harvest_period_2\n"
+        "north 1,plain,1,plain,4\n=2,plain,1,plain,\nC,plain,,,\nD,plain,4,plain,\n"
+    )
+    page, plan = report(four_stands(tmp_path, settings, stands=None, adjacency=None, fixed=fixed))
+    cut, again, still_open, earlier, untouched = [
+        "#D55E00",
+        "#CC79A7",
+        "#F0E442",
+        "#009E73",
+        "#e6e6e1",
+    ]
+
+    def shown(period):
+        page.locator("#period").fill(str(period))
+        by_name = dict(zip((row["stand"].lstrip("'") for row in plan), fills(page), strict=True))
+        return [by_name[name] for name in names], page.locator("#blocks g").count()
+
+    assert shown(2) == ([still_open, still_open, untouched, untouched], 0)
+    assert shown(4) == ([again, untouched, untouched, cut], 2)
+    assert shown(1) == ([cut, cut, earlier, untouched], 1)
+    assert page.locator("#period-label").text_content() == "Period 1 (2030–2039)"
+    page.fill("#find", "north 1")
+    assert page.locator("#block").text_content() == "Block 1: 2 stands, 30 acre"
+    assert [row.split("\t") for row in page.locator("#rotations tr").all_inner_texts()[1:]] == [
+        ["1", "its own", "plain", "1 (2035)"],
+        ["2", "fir", "plain", "4 (2065)"],
+        ["3", "fir", "plain", "none"],
+    ]
+    page.select_option("#colouring", "Second harvest period")
+    assert (len(set(fills(page))), page.locator("#blocks g").count()) == (2, 0)
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 360

@@ -7,7 +7,7 @@ from forestpso.config.schema import Config
 from forestpso.model.audit import Audit, Violation
 from forestpso.planning.bounding import Bound
 from forestpso.planning.result import Result
-from forestpso.reports.wording import STATUS_MEANINGS, cost_text, objective_unit
+from forestpso.reports.wording import STATUS_MEANINGS, cost_text, objective_unit, signed_parts
 
 _RELAXED = "with stands split and no rule on neighbours"
 
@@ -44,10 +44,7 @@ def _values(audit: Audit, config: Config) -> list[tuple[str, str]]:
             ("Penalty", f"{audit.penalty:,.2f}, for {len(audit.misses):,} misses of the goals")
         )
     if audit.npv is not None:
-        parts = {
-            f"  {name.replace('_', ' ')}": 0.0 - value if name.endswith("cost") else value
-            for name, value in audit.npv_parts.items()
-        }
+        parts = {f"  {name}": value for name, value in signed_parts(audit.npv_parts).items()}
         amounts = {
             name: _money(value, config) for name, value in ({"NPV": audit.npv} | parts).items()
         }

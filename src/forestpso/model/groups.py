@@ -33,10 +33,14 @@ def group_members(groups: Array) -> list[tuple[int, Array]]:
     return [(int(period[piece[0]]) + 1, stand[piece]) for piece in pieces if len(piece)]
 
 
+def last_open_period(age: Array, config: Config) -> Array:
+    """Of stands that were clearcut this many years before the plan; below 1 if they have closed."""
+    return config.constraints.green_up - 1 - age // config.horizon.period_length
+
+
 def initially_open(forest: Forest, config: Config) -> Array:
     """[period, stand]: still open from a clearcut before the plan."""
     constraints, horizon = config.constraints, config.horizon
     if not constraints.initial_openings or forest.age is None:
         return np.zeros((horizon.periods, len(forest.stands)), bool)
-    last = constraints.green_up - 1 - forest.age // horizon.period_length
-    return np.arange(1, horizon.periods + 1)[:, None] <= last
+    return np.arange(1, horizon.periods + 1)[:, None] <= last_open_period(forest.age, config)

@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from forestpso.config.schema import Config
 from forestpso.experiments.findings import Finding
 from forestpso.experiments.paper import PAPER_OPTIMUM, TITLES, Replication
-from forestpso.experiments.record import STATISTICS
+from forestpso.experiments.record import STATISTICS, Record
 from forestpso.reports.text_tables import TextTable, number, plain_value
+from forestpso.reports.wording import objective_label
 
 _STATISTIC_HEADINGS = ["Maximum", "Minimum", "Average", "Std. dev."]
 _VARIED = {
@@ -30,6 +32,12 @@ def value_text(value: Any) -> str:
 
 def _statistics(row: dict[str, Any]) -> list[str]:
     return [number(row[name]) for name in STATISTICS]
+
+
+def sweep_objective(record: Record) -> str:
+    """What the runs' objective is, with its unit."""
+    labels = {objective_label(Config.model_validate(g.setting.config)) for g in record.groups}
+    return labels.pop() if len(labels) == 1 else "Each setting's own objective"
 
 
 def summary_table(rows: list[dict[str, Any]]) -> TextTable:

@@ -1,6 +1,7 @@
 """What the page's map and the printed map both show: outlines, and ways to colour them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
@@ -8,11 +9,14 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from forestpso.model.forest import Array
+from forestpso.model.groups import last_open_period
 from forestpso.readers.names import naturally_sorted
 from forestpso.reports.figures.style import NEUTRAL, PALETTE
+from forestpso.reports.periods import period_name, period_noun, periods_text
 from forestpso.reports.solve_view import SolveView
 
 MOST_PERIOD_CLASSES = 20
+ORDINALS = ("First", "Second", "Third", "Fourth", "Fifth")
 MOST_VERTICES = 600_000
 GRID = 40_000
 """Steps across the map: finer than any zoom shows, and short to write."""
@@ -37,23 +41,37 @@ class Outlines:
     metres_per_step: float
 
 
-def by_harvest_period(view: SolveView) -> Colouring:
-    periods, clearcuts = view.config.horizon.periods, view.events("clearcut_periods")
-    span = -(-periods // MOST_PERIOD_CLASSES)
-    starts = range(1, periods + 1, span)
+def _ramp(count: int) -> list[str]:
+    return [to_hex(colormaps["viridis"](share)) for share in np.linspace(0, 1, count)]
+
+
+def _by_harvest_period(view: SolveView, clearcuts: list[list[int]], number: int) -> Colouring:
+    """By each stand's first clearcut (0), its second, and so on."""
+    horizon = view.config.horizon
+    span = -(-horizon.periods // MOST_PERIOD_CLASSES)
     labels = [
-        str(first) if span == 1 else f"{first}–{min(first + span - 1, periods)}" for first in starts
+        periods_text(horizon, first, min(first + span - 1, horizon.periods))
+        for first in range(1, horizon.periods + 1, span)
     ]
-    colours = [to_hex(colormaps["viridis"](share)) for share in np.linspace(0, 1, len(labels))]
-    classes = [(cuts[0] - 1) // span if cuts else len(labels) for cuts in clearcuts]
-    noun = "year" if view.config.horizon.period_length == 1 else "period"
-    title = (
-        f"First harvest {noun}" if any(len(cuts) > 1 for cuts in clearcuts) else f"Harvest {noun}"
+    classes = [(cuts[number] - 1) // span if cuts[number:] else len(labels) for cuts in clearcuts]
+    title = f"{ORDINALS[number]} harvest" if max(map(len, clearcuts)) > 1 else "Harvest"
+    return Colouring(
+        f"period-{number + 1}" if number else "period",
+        f"{title} {period_noun(horizon)}",
+        [*labels, "none"],
+        [*_ramp(len(labels)), NEUTRAL],
+        classes,
     )
-    return Colouring("period", title, [*labels, "none"], [*colours, NEUTRAL], classes)
 
 
-def by_regime(view: SolveView) -> Colouring:
+def _by_clearcut_count(clearcuts: list[list[int]]) -> Colouring:
+    counts = sorted({len(cuts) for cuts in clearcuts} - {0})
+    classes = [counts.index(len(cuts)) if cuts else len(counts) for cuts in clearcuts]
+    labels, colours = [*map(str, counts), "none"], [*_ramp(len(counts)), NEUTRAL]
+    return Colouring("clearcuts", "Clearcuts", labels, colours, classes)
+
+
+def _by_regime(view: SolveView) -> Colouring:
     assert view.plan is not None
     column = "regime" if "regime" in view.plan else "prescription"
     names = view.plan[column]
@@ -63,7 +81,16 @@ def by_regime(view: SolveView) -> Colouring:
     classes = [labels.index(name) if name in labels else len(labels) for name in names]
     if len(labels) in classes:
         labels, colours = [*labels, "other"], [*colours, NEUTRAL]
-    return Colouring(column, column.title(), labels, colours, classes)
+    title = "First regime" if "regime_2" in view.plan else column.title()
+    return Colouring(column, title, labels, colours, classes)
+
+
+def colourings_of(view: SolveView) -> tuple[list[Colouring], list[Colouring]]:
+    """Those for the page and for print, and those for the page alone."""
+    clearcuts = view.events("clearcut_periods")
+    most = min(max(map(len, clearcuts)), len(ORDINALS))
+    first, *later = (_by_harvest_period(view, clearcuts, at) for at in range(max(most, 1)))
+    return [first, _by_regime(view), *([_by_clearcut_count(clearcuts)] if later else [])], later
 
 
 def outlines_of(polygons: Array) -> Outlines:
@@ -87,3 +114,25 @@ def svg_paths(outlines: Outlines) -> list[str]:
         return f"M{ring[0, 0]} {outlines.height - ring[0, 1]}l{steps}z"
 
     return ["".join(map(path, rings)) for rings in outlines.rings]
+
+
+def script_data(view: SolveView, outlines: Outlines, colourings: list[Colouring]) -> dict[str, Any]:
+    """What map.js reads."""
+    assert view.plan is not None
+    config, open_until = view.config, None
+    if config.constraints.initial_openings and "age" in view.plan:
+        last = last_open_period(view.plan["age"].astype(float).to_numpy(), config)
+        open_until = last.clip(0).astype(int).tolist()
+    periods = range(1, config.horizon.periods + 1)
+    return {
+        "paths": svg_paths(outlines),
+        "size": [outlines.width, outlines.height],
+        "colourings": [vars(colouring) for colouring in colourings],
+        "columns": list(view.plan.columns),
+        "rows": view.plan.to_numpy().tolist(),
+        "greenUp": config.constraints.green_up,
+        "openUntil": open_until,
+        "periodNames": ["Whole plan", *(period_name(config.horizon, at) for at in periods)],
+        "blocks": view.blocks or [],
+        "areaUnit": config.units.area,
+    }

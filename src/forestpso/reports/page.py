@@ -2,7 +2,7 @@
 
 import base64
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +16,16 @@ from forestpso.experiments.record import read_record
 from forestpso.experiments.store import STORE, open_store
 from forestpso.reports import map_data
 from forestpso.reports.experiment_files import replication_tables
-from forestpso.reports.experiment_tables import summary_table
+from forestpso.reports.experiment_tables import summary_table, sweep_objective
 from forestpso.reports.figures.experiment_charts import replication_charts, sweep_charts
 from forestpso.reports.figures.plan_charts import plan_charts
 from forestpso.reports.figures.plan_map import plan_maps
 from forestpso.reports.figures.style import Chart, house_style
 from forestpso.reports.folders import FIGURES, PAGE, REPORT, SUMMARY, locked
+from forestpso.reports.limit_data import named_limits
+from forestpso.reports.solve_facts import solve_facts
 from forestpso.reports.solve_view import SolveView, read_solve_view
 from forestpso.reports.text_tables import number
-from forestpso.reports.wording import STATUS_MEANINGS, cost_text
 from forestpso.version import __version__
 
 
@@ -48,31 +49,15 @@ def _map(view: SolveView) -> tuple[dict[str, Any] | None, list[Chart]]:
     if view.polygons is None or view.plan is None:
         return None, []
     outlines = map_data.outlines_of(view.polygons)
-    colourings = [map_data.by_harvest_period(view), map_data.by_regime(view)]
-    data = {
-        "paths": map_data.svg_paths(outlines),
-        "size": [outlines.width, outlines.height],
-        "colourings": [vars(colouring) for colouring in colourings],
-        "columns": list(view.plan.columns),
-        "rows": view.plan.to_numpy().tolist(),
-        "greenUp": view.config.constraints.green_up,
-        "periodLength": view.config.horizon.period_length,
-    }
-    return data, plan_maps(outlines, colourings)
+    printed, others = map_data.colourings_of(view)
+    return map_data.script_data(view, outlines, printed + others), plan_maps(outlines, printed)
 
 
 def _solve_content(folder: Path) -> Content:
     view = read_solve_view(folder)
-    data, maps = _map(view)
-    currency = view.config.units.currency
-    facts = {
-        "summary": view.summary,
-        "config": view.config,
-        "meaning": STATUS_MEANINGS[view.summary["status"]],
-        "costs": {cost["rule"]: cost_text(cost, currency) for cost in view.summary["rule_costs"]},
-        "map": data,
-    }
-    return Content("solve.html", facts, plan_charts(view), maps)
+    (data, maps), limits = _map(view), named_limits(view)
+    facts = solve_facts(view, limits) | {"map": data}
+    return Content("solve.html", facts, plan_charts(view, limits), maps)
 
 
 def _experiment_content(folder: Path) -> Content:
@@ -95,11 +80,9 @@ def _experiment_content(folder: Path) -> Content:
         title, charts = "The paper's tables", replication_charts(Replication(record))
         tables = [table for _, table in replication_tables(record).values()]
     else:
-        title, charts, tables = (
-            "Sweep",
-            sweep_charts(record),
-            [summary_table(record.summary_rows())],
-        )
+        title, charts = "Sweep", sweep_charts(record)
+        heading = f"{sweep_objective(record)}, by setting"
+        tables = [replace(summary_table(record.summary_rows()), title=heading)]
     facts = {"title": title, "tables": tables, "record": record, "warnings": warnings}
     return Content("experiment.html", facts, charts, warnings=warnings)
 

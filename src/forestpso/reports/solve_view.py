@@ -1,8 +1,9 @@
 """A solve's folder, read back for its report. Nothing outside the folder is opened."""
 
+import csv
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -18,6 +19,16 @@ from forestpso.readers.names import NameIndex
 from forestpso.readers.stands import read_geometry
 
 _PLAN_COLUMNS = ("stand", "area", "clearcut_periods", "thinning_periods")
+_LATER_KEYS: dict[str, Any] = {"relaxation": None, "gap_to_relaxation": None, "misses": []}
+"""Those that a summary of version 1.0 lacks."""
+
+
+class Block(NamedTuple):
+    number: int
+    period: int
+    area: float
+    stands: list[int]
+    """Rows of the plan."""
 
 
 @dataclass(frozen=True)
@@ -30,17 +41,9 @@ class SolveView:
     history: pd.DataFrame | None
     polygons: Array | None
     """In metres, in the order of `plan`."""
-
-    @property
-    def objective_label(self) -> str:
-        if self.config.objective.target_volume is None:
-            return f"NPV ({self.config.units.currency})"
-        return f"Squared distance from the target ({self.config.units.volume}²)"
-
-    @property
-    def period_label(self) -> str:
-        length = self.config.horizon.period_length
-        return "Year" if length == 1 else f"Period ({length} years each)"
+    blocks: list[Block] | None
+    limits: pd.DataFrame | None
+    """limits.csv. A folder of version 1.0 has neither this nor blocks."""
 
     def events(self, column: str) -> list[list[int]]:
         assert self.plan is not None
@@ -58,9 +61,35 @@ def _table(path: Path, columns: tuple[str, ...], **options: Any) -> pd.DataFrame
     return table
 
 
+def _listing(path: Path, texts: tuple[str, ...], numbers: tuple[str, ...]) -> pd.DataFrame:
+    table = _table(
+        path,
+        texts + numbers,
+        dtype=dict.fromkeys(texts, str) | dict.fromkeys(numbers, float),
+        keep_default_na=False,
+        na_values={name: [""] for name in numbers},
+    )
+    return table.assign(**{name: table[name].map(unescape_formula) for name in texts})
+
+
+def _blocks(path: Path, plan: pd.DataFrame) -> list[Block]:
+    table = _listing(path, ("stands",), ("block", "period", "area"))
+    row_of = {name: at for at, name in enumerate(plan["stand"])}
+    members = csv.reader(table["stands"], delimiter=" ")
+    try:
+        return [
+            Block(int(number), int(period), area, [row_of[name] for name in names])
+            for number, period, area, names in zip(
+                table["block"], table["period"], table["area"], members, strict=True
+            )
+        ]
+    except (KeyError, ValueError, csv.Error) as error:
+        raise InputError(f"{path}: it has changed since solve wrote it ({error})") from error
+
+
 def read_solve_view(folder: Path) -> SolveView:
     solved = read_solved(folder)
-    plan = periods = history = polygons = None
+    plan = periods = history = polygons = blocks = limits = None
     if (folder / "history.csv").exists():
         history = _table(folder / "history.csv", ("step", "seconds", "best_objective"))
     if solved.summary["objective"] is not None:
@@ -73,6 +102,11 @@ def read_solve_view(folder: Path) -> SolveView:
             )
         periods = _table(folder / "periods.csv", ("period", "volume"))
         periods = periods.rename(columns=unescape_formula)
+        if (folder / "blocks.csv").exists():
+            blocks = _blocks(folder / "blocks.csv", plan)
+        if (folder / "limits.csv").exists():
+            numbers = ("period", "amount", "min", "max", "zone_area")
+            limits = _listing(folder / "limits.csv", ("limit", "zone"), numbers)
         if (folder / "plan.gpkg").exists():
             findings, stands = Findings(), NameIndex(list(plan["stand"]))
             with findings.collecting():
@@ -81,4 +115,5 @@ def read_solve_view(folder: Path) -> SolveView:
                 )
             findings.raise_errors()
             polygons = polygons_in_metres(geometry)
-    return SolveView(solved.summary, solved.config, plan, periods, history, polygons)
+    summary = _LATER_KEYS | solved.summary
+    return SolveView(summary, solved.config, plan, periods, history, polygons, blocks, limits)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from forestpso.config.schema import Config
-from forestpso.model.rules import maximised_quantity, unit_of
+from forestpso.model.rules import maximised_quantity, period_rules, unit_of
 from forestpso.reports.text_tables import number
 
 STATUS_MEANINGS = {
@@ -14,10 +14,41 @@ STATUS_MEANINGS = {
 }
 
 
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def zone_name(zone: str) -> str:
+    return zone or "(blank)"
+
+
 def objective_unit(config: Config) -> str:
     if quantity := maximised_quantity(config):
         return unit_of(quantity.output, config)
     return config.units.currency if config.objective.is_npv else ""
+
+
+def objective_name(config: Config) -> str:
+    objective = config.objective
+    has_goals = any(rule.penalty is not None for rule in period_rules(config))
+    if objective.target_volume is not None:
+        return "Squared distance from the target" + " plus penalties" * has_goals
+    name = f"Total {objective.maximize}" if objective.maximize else "NPV"
+    return name + " less penalties" * has_goals
+
+
+def objective_label(config: Config) -> str:
+    is_squared = config.objective.target_volume is not None
+    unit = f"{config.units.volume}²" if is_squared else objective_unit(config)
+    return with_unit(objective_name(config), unit)
+
+
+def signed_parts(npv_parts: dict[str, float]) -> dict[str, float]:
+    """With costs below zero, so that the parts add up to the NPV."""
+    return {
+        name.replace("_", " "): 0.0 - value if name.endswith("cost") else value
+        for name, value in npv_parts.items()
+    }
 
 
 def cost_text(cost: dict[str, Any], unit: str) -> str:

@@ -11,9 +11,10 @@ from matplotlib.ticker import MaxNLocator
 
 from forestpso.experiments.paper import CONTROLS, PAPER_OPTIMUM, PUBLISHED, TITLES, Replication
 from forestpso.experiments.record import Group, Record
-from forestpso.reports.experiment_tables import value_text
+from forestpso.reports.experiment_tables import sweep_objective, value_text
 from forestpso.reports.figures import style
 from forestpso.reports.figures.style import Chart, legend_above, new_axes
+from forestpso.reports.wording import with_unit
 
 SETTINGS_IN_ONE_CHART = 25
 MOST_CHARTS = 8
@@ -48,13 +49,6 @@ def _boxes(axes: Axes, values: list[list[float]], labels: list[str], across: boo
         axes.xaxis.set_major_formatter(style.thousands())
 
 
-def _objective_label(record: Record) -> str:
-    units = record.config["units"]
-    if record.config["objective"] == "npv":
-        return f"NPV ({units['currency']})"
-    return f"Squared distance from the target ({units['volume']}²)"
-
-
 def _short(label: dict[str, Any]) -> str:
     return ", ".join(
         f"{key.rpartition('.')[2]} {value_text(value)}" for key, value in label.items()
@@ -64,7 +58,7 @@ def _short(label: dict[str, Any]) -> str:
 def _spread_chart(record: Record, groups: list[Group], number: int) -> Chart:
     labels = [textwrap.fill(_short(group.label), 28, max_lines=3) or "all runs" for group in groups]
     lines = sum(label.count("\n") + 1.6 for label in labels)
-    figure, axes = new_axes(_objective_label(record), "", height=1.2 + 0.17 * lines)
+    figure, axes = new_axes(sweep_objective(record), "", height=1.2 + 0.17 * lines)
     _boxes(axes, [group.objectives for group in groups], labels, across=True)
     return Chart(f"sweep-spread-{number}", "The spread of each setting", figure, BOXES)
 
@@ -72,15 +66,15 @@ def _spread_chart(record: Record, groups: list[Group], number: int) -> Chart:
 def _rule_label(key: str, units: dict[str, str]) -> str:
     name = key.removeprefix("constraints.")
     unit = _RULE_UNITS.get(key.rpartition(".")[2])
-    if name == "maximum_opening":
+    if name in ("maximum_opening", "minimum_block"):
         unit = units["area"]
     elif name.startswith(("volume.", "objective.")):
         unit = units["volume"]
-    return f"{name} ({unit})" if unit else name
+    return with_unit(name, unit or "")
 
 
 def _trade_off_chart(record: Record, key: str, groups: list[Group]) -> Chart:
-    figure, axes = new_axes(_rule_label(key, record.config["units"]), _objective_label(record))
+    figure, axes = new_axes(_rule_label(key, record.config["units"]), sweep_objective(record))
     series: dict[str, list[Group]] = {}
     for group in sorted(groups, key=lambda group: group.label[key]):
         series.setdefault(_short({k: v for k, v in group.label.items() if k != key}), []).append(

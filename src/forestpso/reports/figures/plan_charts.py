@@ -4,36 +4,22 @@ from itertools import cycle
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
-from forestpso.model.rules import VOLUME, PeriodRule, period_rules
 from forestpso.planning.description import age_class_edges
 from forestpso.reports.figures import style
+from forestpso.reports.figures.limit_charts import limit_charts
+from forestpso.reports.figures.period_axes import draw_band, mark_periods, period_label
 from forestpso.reports.figures.style import Chart, legend_above, new_axes
-from forestpso.reports.solve_view import SolveView
+from forestpso.reports.limit_data import LimitData, band_sides
+from forestpso.reports.solve_view import Block, SolveView
+from forestpso.reports.wording import objective_label
 
-
-def _draw_band(axes: Axes, periods: pd.DataFrame, name: str) -> None:
-    edges = np.arange(len(periods) + 1) + 0.5
-    for side, label, dashes in (("max", "most allowed", "-"), ("min", "least allowed", "--")):
-        limit = periods.get(f"{name}_{side}")
-        if limit is not None and limit.notna().any():
-            axes.stairs(
-                limit,
-                edges,
-                baseline=None,
-                color=style.INK,
-                linestyle=dashes,
-                label=label,
-                zorder=3,
-            )
-    axes.set_xlim(0.3, len(periods) + 0.7)
-    axes.autoscale(axis="y")
-    style.whole_ticks(axes)
+BLOCK_SIZE_CLASSES = 14
 
 
 def volume_chart(view: SolveView, periods: pd.DataFrame) -> Chart:
-    figure, axes = new_axes(view.period_label, f"Volume cut ({view.config.units.volume})")
+    horizon = view.config.horizon
+    figure, axes = new_axes(period_label(horizon), f"Volume cut ({view.config.units.volume})")
     below = np.zeros(len(periods))
     looks = zip(cycle(style.PALETTE), cycle(style.HATCHES))
     for product, (colour, hatch) in zip(
@@ -50,20 +36,51 @@ def volume_chart(view: SolveView, periods: pd.DataFrame) -> Chart:
             label=product,
         )
         below = below + periods[product]
-    _draw_band(axes, periods, "volume")
+    draw_band(axes, *band_sides(periods, ["volume"]))
+    mark_periods(axes, horizon)
     if (target := view.config.objective.target_volume) is not None:
         axes.axhline(target, color=style.VERMILION, linestyle=":", linewidth=2, label="target")
     legend_above(figure, 5 if len(view.summary["products"]) < 4 else 4)
     return Chart("plan-volume", "Volume by period", figure)
 
 
-def limit_chart(view: SolveView, periods: pd.DataFrame, rule: PeriodRule, number: int) -> Chart:
-    name = rule.key if rule.key in periods else rule.name
-    figure, axes = new_axes(view.period_label, rule.name + (f" ({rule.unit})" if rule.unit else ""))
-    axes.bar(periods["period"], periods[name], 0.8, color=style.SKY, label="plan")
-    _draw_band(axes, periods, name)
+def money_chart(view: SolveView, periods: pd.DataFrame) -> Chart:
+    horizon = view.config.horizon
+    figure, axes = new_axes(period_label(horizon), f"Cash flow ({view.config.units.currency})")
+    period, revenue, cost = (periods[name] for name in ("period", "revenue", "cost"))
+    axes.bar(period, revenue, 0.8, color=style.SKY, label="revenue")
+    axes.bar(period, -cost, 0.8, color=style.VERMILION, label="cost")
+    axes.plot(period, revenue - cost, color=style.INK, marker=".", label="net")
+    mark_periods(axes, horizon)
     legend_above(figure)
-    return Chart(f"plan-limit-{number}", f"Limit on {rule.name}", figure)
+    caption = "Not discounted. Regrowth is counted in the period of its clearcut."
+    if "terminal_value" in view.summary["npv_parts"]:
+        caption += " The terminal value is not shown."
+    return Chart("plan-money", "Revenue and cost by period", figure, caption)
+
+
+def block_chart(view: SolveView, blocks: list[Block]) -> Chart:
+    rules, areas = view.config.constraints, np.array([block.area for block in blocks])
+    least, most = rules.minimum_block, rules.maximum_opening if rules.green_up else None
+    figure, axes = new_axes(f"Area of the block ({view.config.units.area})", "Blocks")
+    # Classes end at the limits, so that no bar seems to pass one.
+    low = least or 0.0
+    high = max(most or areas.max(), low * 1.01)
+    edges = np.linspace(low, high, BLOCK_SIZE_CLASSES + 1)
+    axes.hist(
+        areas.clip(low, high), edges.tolist(), color=style.SKY, edgecolor="white", label="plan"
+    )
+    for limit, label, dashes in ((least, "minimum block", "--"), (most, "maximum opening", "-")):
+        if limit is not None:
+            axes.axvline(limit, color=style.INK, linestyle=dashes, label=label)
+    axes.set_xlim(0, high * 1.05)
+    axes.xaxis.set_major_formatter(style.thousands())
+    axes.locator_params(axis="y", integer=True)
+    legend_above(figure)
+    caption = "A block is a connected group of stands that are clearcut in the same period."
+    if most is not None:
+        caption += " An opening also holds the neighbours that are still open, so it may be larger."
+    return Chart("plan-blocks", "Sizes of the blocks", figure, caption)
 
 
 def age_chart(view: SolveView, plan: pd.DataFrame) -> Chart:
@@ -71,9 +88,11 @@ def age_chart(view: SolveView, plan: pd.DataFrame) -> Chart:
     before, after, area = (plan[name].astype(float) for name in ("age", "ending_age", "area"))
     edges = age_class_edges(max(before.max(), after.max()))
     places = np.arange(len(edges) - 1)
-    end = f"after {view.config.horizon.years} years"
+    now, end = "now", f"after {view.config.horizon.years} years"
+    if (start := view.config.horizon.start_year) is not None:
+        now, end = f"start of {start}", f"end of {start + view.config.horizon.years - 1}"
     for ages, shift, colour, hatch, label in (
-        (before, -0.2, style.BLUE, "", "now"),
+        (before, -0.2, style.BLUE, "", now),
         (after, 0.2, style.ORANGE, "///", end),
     ):
         areas = np.histogram(ages, edges, weights=area)[0]
@@ -89,7 +108,7 @@ def age_chart(view: SolveView, plan: pd.DataFrame) -> Chart:
 def convergence_chart(view: SolveView, history: pd.DataFrame) -> Chart:
     by_generation = view.summary["method"] in ("pso", "random")
     figure, axes = new_axes(
-        "Generation" if by_generation else "Time (seconds)", view.objective_label
+        "Generation" if by_generation else "Time (seconds)", objective_label(view.config)
     )
     steps, best = (
         list(history["step" if by_generation else "seconds"]),
@@ -113,14 +132,17 @@ def convergence_chart(view: SolveView, history: pd.DataFrame) -> Chart:
     return Chart("plan-convergence", "Convergence", figure)
 
 
-def plan_charts(view: SolveView) -> list[Chart]:
+def plan_charts(view: SolveView, limits: list[LimitData]) -> list[Chart]:
     if view.plan is None or view.periods is None:
         return []
-    limited = {rule.name: rule for rule in period_rules(view.config) if rule.name != VOLUME.column}
-    charts = [volume_chart(view, view.periods)]
-    charts += [
-        limit_chart(view, view.periods, rule, at) for at, rule in enumerate(limited.values(), 1)
-    ]
+    charts, rules = [volume_chart(view, view.periods)], view.config.constraints
+    if view.summary["npv_parts"] and "revenue" in view.periods:
+        charts.append(money_chart(view, view.periods))
+    for number, limit in enumerate(limits, 1):
+        charts += limit_charts(limit, view.config, number)
+    is_sized = rules.minimum_block or rules.maximum_opening
+    if view.blocks and (is_sized or any(len(block.stands) > 1 for block in view.blocks)):
+        charts.append(block_chart(view, view.blocks))
     if "age" in view.plan:
         charts.append(age_chart(view, view.plan))
     if view.history is not None and len(found := view.history.dropna(subset="best_objective")):

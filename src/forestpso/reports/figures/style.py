@@ -1,13 +1,15 @@
 """One look for every figure: colour-blind-safe, and legible in print."""
 
 import io
+import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -74,7 +76,7 @@ def thousands() -> FuncFormatter:
 
 def new_axes(x_label: str, y_label: str, height: float = 3.4) -> tuple[Figure, Axes]:
     figure = Figure(figsize=(5.4, height), layout="constrained")
-    axes = figure.add_subplot(xlabel=x_label, ylabel=y_label)
+    axes = figure.add_subplot(xlabel=x_label, ylabel=textwrap.fill(y_label, 42))
     axes.yaxis.set_major_formatter(thousands())
     return figure, axes
 
@@ -83,5 +85,13 @@ def whole_ticks(axes: Axes) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
 
 
-def legend_above(figure: Figure, columns: int = 4) -> None:
-    figure.legend(loc="outside upper center", ncols=columns, columnspacing=1.2, handlelength=1.8)
+def legend_above(figure: Figure, columns: int = 4, handles: Sequence[Artist] = ()) -> None:
+    """Each label once, however many panels have it."""
+    drawn = handles or [one for axes in figure.axes for one in axes.get_legend_handles_labels()[0]]
+    figure.legend(
+        handles=list({one.get_label(): one for one in drawn}.values()),
+        loc="outside upper center",
+        ncols=columns,
+        columnspacing=1.2,
+        handlelength=1.8,
+    )

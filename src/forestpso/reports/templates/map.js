@@ -16,33 +16,77 @@ const names = column("stand");
 const clearcuts = periodsIn("clearcut_periods");
 const thinnings = periodsIn("thinning_periods");
 
+function pathOf(attributes) {
+  const path = document.createElementNS(map.namespaceURI, "path");
+  for (const [name, value] of Object.entries(attributes)) path.setAttribute(name, value);
+  return path;
+}
+
 const standOf = new Map();
 const shapes = data.paths.map((outline, stand) => {
-  const shape = document.createElementNS(map.namespaceURI, "path");
-  shape.setAttribute("d", outline);
+  const shape = pathOf({ d: outline });
   shape.dataset.stand = names[stand];
   standOf.set(shape, stand);
   return map.appendChild(shape);
 });
 
-function colouringOf(period) {
-  if (period === 0) return data.colourings[element("colouring").selectedIndex];
-  const classes = clearcuts.map((cuts, stand) => {
-    if (cuts.includes(period)) return 0;
-    if (cuts.some((cut) => cut < period && period < cut + data.greenUp)) return 1;
-    return thinnings[stand].includes(period) ? 2 : 3;
-  });
-  const labels = ["clearcut", "still open", "thinned", "untouched"].map(
-    (label, at) => `${label} (${classes.filter((one) => one === at).length})`,
-  );
-  return { labels, colours: ["#D55E00", "#F0E442", "#0072B2", "#e6e6e1"], classes };
+const blocksIn = data.periodNames.map(() => []);
+for (const [number, period, area, stands] of data.blocks) {
+  blocksIn[period].push({ number, area, stands });
 }
 
-function periodName(period) {
-  if (period === 0) return "Whole plan";
-  const length = data.periodLength;
-  if (length === 1) return `Year ${period}`;
-  return `Period ${period}, years ${(period - 1) * length + 1}–${period * length}`;
+// What a stand may be in a period. It is the first of these that holds.
+const states = [
+  { label: "clearcut", colour: "#D55E00", holds: (stand, period) => clearcuts[stand][0] === period },
+  {
+    label: "clearcut again",
+    colour: "#CC79A7",
+    holds: (stand, period) => clearcuts[stand].includes(period),
+    absent: clearcuts.every((cuts) => cuts.length < 2),
+  },
+  {
+    label: "still open",
+    colour: "#F0E442",
+    holds: (stand, period) =>
+      clearcuts[stand].some((cut) => cut < period && period < cut + data.greenUp),
+    absent: data.greenUp < 2,
+  },
+  {
+    label: "open from before the plan",
+    colour: "#009E73",
+    holds: (stand, period) => period <= data.openUntil[stand],
+    absent: !data.openUntil,
+  },
+  { label: "thinned", colour: "#0072B2", holds: (stand, period) => thinnings[stand].includes(period) },
+  { label: "untouched", colour: "#e6e6e1", holds: () => true },
+].filter((state) => !state.absent);
+
+function colouringOf(period) {
+  if (period === 0) return data.colourings[element("colouring").selectedIndex];
+  const classes = names.map((_, stand) => states.findIndex((state) => state.holds(stand, period)));
+  const labels = states.map(
+    ({ label }, at) => `${label} (${classes.filter((one) => one === at).length})`,
+  );
+  return { labels, colours: states.map(({ colour }) => colour), classes };
+}
+
+// A block's stands are drawn over their own thick edges, which leaves only its outline.
+function outlineOf({ number, stands }) {
+  const group = document.createElementNS(map.namespaceURI, "g");
+  group.dataset.block = number;
+  const thickness = shapes.length > 2000 ? 2.5 : 5;
+  group.append(
+    pathOf({ d: stands.map((stand) => data.paths[stand]).join(""), "stroke-width": thickness }),
+    ...stands.map((stand) => pathOf({ d: data.paths[stand], fill: fills[stand], "stroke-width": 0.3 })),
+  );
+  return group;
+}
+
+function legendEntry(label, swatch) {
+  const entry = document.createElement("li");
+  Object.assign(entry.appendChild(document.createElement("i")), swatch);
+  entry.append(label);
+  return entry;
 }
 
 const fills = [];
@@ -53,30 +97,58 @@ function paint() {
     const fill = colours[classes[stand]];
     if (fill !== fills[stand]) shape.setAttribute("fill", (fills[stand] = fill));
   });
-  element("period-label").textContent = periodName(period);
-  element("legend").replaceChildren(
-    ...labels.map((label, at) => {
-      const entry = document.createElement("li");
-      entry.appendChild(document.createElement("i")).style.background = colours[at];
-      entry.append(label);
-      return entry;
-    }),
-  );
+  const blocks = blocksIn[period];
+  element("blocks").replaceChildren(...blocks.map(outlineOf));
+  element("period-label").textContent = data.periodNames[period];
+  const entries = labels.map((label, at) => legendEntry(label, { style: `background: ${colours[at]}` }));
+  if (blocks.length) entries.push(legendEntry(`blocks (${blocks.length})`, { className: "outlined" }));
+  element("legend").replaceChildren(...entries);
+  showDetails(shown);
 }
 
-let chosen;
+function rowOf(headings, cells) {
+  const row = document.createElement("tr");
+  for (const text of headings) row.appendChild(document.createElement("th")).textContent = text;
+  for (const text of cells) row.appendChild(document.createElement("td")).textContent = text;
+  return row;
+}
+
+const hasRotations = data.columns.includes("regime_2");
+const isOfRotation = (name) => /^(yield_class|regime|harvest_period)(_\d+)?$/.test(name);
+
+function rotationRows(stand) {
+  const cell = (name) => data.rows[stand][data.columns.indexOf(name)];
+  const years = cell("clearcut_years")?.split(" ");
+  const rows = [rowOf(["Rotation", "Class", "Regime", "Clearcut"], [])];
+  for (let number = 1, suffix = ""; cell(`regime${suffix}`); suffix = `_${++number}`) {
+    const period = cell(`harvest_period${suffix}`);
+    const when = period && years ? `${period} (${years[number - 1]})` : period || "none";
+    rows.push(rowOf([number], [cell(`yield_class${suffix}`) ?? "its own", cell(`regime${suffix}`), when]));
+  }
+  return rows;
+}
+
+function blockText(stand) {
+  const block = blocksIn[Number(slider.value)].find(({ stands }) => stands.includes(stand));
+  if (!block) return "";
+  const count = block.stands.length;
+  const area = block.area.toLocaleString("en", { maximumFractionDigits: 2 });
+  return `Block ${block.number}: ${count} stand${count > 1 ? "s" : ""}, ${area} ${data.areaUnit}`;
+}
+
+let chosen, shown;
 function showDetails(stand) {
   if (stand === undefined) return;
+  shown = stand;
   element("hint").hidden = true;
   highlight.firstChild.setAttribute("d", data.paths[stand]);
   element("details").replaceChildren(
-    ...data.columns.map((name, at) => {
-      const row = document.createElement("tr");
-      row.appendChild(document.createElement("th")).textContent = name;
-      row.appendChild(document.createElement("td")).textContent = data.rows[stand][at];
-      return row;
-    }),
+    ...data.columns.flatMap((name, at) =>
+      hasRotations && isOfRotation(name) ? [] : [rowOf([name], [data.rows[stand][at]])],
+    ),
   );
+  if (hasRotations) element("rotations").replaceChildren(...rotationRows(stand));
+  element("block").textContent = blockText(stand);
 }
 
 const view = { x: width / 2, y: height / 2, zoom: 1 };
@@ -86,7 +158,7 @@ function frame() {
   view.x = Math.min(Math.max(view.x, 0), width);
   view.y = Math.min(Math.max(view.y, 0), height);
   const box = `${view.x - across / 2} ${view.y - down / 2} ${across} ${down}`;
-  for (const layer of [map, highlight]) layer.setAttribute("viewBox", box);
+  for (const layer of [map, element("blocks"), highlight]) layer.setAttribute("viewBox", box);
   const thinness = Math.max(1200, (40 * Math.sqrt(shapes.length)) / view.zoom);
   map.setAttribute("stroke-width", Math.max(across, down) / thinness);
   map.classList.toggle("zoomed", view.zoom > 1);

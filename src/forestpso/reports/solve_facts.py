@@ -1,0 +1,142 @@
+"""The words and tables of a solve's page."""
+
+from math import fsum
+from typing import Any
+
+import numpy as np
+
+from forestpso.model.rules import GREEN_UP, MAXIMUM_OPENING, MINIMUM_BLOCK
+from forestpso.reports.limit_data import LimitData
+from forestpso.reports.periods import calendar_years, period_noun, periods_text
+from forestpso.reports.solve_view import SolveView
+from forestpso.reports.text_tables import TextTable, number
+from forestpso.reports.wording import (
+    STATUS_MEANINGS,
+    cost_text,
+    objective_name,
+    objective_unit,
+    signed_parts,
+    with_unit,
+    zone_name,
+)
+
+MOST_ROWS = 500
+
+
+def _amount(value: float | None) -> str:
+    if value is None or np.isnan(value):
+        return "–"
+    return number(value, ",.1f" if abs(value) >= 100 else ".4g")
+
+
+def _relaxation_text(view: SolveView) -> str:
+    summary, unit = view.summary, objective_unit(view.config)
+    if summary["gap_to_relaxation"] is None:
+        return ""
+
+    def valued(value: float) -> str:
+        return f"{number(value)} {unit}".rstrip()
+
+    relaxation, objective, bound = (summary[key] for key in ("relaxation", "objective", "bound"))
+    spatial = {GREEN_UP, MAXIMUM_OPENING, MINIMUM_BLOCK} & {r["rule"] for r in summary["rules"]}
+    text = (
+        "If each stand could be split between its choices"
+        f"{', and there were no rules on neighbours, openings or blocks' * bool(spatial)}, "
+        f"the best plan would give {valued(relaxation)}. "
+    )
+    if summary["gap_to_relaxation"] < 1e-9:
+        return f"{text}This plan gives as much."
+    text += (
+        f"This plan is {valued(relaxation - objective)}, or {summary['gap_to_relaxation']:.3%}, "
+        f"below that. The difference holds the cost {'of those rules, the cost ' * bool(spatial)}"
+        "of keeping stands whole, and whatever the search left."
+    )
+    if bound is not None and relaxation - bound > 1e-6 * abs(relaxation):
+        text += f" It is proven that no plan avoids {valued(relaxation - bound)} of it."
+    return text
+
+
+def _goals_table(view: SolveView, goals: list[LimitData]) -> TextTable:
+    rows = [
+        [
+            with_unit(goal.name, goal.unit),
+            number(len(goal.misses), ","),
+            _amount(fsum(miss["amount"] for miss in goal.misses)),
+            number(goal.limit.penalty, ",.12g"),
+            number(fsum(miss["penalty"] for miss in goal.misses)),
+        ]
+        for goal in goals
+    ]
+    header = ["Goal", "Misses", "Missed by, in all", "Penalty for each unit"]
+    note = "A miss is one period, or one total, in one zone. Penalties are not discounted."
+    return TextTable("", [*header, with_unit("Penalty", objective_unit(view.config))], rows, note)
+
+
+def _misses_table(view: SolveView, goals: list[LimitData]) -> TextTable:
+    misses = [(goal, miss) for goal in goals for miss in goal.misses]
+    misses.sort(key=lambda pair: -pair[1]["penalty"])
+    horizon = view.config.horizon
+    rows = [
+        [
+            with_unit(goal.name, goal.unit),
+            "–" if miss["zone"] is None else zone_name(miss["zone"]),
+            periods_text(horizon, miss["period"]),
+            _amount(miss["amount"]),
+            number(miss["penalty"]),
+        ]
+        for goal, miss in misses[:MOST_ROWS]
+    ]
+    header = ["Goal", "Zone", period_noun(horizon).title(), "Missed by", "Penalty"]
+    note = f"The first {MOST_ROWS}; summary.json has all." * (len(misses) > MOST_ROWS)
+    return TextTable("Each miss, from the costliest", header, rows, note)
+
+
+def _zones_table(view: SolveView, data: LimitData) -> TextTable:
+    assert data.zone_areas is not None
+    horizon, rows = view.config.horizon, []
+    header = ["Zone", with_unit("Area", view.config.units.area)]
+    if data.has_band:
+        header += [f"Tightest {period_noun(horizon)}", with_unit("Plan", data.unit), "Min", "Max"]
+    header += [with_unit("Total", data.unit)] * bool(data.limit.total)
+    for zone in data.tightest_first[:MOST_ROWS]:
+        row = [zone_name(data.zones[zone]), _amount(data.zone_areas[zone])]
+        if data.has_band:
+            at = int(data.room[zone].argmin())
+            row.append(periods_text(horizon, at + 1))
+            row += [_amount(grid[zone, at]) for grid in (data.amounts, data.least, data.most)]
+        rows.append(row + [_amount(data.amounts[zone].sum())] * bool(data.limit.total))
+    note = f"The first {MOST_ROWS}; limits.csv has all." * (len(data.zones) > MOST_ROWS)
+    return TextTable(f"{data.name} in each {data.limit.by}, from the tightest", header, rows, note)
+
+
+def _rules(view: SolveView) -> list[dict[str, Any]]:
+    """A limit may have several rows, for its flow, sides and total, but has one cost."""
+    unit, rows = objective_unit(view.config), []
+    costs = {cost["rule"]: cost_text(cost, unit) for cost in view.summary["rule_costs"]}
+    for rule in view.summary["rules"]:
+        key, message = rule["rule"], rule["message"]
+        if years := calendar_years(view.config.horizon, rule["period"]):
+            message += f"; period {rule['period']} is {years}"
+        cost = costs.get(key, "–")
+        rows.append({"key": key, "is_goal": rule.get("goal"), "margin": message, "cost": cost})
+        if key in costs:
+            costs[key] = "included above"
+    return rows
+
+
+def solve_facts(view: SolveView, limits: list[LimitData]) -> dict[str, Any]:
+    summary, config = view.summary, view.config
+    unit, goals = objective_unit(config), [one for one in limits if one.limit.penalty is not None]
+    return {
+        "summary": summary,
+        "config": config,
+        "meaning": STATUS_MEANINGS[summary["status"]],
+        "objective_name": objective_name(config),
+        "objective_unit": unit,
+        "npv_parts": signed_parts(summary["npv_parts"]),
+        "relaxation": _relaxation_text(view),
+        "goals": _goals_table(view, goals) if goals else None,
+        "misses": _misses_table(view, goals),
+        "zone_tables": [_zones_table(view, one) for one in limits if one.limit.by],
+        "rules": _rules(view),
+    }
