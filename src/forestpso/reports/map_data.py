@@ -41,8 +41,8 @@ class Outlines:
     metres_per_step: float
 
 
-def _ramp(count: int) -> list[str]:
-    return [to_hex(colormaps["viridis"](share)) for share in np.linspace(0, 1, count)]
+def _ramp(count: int, start: float = 0, end: float = 1) -> list[str]:
+    return [to_hex(colormaps["viridis"](share)) for share in np.linspace(start, end, count)]
 
 
 def _by_harvest_period(view: SolveView, clearcuts: list[list[int]], number: int) -> Colouring:
@@ -67,8 +67,8 @@ def _by_harvest_period(view: SolveView, clearcuts: list[list[int]], number: int)
 def _by_clearcut_count(clearcuts: list[list[int]]) -> Colouring:
     counts = sorted({len(cuts) for cuts in clearcuts} - {0})
     classes = [counts.index(len(cuts)) if cuts else len(counts) for cuts in clearcuts]
-    labels, colours = [*map(str, counts), "none"], [*_ramp(len(counts)), NEUTRAL]
-    return Colouring("clearcuts", "Clearcuts", labels, colours, classes)
+    labels, colours = [*map(str, counts), "none"], [*_ramp(len(counts), 0.85, 0.3), NEUTRAL]
+    return Colouring("clearcuts", "Number of clearcuts", labels, colours, classes)
 
 
 def _by_regime(view: SolveView) -> Colouring:
@@ -90,7 +90,7 @@ def colourings_of(view: SolveView) -> tuple[list[Colouring], list[Colouring]]:
     clearcuts = view.events("clearcut_periods")
     most = min(max(map(len, clearcuts)), len(ORDINALS))
     first, *later = (_by_harvest_period(view, clearcuts, at) for at in range(max(most, 1)))
-    return [first, _by_regime(view), *([_by_clearcut_count(clearcuts)] if later else [])], later
+    return [first, _by_regime(view)], [*later, _by_clearcut_count(clearcuts)] if later else []
 
 
 def outlines_of(polygons: Array) -> Outlines:

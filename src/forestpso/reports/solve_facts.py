@@ -95,15 +95,17 @@ def _zones_table(view: SolveView, data: LimitData) -> TextTable:
     assert data.zone_areas is not None
     horizon, rows = view.config.horizon, []
     header = ["Zone", with_unit("Area", view.config.units.area)]
+    grids = {with_unit("Plan", data.unit): data.amounts, "Min": data.least, "Max": data.most}
+    grids = {name: grid for name, grid in grids.items() if not np.isnan(grid).all()}
     if data.has_band:
-        header += [f"Tightest {period_noun(horizon)}", with_unit("Plan", data.unit), "Min", "Max"]
+        header += [f"Tightest {period_noun(horizon)}", *grids]
     header += [with_unit("Total", data.unit)] * bool(data.limit.total)
     for zone in data.tightest_first[:MOST_ROWS]:
         row = [zone_name(data.zones[zone]), _amount(data.zone_areas[zone])]
         if data.has_band:
             at = int(data.room[zone].argmin())
             row.append(periods_text(horizon, at + 1))
-            row += [_amount(grid[zone, at]) for grid in (data.amounts, data.least, data.most)]
+            row += [_amount(grid[zone, at]) for grid in grids.values()]
         rows.append(row + [_amount(data.amounts[zone].sum())] * bool(data.limit.total))
     note = f"The first {MOST_ROWS}; limits.csv has all." * (len(data.zones) > MOST_ROWS)
     return TextTable(f"{data.name} in each {data.limit.by}, from the tightest", header, rows, note)

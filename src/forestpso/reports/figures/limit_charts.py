@@ -79,7 +79,8 @@ def _zone_panels(data: LimitData, config: Config, name: str) -> Chart:
     shown, scales = np.arange(count), np.ones(count)
     if count > MOST_PANELS:
         shown = data.tightest_first[:PANELS_OF_MANY]
-        caption = f"The {len(shown)} tightest of {count:,} zones. {caption}"
+        clear = f"None comes within {NEAR:.0%} of its limit. " * bool(data.room.min() > NEAR)
+        caption = f"The {len(shown)} tightest of {count:,} zones. {clear}{caption}"
     if data.limit.share and data.zone_areas is not None:
         scales = (100 if data.counts_area else 1) / data.zone_areas
         unit = "% of the zone" if data.counts_area else f"{unit} per {config.units.area}".strip()
@@ -161,7 +162,7 @@ def limit_charts(data: LimitData, config: Config, number: int) -> list[Chart]:
     name, charts = f"plan-limit-{number}", []
     if data.has_band:
         charts.append((_zone_panels if data.limit.by else _forest_chart)(data, config, name))
-        if len(data.zones) > MOST_PANELS:
+        if len(data.zones) > MOST_PANELS and data.room.min() <= NEAR:
             charts.append(_all_zones_chart(data, config, name))
     if data.limit.total:
         charts.append(_total_chart(data, config, name))

@@ -32,6 +32,8 @@ NEUTRAL, INK = "#e6e6e1", "#222222"
 HATCHES = ("", "///", "", "...", "\\\\\\", "xx")
 MARKERS = "osD^vPX"
 
+_COMPRESSION = 2
+"""Of zlib. The usual level is slower, and a large forest has many large figures."""
 _SETTINGS: Any = {
     "font.size": 9.5,
     "axes.spines.top": False,
@@ -44,9 +46,14 @@ _SETTINGS: Any = {
     "hatch.linewidth": 0.5,
     "text.parse_math": False,  # a $ in a user's label is just a $
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "pdf.compression": _COMPRESSION,
     "svg.hashsalt": "forestpso",
 }
-_UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+_SAVING: dict[str, Any] = {
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+    "png": {"pil_kwargs": {"compress_level": _COMPRESSION}},
+}
 
 
 @dataclass(frozen=True)
@@ -58,7 +65,7 @@ class Chart:
 
     def rendered(self, kind: str) -> bytes:
         buffer = io.BytesIO()
-        self.figure.savefig(buffer, format=kind, dpi=300, metadata=_UNDATED[kind])
+        self.figure.savefig(buffer, format=kind, dpi=300, **_SAVING[kind])
         self.figure.set_layout_engine("none")  # it is laid out now, which is half the work
         return buffer.getvalue()
 
