@@ -62,7 +62,7 @@ class Config(Section):
             if isinstance(values, list) and len(values) != self.horizon.periods
         ]
         problems += [
-            f"constraints.limits.{name}: give min, max, flow or total"
+            f"constraints.limits.{name}: give min, max or flow, or a total"
             for name, limit in self.constraints.limits.items()
             if limit.only_measures and name != self.objective.maximize
         ]
