@@ -8,7 +8,7 @@ from forestpso.base.errors import InputError
 from forestpso.experiments.design import Design
 from forestpso.experiments.local import run_locally
 from forestpso.experiments.store import ERROR, Run, Store
-from forestpso.experiments.worker import Task, Workload
+from forestpso.experiments.worker import Task, Workload, relaxation_key
 from forestpso.model.building import build_problem
 from forestpso.planning.solving import available_cores
 from forestpso.solvers.bound.relaxation import relax
@@ -51,10 +51,10 @@ def run_missing(
         return
     needed = {task.key for task in missing}
     settings = {setting.key: setting for setting in design.settings if setting.key in needed}
-    problems = {setting.problem_key: setting.config for setting in settings.values()}
+    distinct = {relaxation_key(setting): setting for setting in settings.values()}
     relaxations = {
-        key: relax(build_problem(design.forests[key], config), Stop())
-        for key, config in problems.items()
+        key: relax(build_problem(design.forests[key[0]], setting.config), Stop(), key[1])
+        for key, setting in distinct.items()
     }
     with closing(backend(Workload(settings, design.forests, relaxations), missing)) as runs:
         for run in runs:

@@ -10,10 +10,15 @@ from forestpso.experiments.store import ERROR, Run
 from forestpso.model.forest import Forest
 from forestpso.planning.case import Case, make_case
 from forestpso.planning.columns import decision_columns
-from forestpso.planning.solving import solve_case
+from forestpso.planning.solving import map_seconds, solve_case
 from forestpso.solvers.bound.relaxation import Relaxation
 
 MOST_CHOICES_KEPT = 2_000_000
+
+
+def relaxation_key(setting: Setting) -> tuple[str, float]:
+    """Settings with the same one share a bound, which is then the one that `solve` finds."""
+    return setting.problem_key, map_seconds(setting.config)
 
 
 class Task(NamedTuple):
@@ -27,7 +32,7 @@ class Workload:
 
     settings: dict[str, Setting]
     forests: dict[str, Forest]
-    relaxations: dict[str, Relaxation]
+    relaxations: dict[tuple[str, float], Relaxation]
     _cases: dict[str, Case] = field(default_factory=dict)
 
     def _case(self, setting: Setting) -> Case:
@@ -52,7 +57,7 @@ class Workload:
         )
         try:
             case = replace(self._case(setting), config=config)
-            relaxation = self.relaxations[setting.problem_key]
+            relaxation = self.relaxations[relaxation_key(setting)]
             result = solve_case(case, start=setting.start, relaxation=relaxation, explain=False)
         except Exception as error:  # whatever it is, the other runs go on
             return self.failure(task, f"{type(error).__name__}: {error}")

@@ -7,6 +7,14 @@ from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Forest
 
 
+def neighbour_sets(stands: int, pairs: Array) -> list[set[int]]:
+    around: list[set[int]] = [set() for _ in range(stands)]
+    for first, second in pairs.tolist():
+        around[first].add(second)
+        around[second].add(first)
+    return around
+
+
 def connected_groups(pairs: Array, members: Array) -> Array:
     """[period, stand]: a number for each member's group, over all periods; -1 for the others."""
     from scipy.sparse.csgraph import connected_components  # slow to import

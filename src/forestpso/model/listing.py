@@ -39,7 +39,7 @@ def require_room(count: float, entries: float, noun: str = "choices") -> None:
     limits.require_memory(needed, f"a problem with up to {count:,.0f} {noun}", _REMEDY)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Listing:
     network: Network
     audited: Callable[[Choices], tuple[Array, csr_array]] | None = None

@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 from forestpso.config.schema import Config
 from forestpso.model.choice_list import END
 from forestpso.model.forest import Array, Forest
-from forestpso.model.groups import connected_groups, group_areas
+from forestpso.model.groups import connected_groups, group_areas, neighbour_sets
 from forestpso.model.network import Network
 from forestpso.model.rules import TOLERANCE
 
@@ -72,10 +72,7 @@ def stands_in_no_block(network: Network, forest: Forest, config: Config) -> Arra
     in_block = np.append(group_areas(groups, forest.area) >= least, False)[groups]
     held = np.count_nonzero(in_block, axis=0) > 0
     if np.isfinite(most := _largest_opening(config)):
-        around: list[set[int]] = [set() for _ in range(stands)]
-        for first, second in pairs.tolist():
-            around[first].add(second)
-            around[second].add(first)
+        around = neighbour_sets(stands, pairs)
         periods = [int.from_bytes(bits.tobytes()) for bits in np.packbits(in_block.T, axis=1)]
         area = forest.area.tolist()
         for stand in np.flatnonzero(held).tolist():

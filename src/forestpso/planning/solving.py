@@ -7,6 +7,7 @@ from importlib import import_module
 
 import numpy as np
 
+from forestpso.config.schema import Config
 from forestpso.model.audit import Audit, audit
 from forestpso.model.choice_list import ChoiceList, joined_paths
 from forestpso.model.forest import Choices
@@ -15,7 +16,7 @@ from forestpso.planning.diagnosis.conflict import diagnose
 from forestpso.planning.result import Result, Status
 from forestpso.planning.rule_costs import rule_costs
 from forestpso.readers.plans import read_plan
-from forestpso.solvers.bound.relaxation import Relaxation, relax
+from forestpso.solvers.bound.relaxation import QUICK_MAP_SECONDS, Relaxation, needs_kernels, relax
 from forestpso.solvers.compiling import compiling_off_the_clock
 from forestpso.solvers.search import PROVEN_GAP, Outcome, Progress, Search, Step, relative_gap
 from forestpso.solvers.stopping import Stop
@@ -31,6 +32,8 @@ SOLVERS = {
 IP_TIME_LIMIT = 60.0
 DIAGNOSIS_SECONDS, LEAST_DIAGNOSIS_SECONDS = 20.0, 0.5
 BOUND_SHARE, LEAST_BOUND_SECONDS = 0.4, 0.5
+MAP_SHARES, MAP_SECONDS = (0.03, 0.12), 2.0
+"""Of a time limit, where green-up lasts one period and where it lasts longer; and without one."""
 HOPELESS_SHARE = 0.2
 COMPILING = "compiling kernels, on this first run only"
 
@@ -39,9 +42,15 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def time_limit_of(case: Case) -> float | None:
-    config = case.config
+def time_limit_of(config: Config) -> float | None:
     return config.time_limit or (IP_TIME_LIMIT if config.method == "ip" else None)
+
+
+def map_seconds(config: Config) -> float:
+    """The work that a solve puts into pricing the rule on openings."""
+    if limit := time_limit_of(config):
+        return max(limit * MAP_SHARES[config.constraints.green_up > 1], QUICK_MAP_SECONDS)
+    return QUICK_MAP_SECONDS if config.method in ("pso", "random") else MAP_SECONDS
 
 
 def idle_key_warnings(keys: Iterable[str], methods: Collection[str]) -> list[str]:
@@ -147,16 +156,16 @@ def solve_case(
     """`relaxation` spares many runs of one problem from each working out the bound."""
     config, warnings = case.config, list(case.warnings)
     stop = stop or Stop()
-    stop.limit = time_limit_of(case)
+    stop.limit = time_limit_of(config)
     located = _located_start(case, start, warnings)
-    needs_kernels = (
-        config.method != "ip" or config.ip.warm_start or not case.problem.listing.is_complete
-    )
-    with compiling_off_the_clock(stop, lambda: report(Progress(COMPILING, 0, None)), needs_kernels):
+    compiles = config.method != "ip" or config.ip.warm_start or needs_kernels(case.problem)
+    with compiling_off_the_clock(stop, lambda: report(Progress(COMPILING, 0, None)), compiles):
         if relaxation is None:
             report(Progress("bound", 0, None))
             relaxation = relax(
-                case.problem, stop.afresh(max(stop.remaining * BOUND_SHARE, LEAST_BOUND_SECONDS))
+                case.problem,
+                stop.afresh(max(stop.remaining * BOUND_SHARE, LEAST_BOUND_SECONDS)),
+                map_seconds(case.config),
             )
             if not relaxation.finished:
                 warnings.append("time ran out for the bound, so the gap may be much overstated")

@@ -7,10 +7,9 @@ from scipy.sparse import csr_array
 
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
-from forestpso.model.groups import connected_groups, group_areas, group_members
+from forestpso.model.groups import connected_groups, group_areas, group_members, neighbour_sets
 from forestpso.model.problem import Problem
 from forestpso.model.rules import TOLERANCE
-from forestpso.solvers.cliques import neighbour_sets
 
 Group = frozenset[int]
 
@@ -25,7 +24,7 @@ def _least(problem: Problem) -> float:
 
 
 def companies(problem: Problem, groups: list[Group]) -> list[Company]:
-    around = neighbour_sets(problem) if groups else []
+    around = neighbour_sets(problem.stands, problem.pairs) if groups else []
     borders = (
         tuple(sorted(set().union(*(around[one] for one in group)) - group)) for group in groups
     )
@@ -38,7 +37,11 @@ def companies(problem: Problem, groups: list[Group]) -> list[Company]:
 
 def small_groups(problem: Problem, most: int) -> list[Group]:
     """Every undersize stand, and then larger undersize groups while they are few."""
-    around, area, least = neighbour_sets(problem), problem.area.tolist(), _least(problem)
+    around, area, least = (
+        neighbour_sets(problem.stands, problem.pairs),
+        problem.area.tolist(),
+        _least(problem),
+    )
     groups = latest = [frozenset([stand]) for stand in range(problem.stands) if area[stand] < least]
     while latest and len(groups) < most:
         grown = {

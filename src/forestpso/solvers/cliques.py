@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from forestpso.model.problem import Problem
-
 
 def _extend(
     clique: list[int], options: set[int], done: set[int], around: list[set[int]]
@@ -18,14 +16,6 @@ def _extend(
                 [*clique, stand], options & around[stand], done & around[stand], around
             )
             options, done = options - {stand}, done | {stand}
-
-
-def neighbour_sets(problem: Problem) -> list[set[int]]:
-    around: list[set[int]] = [set() for _ in range(problem.stands)]
-    for first, second in problem.pairs.tolist():
-        around[first].add(second)
-        around[second].add(first)
-    return around
 
 
 def maximal_cliques(around: list[set[int]]) -> list[list[int]]:

@@ -7,10 +7,13 @@ from scipy.sparse import csr_array
 
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
-from forestpso.model.groups import connected_groups, group_areas
+from forestpso.model.groups import connected_groups, group_areas, neighbour_sets
 from forestpso.model.problem import Problem
 from forestpso.model.rules import TOLERANCE
-from forestpso.solvers.cliques import maximal_cliques, neighbour_sets
+from forestpso.solvers.cliques import maximal_cliques
+
+CLOSED_PRICE = 1e6
+"""In typical stands' values: for opening a closed place, which no plan may do."""
 
 
 class Cover(NamedTuple):
@@ -25,13 +28,21 @@ def _limit(problem: Problem) -> float:
 
 def unit_covers(problem: Problem, cliques: bool) -> list[Cover]:
     """Every pair, or every maximal clique, for the rule that neighbours are never both open."""
-    groups = maximal_cliques(neighbour_sets(problem)) if cliques else problem.pairs.tolist()
+    groups = (
+        maximal_cliques(neighbour_sets(problem.stands, problem.pairs))
+        if cliques
+        else problem.pairs.tolist()
+    )
     return [Cover(tuple(group), 1) for group in groups]
 
 
 def small_opening_covers(problem: Problem, most_sets: int) -> list[Cover]:
     """The connected groups past the opening limit, smallest first, while they are few."""
-    around, area, limit = neighbour_sets(problem), problem.area.tolist(), _limit(problem)
+    around, area, limit = (
+        neighbour_sets(problem.stands, problem.pairs),
+        problem.area.tolist(),
+        _limit(problem),
+    )
     allowed = {frozenset([stand]) for stand in range(problem.stands) if area[stand] <= limit}
     covers: list[Cover] = []
     while allowed and len(allowed) + len(covers) < most_sets:
@@ -79,7 +90,11 @@ def broken_covers(problem: Problem, plan: ChoiceList) -> list[Cover]:
     together = is_open[problem.pairs[:, 0]] & is_open[problem.pairs[:, 1]]
     if problem.maximum_opening is None:
         return [Cover(tuple(pair), 1) for pair in problem.pairs[together.any(axis=1)].tolist()]
-    around, area, limit = neighbour_sets(problem), problem.area.tolist(), _limit(problem)
+    around, area, limit = (
+        neighbour_sets(problem.stands, problem.pairs),
+        problem.area.tolist(),
+        _limit(problem),
+    )
     covers = set()
     for period in range(problem.periods):
         joined = set(problem.pairs[together[:, period]].ravel().tolist())

@@ -1,12 +1,15 @@
 """The problem's own units, so that no solver depends on the size of prices or areas."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
+from forestpso.model.listing import Listing
+from forestpso.model.problem import Problem
 from forestpso.model.rows import Accounts, Rows
 
 
@@ -51,6 +54,16 @@ def scales_of(choices: ChoiceList) -> Scales:
     amount = np.array([unit or 1.0 for unit in amounts])
     total = [spread(outputs @ (1.0 * (quantity == kind))) for kind in range(kinds)]
     return Scales(spread(choices.value) or 1.0, amount, np.maximum(total, amount))
+
+
+_TYPICAL: WeakKeyDictionary[Listing, Scales] = WeakKeyDictionary()
+
+
+def typical_scales(problem: Problem) -> Scales:
+    """The same whichever of the problem's paths a method has listed."""
+    if problem.listing not in _TYPICAL:
+        _TYPICAL[problem.listing] = scales_of(problem.listing.outline)
+    return _TYPICAL[problem.listing]
 
 
 def scaled_rows(rows: Rows, scales: Scales, tolerance: float) -> tuple[csr_array, Array]:

@@ -9,14 +9,17 @@ from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import group_argmax
-from forestpso.solvers.annealing.pool import promising_choices
 from forestpso.solvers.annealing.state import MOST_SLOTS, ChoiceGuide
 from forestpso.solvers.bound.relaxation import Relaxation
 from forestpso.solvers.kernels.row_layout import RowLayout
 from forestpso.solvers.kernels.tables import Tables, make_tables, period_bits, row_layout
 from forestpso.solvers.openings import opening_costs
-from forestpso.solvers.scales import Scales, scales_of
+from forestpso.solvers.path_finder import PathFinder
+from forestpso.solvers.path_pool import draw_pool
+from forestpso.solvers.scales import Scales, typical_scales
 from forestpso.solvers.search import Search
+
+DRAWS_PER_STAND, FEWEST_DRAWS, MOST_DRAWS = 200, 20, 1_200_000
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ def _slot_bits(problem: Problem, choices: ChoiceList, slots: int) -> Array:
 
 
 def price_choices(problem: Problem, choices: ChoiceList, relaxation: Relaxation) -> PricedProblem:
-    scales = scales_of(problem.listing.outline)
+    scales = typical_scales(problem)
     layout = row_layout(problem, choices, scales)
     tables, usable = make_tables(problem, choices, layout), relaxation.usable
     if usable is None or len(usable) != choices.size:
@@ -69,6 +72,19 @@ def price_choices(problem: Problem, choices: ChoiceList, relaxation: Relaxation)
         *layout.prices(relaxation.duals),
         group_argmax(np.where(usable, priced, -np.inf), choices.first_choice),
     )
+
+
+def promising_choices(problem: Problem, search: Search) -> ChoiceList:
+    """The relaxation's own paths are among them, so that the list can meet every row."""
+    relaxation, plans = search.relaxation, (search.start, problem.listing.idle_plan)
+    known = [(plan.stand, plan.paths) for plan in plans if plan]
+    if split := relaxation.split:
+        allowed = ~problem.network.uncuttable[split.choices.stand]
+        known.append((split.choices.stand[allowed], split.paths[allowed]))
+    draws = int(np.clip(MOST_DRAWS // problem.stands, FEWEST_DRAWS, DRAWS_PER_STAND))
+    prices = problem.rows.inequalities(0.0)[0].T @ relaxation.duals
+    finder = PathFinder(problem.network, search.seed)
+    return draw_pool(problem, finder, prices, relaxation.opening_prices, draws, known)
 
 
 def price_problem(problem: Problem, search: Search) -> PricedProblem:

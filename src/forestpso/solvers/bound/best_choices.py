@@ -1,28 +1,17 @@
 """Each stand's best choice at given prices: read off a complete list, or found on the network."""
 
-from typing import Protocol
-
 import numpy as np
 
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import group_argmax
-
-
-class BestChoices(Protocol):
-    group: Array
-    """By stand. Those of a group take the same choices at any prices on the accounts."""
-    stands: Array
-    """One of each group, in order."""
-    weight: Array
-    """Each group's size, in that stand's."""
-
-    def at(self, prices: Array, valued: bool) -> tuple[float, ChoiceList]:
-        """The sum of the best priced values, and the choices of `stands` that have them."""
+from forestpso.solvers.openings import opening_costs
 
 
 class FromList:
+    """Each stand is a group of its own."""
+
     def __init__(self, problem: Problem, choices: ChoiceList) -> None:
         self.choices, self.usable = choices, np.ones(choices.size, bool)
         self.outputs = problem.rows.accounts.of_forest(choices.outputs, choices.stand)
@@ -35,12 +24,23 @@ class FromList:
         return priced
 
     def at(self, prices: Array, valued: bool) -> tuple[float, ChoiceList]:
+        """The sum of the best priced values, and the choices of `stands` that have them."""
         priced = self.priced(prices, valued)
         best = group_argmax(priced, self.choices.first_choice)
         return float(priced[best].sum()), self.choices.take(best)
 
+    def total_at(self, prices: Array, opening_prices: Array) -> float:
+        priced = self.priced(prices, valued=True) - opening_costs(self.choices, opening_prices)
+        return float(np.maximum.reduceat(priced, self.choices.first_choice[:-1]).sum())
+
 
 class FromNetwork:
+    """The stands of a group take the same paths, whatever the prices on the accounts.
+
+    `group` is by stand, `stands` has one of each group, and `weight` is each group's size in that
+    stand's.
+    """
+
     def __init__(self, problem: Problem) -> None:
         from forestpso.solvers.path_finder import PathFinder  # it loads numba
 
@@ -56,7 +56,14 @@ class FromNetwork:
         values, paths = self.finder.find(self.stands, prices, valued=valued)
         return float(values @ self.weight), self.network.choices(self.stands, paths[:, 0])
 
+    def total_at(self, prices: Array, opening_prices: Array) -> float:
+        stands = np.arange(self.network.stands)
+        return float(self.finder.find(stands, prices, opening_prices)[0].sum())
 
-def best_choices(problem: Problem) -> FromList | FromNetwork:
+
+BestChoices = FromList | FromNetwork
+
+
+def best_choices(problem: Problem) -> BestChoices:
     listing = problem.listing
     return FromList(problem, listing.all_paths) if listing.is_complete else FromNetwork(problem)

@@ -12,11 +12,12 @@ from forestpso.solvers.bound.best_choices import FromList, best_choices
 from forestpso.solvers.bound.oversize import drop_oversize_choices
 from forestpso.solvers.bound.priced_rows import PricedRows
 from forestpso.solvers.bound.pricing import Pricer, Solution, Split
-from forestpso.solvers.bound.spatial import price_neighbours
-from forestpso.solvers.scales import scales_of
+from forestpso.solvers.bound.spatial_exact import MOST_EXACT_CHOICES, SpatialPrices, exact_prices
+from forestpso.solvers.scales import typical_scales
 from forestpso.solvers.stopping import Stop
 
 PRECISION = 1e-7
+QUICK_MAP_SECONDS = 0.4
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,34 @@ def _exact_optimum(pricer: Pricer, eased: Solution, stop: Stop) -> tuple[Pricer,
     return pricer, solution
 
 
-def relax(problem: Problem, stop: Stop, rows_only: bool = False) -> Relaxation:
-    """`rows_only` leaves out the exact optimum, and the rules on neighbours."""
-    scales, no_duals = scales_of(problem.listing.outline), np.zeros(len(problem.rows))
+def _is_short(problem: Problem) -> bool:
+    return problem.listing.is_complete and problem.listing.size <= MOST_EXACT_CHOICES
+
+
+def _spatial_prices(
+    pricer: Pricer, rows: PricedRows, solution: Solution, stop: Stop, seconds: float
+) -> SpatialPrices | None:
+    if stop.reached:
+        return None
+    if _is_short(pricer.problem):
+        return exact_prices(pricer, rows, solution, stop)
+    from forestpso.solvers.bound.spatial import smooth_prices  # it loads numba
+
+    return smooth_prices(pricer, rows, solution, stop, seconds)
+
+
+def needs_kernels(problem: Problem) -> bool:
+    return not problem.listing.is_complete or (problem.limits_openings and not _is_short(problem))
+
+
+def relax(
+    problem: Problem, stop: Stop, map_seconds: float = QUICK_MAP_SECONDS, rows_only: bool = False
+) -> Relaxation:
+    """`map_seconds` is about how much work may go into pricing the rule on openings.
+
+    `rows_only` leaves that out, and the exact optimum.
+    """
+    scales, no_duals = typical_scales(problem), np.zeros(len(problem.rows))
     if not problem.maximises:
         return Relaxation(None, no_duals)
     pricer = Pricer(problem, scales, best := best_choices(problem))
@@ -85,7 +111,7 @@ def relax(problem: Problem, stop: Stop, rows_only: bool = False) -> Relaxation:
     if (
         problem.limits_openings
         and not rows_only
-        and (spatial := price_neighbours(pricer, rows, solution, stop))
+        and (spatial := _spatial_prices(pricer, rows, solution, stop, map_seconds))
     ):
         spatial_cost = max(bound - spatial.bound, 0) * scales.value
         if spatial.bound < bound:

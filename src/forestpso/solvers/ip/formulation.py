@@ -18,7 +18,7 @@ from forestpso.solvers.openings import (
     small_opening_covers,
     unit_covers,
 )
-from forestpso.solvers.scales import scales_of
+from forestpso.solvers.scales import typical_scales
 
 STAND_VALUE = 1000.0
 """A typical stand's value here, whatever the currency: solvers' tolerances are absolute."""
@@ -57,7 +57,7 @@ class Formulation:
     def __init__(self, problem: Problem, cliques: bool, as_stated: bool = False) -> None:
         """`as_stated` keeps the user's own units and limits, for a model that is exported."""
         self.problem, self.binaries = problem, Binaries(problem)
-        choices, scales = self.binaries.choices, scales_of(problem.listing.outline)
+        choices, scales = self.binaries.choices, typical_scales(problem)
         if as_stated:
             scales = scales._replace(
                 amount=np.ones_like(scales.amount), total=np.ones_like(scales.total)
