@@ -11,10 +11,11 @@ from forestpso.solvers.kernels.paths import NetworkTables, Prices, Scratch, trac
 from forestpso.solvers.kernels.rng import new_rng
 
 
-def _tables(network: Network) -> NetworkTables:
+def _tables(network: Network, largest: Array) -> NetworkTables:
     arcs, accounts, component = network.arcs, network.accounts, network.component
     later = np.argsort(component[: network.first_of_level[-2]], kind="stable")
-    likeness = np.column_stack([component[network.root], network.haul, accounts.zone])
+    size = np.where(network.scale > largest.min(), network.scale, 0)  # where it bars any arc
+    likeness = np.column_stack([component[network.root], network.haul, accounts.zone, size])
     whole_numbers = {
         "first_arc": network.first_arc,
         "head": arcs.head,
@@ -35,6 +36,7 @@ def _tables(network: Network) -> NetworkTables:
         **{name: np.array(values, np.int64, order="C") for name, values in whole_numbers.items()},
         cuts=np.diff(arcs.clearcuts.indptr) > 0,
         npv=arcs.npv,
+        largest_scale=largest,
         hauled=arcs.hauled,
         terminal=network.terminal,
         account=arcs.outputs.indices.astype(np.uint32),
@@ -48,8 +50,10 @@ def _tables(network: Network) -> NetworkTables:
 
 
 class PathFinder:
-    def __init__(self, network: Network, *seeds: int) -> None:
-        self.network, self.tables = network, _tables(network)
+    def __init__(self, network: Network, largest_scale: Array | None = None, seed: int = 0) -> None:
+        """`largest_scale` is by arc: no larger stand may take it."""
+        largest = np.full(len(network.tail), np.inf) if largest_scale is None else largest_scale
+        self.network, self.tables = network, _tables(network, largest)
         arcs, nodes = len(network.arcs.head), len(network.first_arc)
         self.scratch = Scratch(
             own_prices=np.zeros(network.accounts.own),
@@ -61,7 +65,7 @@ class PathFinder:
             by_harvest=np.zeros(arcs, np.int64),
             harvests=np.zeros(nodes, np.int64),
             taken=np.zeros(network.accounts.periods + 1, np.bool_),
-            rng=new_rng(*seeds, 4),
+            rng=new_rng(seed, 4),
         )
 
     def find(

@@ -26,22 +26,19 @@ def _signatures(network: Network, paths: Array) -> Array:
 def draw_pool(
     problem: Problem,
     finder: PathFinder,
+    stands: Array,
     account_prices: Array,
     opening_prices: Array | None,
     draws: int,
     known: list[tuple[Array, Array]],
+    valued: bool = True,
 ) -> ChoiceList:
     """Each stand's best path and others drawn near it, with the `known` stands and paths."""
-    network, stands, value_unit = (
-        problem.network,
-        np.arange(problem.stands),
-        typical_scales(problem).value,
-    )
-    if problem.initially_open.any():
-        closed = closed_places(problem) * CLOSED_PRICE * value_unit
-        opening_prices = closed if opening_prices is None else closed + opening_prices
+    network, value_unit = problem.network, typical_scales(problem).value
+    if opening_prices is not None and problem.initially_open.any():
+        opening_prices = opening_prices + closed_places(problem) * CLOSED_PRICE * value_unit
     tie = TIE * value_unit / network.scale.mean()
-    _, drawn = finder.find(stands, account_prices, opening_prices, draws=draws, tie=tie)
+    _, drawn = finder.find(stands, account_prices, opening_prices, valued, draws, tie)
     pieces = [*known, (stands.repeat(1 + draws), drawn.reshape(-1, drawn.shape[2]))]
     stand = np.concatenate([piece[0] for piece in pieces])
     paths = joined_paths(*(piece[1] for piece in pieces))

@@ -19,7 +19,7 @@ from forestpso.solvers.path_pool import draw_pool
 from forestpso.solvers.scales import Scales, typical_scales
 from forestpso.solvers.search import Search
 
-DRAWS_PER_STAND, FEWEST_DRAWS, MOST_DRAWS = 200, 20, 1_200_000
+DRAWS_PER_STAND, FEWEST_DRAWS, MOST_DRAWS = 200, 20, 800_000
 
 
 @dataclass(frozen=True)
@@ -78,13 +78,13 @@ def promising_choices(problem: Problem, search: Search) -> ChoiceList:
     """The relaxation's own paths are among them, so that the list can meet every row."""
     relaxation, plans = search.relaxation, (search.start, problem.listing.idle_plan)
     known = [(plan.stand, plan.paths) for plan in plans if plan]
-    if split := relaxation.split:
-        allowed = ~problem.network.uncuttable[split.choices.stand]
-        known.append((split.choices.stand[allowed], split.paths[allowed]))
+    known += [(split.choices.stand, split.paths) for split in [relaxation.priced_split] if split]
     draws = int(np.clip(MOST_DRAWS // problem.stands, FEWEST_DRAWS, DRAWS_PER_STAND))
     prices = problem.rows.inequalities(0.0)[0].T @ relaxation.duals
-    finder = PathFinder(problem.network, search.seed)
-    return draw_pool(problem, finder, prices, relaxation.opening_prices, draws, known)
+    finder = PathFinder(problem.network, relaxation.largest_scale, search.seed)
+    if (openings := relaxation.opening_prices) is None and problem.initially_open.any():
+        openings = np.zeros((problem.stands, problem.periods))
+    return draw_pool(problem, finder, np.arange(problem.stands), prices, openings, draws, known)
 
 
 def price_problem(problem: Problem, search: Search) -> PricedProblem:

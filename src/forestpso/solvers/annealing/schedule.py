@@ -63,7 +63,7 @@ TARGET = Schedule(
     push_share=(0.5, 0.5),
 )
 """A target volume has no duals to level the choices, so its search starts much hotter."""
-BLOCK_PENALTY = (0.02, 0.5)
+BLOCK_PENALTY = (0.5, 5.0)
 
 
 def _largeness(problem: Problem) -> float:

@@ -12,8 +12,11 @@ from forestpso.solvers.openings import opening_costs
 class FromList:
     """Each stand is a group of its own."""
 
-    def __init__(self, problem: Problem, choices: ChoiceList) -> None:
-        self.choices, self.usable = choices, np.ones(choices.size, bool)
+    def __init__(self, problem: Problem, choices: ChoiceList, usable: Array | None = None) -> None:
+        self.choices, self.usable = (
+            choices,
+            np.ones(choices.size, bool) if usable is None else usable,
+        )
         self.outputs = problem.rows.accounts.of_forest(choices.outputs, choices.stand)
         self.group = self.stands = np.arange(problem.stands)
         self.weight = np.ones(problem.stands)
@@ -41,11 +44,12 @@ class FromNetwork:
     stand's.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, largest_scale: Array | None = None) -> None:
         from forestpso.solvers.path_finder import PathFinder  # it loads numba
 
         self.network = network = problem.network
-        self.finder = PathFinder(network)
+        self.largest_scale = largest_scale
+        self.finder = PathFinder(network, largest_scale)
         likeness = np.column_stack([self.finder.tables.family, network.root, network.uncuttable])
         _, first, group = np.unique(likeness, axis=0, return_index=True, return_inverse=True)
         self.stands = np.sort(first)

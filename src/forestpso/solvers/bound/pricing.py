@@ -6,26 +6,28 @@ The small master programme only finds good prices, so no bound depends on its ac
 
 from typing import NamedTuple
 
-import highspy
 import numpy as np
-from scipy.sparse import csc_array, csr_array, eye_array, vstack
+from scipy.sparse import csr_array
 
 from forestpso.model.choice_list import ChoiceList, joined_paths
 from forestpso.model.forest import Array, Choices
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import expand, group_starts
 from forestpso.solvers.bound.best_choices import BestChoices, FromList
+from forestpso.solvers.bound.master import MANY_ROWS, Columns, Master
 from forestpso.solvers.bound.priced_rows import PricedRows
 from forestpso.solvers.scales import Scales
 from forestpso.solvers.stopping import Stop
 
 PARTS_OF_A_LIST, PARTS_OF_A_NETWORK = 24, 400
 """More parts take fewer rounds and a larger master. A round costs more on the network."""
+MOST_PARTS = 20_000
 SMOOTHING = 0.5
 GREATEST_PRICE = 1e4
 """In stand values for a stand's volume. It keeps the master feasible."""
 MOST_ROUNDS = 1_000
 ROUNDS_BETWEEN_PROOFS = 10
+MOST_STARTING_COLUMNS = 8
 NOISE = 1e-9
 
 
@@ -35,16 +37,6 @@ class Split(NamedTuple):
     choices: Choices
     paths: Array
     share: Array
-
-
-class Columns(NamedTuple):
-    """For each of some parts of the forest, one choice for all its stands."""
-
-    part: Array
-    value: Array
-    totals: csr_array
-    paths: Array
-    """By group."""
 
 
 class Solution(NamedTuple):
@@ -57,56 +49,8 @@ class Solution(NamedTuple):
     infeasible: bool
     columns: list[Columns]
     shares: list[Array]
-
-
-class _Master:
-    def __init__(self, rows: PricedRows, parts: int, penalties: Array, peak_unit: Array) -> None:
-        self.rows, self.parts, self.count = rows, parts, len(rows.limits)
-        self.highs, self.columns = highspy.Highs(), list[Columns]()
-        self.highs.silent()
-        self.highs.setOptionValue("presolve", "off")
-        self.highs.setOptionValue("simplex_strategy", 4)  # primal: new columns keep the basis
-        lower = np.append(np.full(self.count, -np.inf), np.ones(parts))
-        self.highs.addRows(len(lower), lower, np.append(rows.limits, np.ones(parts)), 0, [], [], [])
-        self._add(-penalties, -eye_array(self.count, format="csc"), 0.0)
-        self._add(np.zeros(len(peak_unit)), csc_array(rows.peaks * peak_unit), -np.inf)
-        self.first_column = self.count + len(peak_unit)
-
-    def _add(self, values: Array, entries: csc_array, lower: float) -> None:
-        count = len(values)
-        bounds = np.full(count, lower), np.full(count, np.inf)
-        self.highs.addCols(
-            count, -values, *bounds, entries.nnz, entries.indptr[:-1], entries.indices, entries.data
-        )
-
-    def add(self, columns: Columns) -> None:
-        count = len(columns.part)
-        one_each = csc_array(
-            (np.ones(count), columns.part, np.arange(count + 1)), (self.parts, count)
-        )
-        self._add(
-            columns.value, vstack([self.rows.matrix @ columns.totals.T, one_each], "csc"), 0.0
-        )
-        self.columns.append(columns)
-
-    def solve(self, stop: Stop) -> bool:
-        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + min(stop.remaining, 1e9))
-        self.highs.run()
-        if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal and not stop.reached:
-            self.highs.clearSolver()  # a basis can go bad after many changes
-            self.highs.run()
-        if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return False
-        solution = self.highs.getSolution()
-        values, duals = np.array(solution.col_value), -np.array(solution.row_dual)
-        self.value, self.duals, self.part_values = (
-            -self.highs.getObjectiveValue(),
-            *np.split(duals, [self.count]),
-        )
-        self.overrun = float(values[: self.count][~self.rows.is_goal].sum())
-        ends = np.cumsum([len(columns.part) for columns in self.columns])
-        self.shares = np.split(values[self.first_column :], ends[:-1])
-        return True
+    near: bool
+    """Whether `bound` is at least near the optimum."""
 
 
 def _kept(columns: Columns, which: Array) -> Columns:
@@ -119,10 +63,12 @@ class Pricer:
         self.problem, self.scales, self.best = problem, scales, best
         accounts, groups = problem.rows.accounts, len(best.stands)
         usual = PARTS_OF_A_LIST if isinstance(best, FromList) else PARTS_OF_A_NETWORK
-        zoned = accounts.first_peak > accounts.own
-        self.parts = min(max(usual, zoned * len(problem.rows)), groups)
+        self.has_many_rows = len(problem.rows) > MANY_ROWS
+        self.parts = min(MOST_PARTS if self.has_many_rows else usual, groups)
         self.part = np.arange(groups) % self.parts
-        if zoned:  # a part that lies in few zones touches few rows
+        if (
+            self.has_many_rows and self.parts < groups
+        ):  # a part that lies in few zones touches few rows
             by_zone = np.lexsort(accounts.zone[best.stands].T)
             self.part[by_zone] = np.arange(groups) * self.parts // groups
         self._sum = csr_array((best.weight, (self.part, np.arange(groups))))
@@ -148,6 +94,18 @@ class Pricer:
         value = self._sum @ choices.value / self.scales.value if gain is None else totals @ gain
         return Columns(np.arange(self.parts), value, totals, choices.paths)
 
+    def starting_columns(self, choices: ChoiceList, gain: Array | None) -> list[Columns]:
+        """From some choices for each group: each group's first, then its second, and so on."""
+        first = group_starts(self.best.group[choices.stand], len(self.best.stands))
+        counts = np.diff(first)
+        return [
+            _kept(
+                self._columns(choices.take(first[:-1] + rank % counts), gain),
+                np.bincount(self.part, counts > rank) > 0,
+            )
+            for rank in range(min(counts.max(), MOST_STARTING_COLUMNS))
+        ]
+
     def maximise(
         self,
         rows: PricedRows,
@@ -160,9 +118,7 @@ class Pricer:
         """The objective; or, with no goals, what `gain` gives for each unit in an account."""
         accounts = self.problem.rows.accounts
         penalties = np.where(rows.is_goal, rows.caps if gain is None else 0.0, GREATEST_PRICE)
-        master = _Master(
-            rows, self.parts, penalties, self.scales.of_accounts(accounts)[accounts.first_peak :]
-        )
+        master = Master(rows, accounts, self.scales, self.parts, penalties)
         for known in columns or []:
             master.add(known)
         duals = np.zeros(len(rows.limits)) if duals is None else rows.balanced(duals)
@@ -202,7 +158,14 @@ class Pricer:
                 shares.append(share[share > NOISE])
         solved = closed and master.overrun <= 1e-7
         return Solution(
-            best_bound, best_duals, accounts.with_peaks(totals), solved, infeasible, used, shares
+            best_bound,
+            best_duals,
+            accounts.with_peaks(totals),
+            solved,
+            infeasible,
+            used,
+            shares,
+            closed,
         )
 
     def split(self, solution: Solution) -> Split | None:

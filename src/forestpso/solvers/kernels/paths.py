@@ -22,6 +22,7 @@ class NetworkTables(NamedTuple):
     period: Array
     cuts: Array
     npv: Array
+    largest_scale: Array
     hauled: Array
     ending: Array
     terminal: Array
@@ -86,7 +87,7 @@ def price_arcs(net: NetworkTables, prices: Prices, scratch: Scratch, stand: int,
         value *= prices.npv_weight
         for at in range(net.first_output[arc], net.first_output[arc + 1]):
             value -= net.amount[at] * scratch.own_prices[net.account[at]]
-        scratch.priced[arc] = value
+        scratch.priced[arc] = value if net.scale[stand] <= net.largest_scale[arc] else -np.inf
 
 
 @inner

@@ -16,18 +16,19 @@ class SoftTables(NamedTuple):
     """What each choice uses, as a sparse matrix."""
 
     first_choice: Array
+    weight: Array
     value: Array
     first_use: Array
     resource: Array
     amount: Array
-    priced: Array
-    """Filled in by each call."""
+    share: Array
+    """Of its stand, for each choice. Each call fills it in."""
 
 
 @kernel
 def soft_maximum(tables: SoftTables, prices: Array, temperature: float, used: Array) -> float:
     """The sum over stands of log-sum-exp; `used` gets its gradient's negative."""
-    total, priced = 0.0, tables.priced
+    total, priced = 0.0, tables.share
     for resource in range(len(used)):
         used[resource] = 0.0
     for stand in range(len(tables.first_choice) - 1):
@@ -44,8 +45,9 @@ def soft_maximum(tables: SoftTables, prices: Array, temperature: float, used: Ar
             weights += priced[choice]
         for choice in range(first, stop):
             if priced[choice]:
-                share = priced[choice] / weights
+                priced[choice] /= weights
+                share = priced[choice] * tables.weight[stand]
                 for at in range(tables.first_use[choice], tables.first_use[choice + 1]):
                     used[tables.resource[at]] += tables.amount[at] * share
-        total += best + temperature * math.log(weights)
+        total += (best + temperature * math.log(weights)) * tables.weight[stand]
     return total
