@@ -6,7 +6,13 @@ from forestpso.model.forest import Array
 from forestpso.solvers.annealing.energy import cost_now, priced_value
 from forestpso.solvers.annealing.moves import MOST_LINKS, gain, keep_if_best, note_change
 from forestpso.solvers.annealing.state import ChoiceGuide, RunState, StepSettings
-from forestpso.solvers.kernels.blocks import is_cut, shortfall_change
+from forestpso.solvers.kernels.blocks import (
+    LEAST_SHORTFALL,
+    ROUNDING,
+    is_cut,
+    shortfall_change,
+    shortfall_of_joining,
+)
 from forestpso.solvers.kernels.jit import as_index, as_int, inlined, inner
 from forestpso.solvers.kernels.lanes import lowest_bit
 from forestpso.solvers.kernels.rng import below, uniform
@@ -14,7 +20,8 @@ from forestpso.solvers.kernels.spatial import fits
 from forestpso.solvers.kernels.tables import BlockRule, Tables
 from forestpso.solvers.kernels.tally import shift
 
-JOIN_SHARE, WHOLE_BLOCK_SHARE = 0.5, 0.2
+JOIN_SHARE, WHOLE_BLOCK_SHARE = 0.4, 0.15
+NEIGHBOURS_ASKED = 3
 
 
 @inlined
@@ -24,15 +31,14 @@ def note_best_by_period(
     if blocks is None:
         return
     best, never = state.by_period[stand], state.by_period.shape[1] - 1
+    for period in range(len(best)):
+        best[period] = tables.lifted
     for choice in range(tables.first_choice[stand], tables.first_choice[stand + 1]):
-        worth, cuts = priced_value(tables, guide, state, as_index(choice)), False
+        state.worth[choice], cuts = priced_value(tables, guide, state, as_index(choice)), False
         for period in range(never + 1):
             holds = not cuts if period == never else is_cut(blocks, as_index(choice), period)
             cuts |= holds
-            if holds and (
-                best[period] == tables.lifted
-                or worth > priced_value(tables, guide, state, best[period])
-            ):
+            if holds and guide.usable[choice] and state.worth[choice] > state.worth[best[period]]:
                 best[period] = choice
 
 
@@ -67,6 +73,17 @@ def enlist(tables: Tables, state: RunState, links: int, stand: int, choice: int)
             return links
     state.left[links], state.entered[links] = state.plan[stand], choice
     return links + 1
+
+
+@inlined
+def better_company(tables: Tables, blocks: BlockRule, state: RunState, stand: int) -> int:
+    """Of a few neighbours' periods, the stand's choice for the one that suits it best."""
+    best = as_index(tables.lifted)
+    for _ in range(NEIGHBOURS_ASKED):
+        theirs = state.plan[some_neighbour(tables, state.rng, stand)]
+        choice = state.by_period[stand, some_period(blocks, state, theirs, state.plan[stand])]
+        best = choice if state.worth[choice] > state.worth[best] else best
+    return best
 
 
 @inner
@@ -105,6 +122,37 @@ def stage_block_move(tables: Tables, blocks: BlockRule, state: RunState, choice:
     return links
 
 
+@inner
+def enlist_left_behind(
+    tables: Tables, blocks: BlockRule, state: RunState, links: int, link: int
+) -> int:
+    """Each neighbour that a link leaves in an undersize block joins another, or is left uncut."""
+    plan, stand = state.plan, tables.stand[state.left[link]]
+    vacated = some_period(blocks, state, state.left[link], state.entered[link])
+    if vacated == state.by_period.shape[1] - 1:
+        return links
+    for other in tables.neighbour[
+        tables.first_neighbour[stand] : tables.first_neighbour[stand + 1]
+    ]:
+        if (
+            is_cut(blocks, plan[other], vacated)
+            and shortfall_of_joining(tables, blocks, plan, state.walk, other, vacated) > 0
+        ):
+            links = enlist(
+                tables, state, links, other, better_company(tables, blocks, state, other)
+            )
+    return links
+
+
+@inlined
+def looks_poor(state: RunState, links: int, allowance: float) -> bool:
+    """At the present prices, which is far quicker to tell than its true cost."""
+    worth = allowance
+    for link in range(links):
+        worth += state.worth[state.entered[link]] - state.worth[state.left[link]]
+    return worth < 0 and state.progress[0]["shortfall"] < LEAST_SHORTFALL / 2
+
+
 @inlined
 def try_block_move(
     tables: Tables,
@@ -117,22 +165,31 @@ def try_block_move(
     if blocks is None:
         return
     links = stage_block_move(tables, blocks, state, choice)
-    plan, worth, shortfall = state.plan, 0.0, 0.0
-    for link in range(links):
-        old, new = state.left[link], state.entered[link]
-        shortfall += shortfall_change(tables, blocks, plan, state.walk, tables.stand[old], new)
-        worth += gain(tables, state, step, cost_now(tables, state, step), (old,), (new,))
-        plan[tables.stand[old]] = new
-        shift(tables, state.tally, old, new)
-    accepted = worth - step.block_penalty * shortfall > -allowance
+    if looks_poor(state, links, allowance + step.proposal_range / 2):
+        return
+    plan, shortfall, staged, made = state.plan, 0.0, links, 0
+    while made < links:
+        stand, new = tables.stand[state.left[made]], state.entered[made]
+        shortfall += shortfall_change(tables, blocks, plan, state.walk, stand, new)
+        plan[stand], made = new, made + 1
+        for link in range(staged if made == staged and shortfall > ROUNDING else 0):
+            links = enlist_left_behind(tables, blocks, state, links, link)
+    allowance -= step.block_penalty * shortfall
+    accepted = not looks_poor(state, links, allowance + step.proposal_range / 2)
     for new in state.entered[:links]:
         accepted = accepted and fits(tables, plan, state.walk, tables.stand[new], new)
-    for link in range(links):
-        if accepted:
-            note_change(state, tables.stand[state.left[link]])
-        else:
-            plan[tables.stand[state.left[link]]] = state.left[link]
-            shift(tables, state.tally, state.entered[link], state.left[link])
-    if accepted:
+    shifted = links if accepted else 0
+    for link in range(shifted):
+        old, new = state.left[link], state.entered[link]
+        allowance += gain(tables, state, step, cost_now(tables, state, step), (old,), (new,))
+        shift(tables, state.tally, old, new)
+    if accepted and allowance > 0:
+        for old in state.left[:links]:
+            note_change(state, tables.stand[old])
         state.progress[0]["shortfall"] += shortfall
         keep_if_best(tables, state)
+        return
+    for link in range(links):
+        plan[tables.stand[state.left[link]]] = state.left[link]
+        if link < shifted:
+            shift(tables, state.tally, state.entered[link], state.left[link])

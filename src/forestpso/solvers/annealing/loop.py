@@ -16,7 +16,7 @@ from forestpso.solvers.kernels.tables import Tables
 from forestpso.solvers.kernels.tally import copy_into, recount
 
 CHAINS_BETWEEN_PRICINGS = 64
-BLOCK_MOVES_BETWEEN_PRICINGS = 64
+BLOCK_MOVES_BETWEEN_PRICINGS = 128
 EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024).astype(np.float32)
 """Quantiles of the exponential distribution: a look-up is much quicker than a logarithm."""
 

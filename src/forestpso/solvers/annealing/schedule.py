@@ -63,7 +63,18 @@ TARGET = Schedule(
     push_share=(0.5, 0.5),
 )
 """A target volume has no duals to level the choices, so its search starts much hotter."""
-BLOCK_PENALTY = (0.5, 5.0)
+BLOCKS = Schedule(
+    temperature=(0.02, 8e-4),
+    quadratic_penalty=(2e-3, 0.3),
+    linear_penalty=(1.4e-3, 6e-3),
+    price_step=(3e-5, 1e-4),
+    broken_share=(0.36, 0.11),
+    proposal_range=(0.08, 0.08),
+    push_share=(0.02, 0.02),
+)
+"""In place of LARGE under a minimum block: whole blocks move, so the rows must give more."""
+SMALL_BLOCKS = SMALL._replace(temperature=(0.04, 2e-3), proposal_range=(0.3, 0.8))
+BLOCK_PENALTY = (0.3, 8.0)
 
 
 def _largeness(problem: Problem) -> float:
@@ -86,6 +97,8 @@ def settings_at(
     """`price_speed` runs from 0, for steady prices, to 1, for prices that swing."""
     if problem.maximises:
         values = _blend(SMALL.at(phase), LARGE.at(phase), _largeness(problem))
+        if problem.minimum_block is not None:
+            values = _blend(SMALL_BLOCKS.at(phase), BLOCKS.at(phase), _largeness(problem))
         values = _blend(values, FAST_PRICES.at(phase), price_speed)
     else:
         values = TARGET.at(phase)

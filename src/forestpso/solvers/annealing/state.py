@@ -79,6 +79,8 @@ class RunState(NamedTuple):
     proposals: Proposals
     by_period: Array
     """Under a minimum block, [stand, period]: its best choice that cuts then, and last never."""
+    worth: Array
+    """With it, by choice: the priced value when its stand was last looked at."""
     best: Array
     best_standing: Array
     """One record of STANDING."""

@@ -112,7 +112,9 @@ def relax(
         Pricer(problem, scales, best_choices(problem)),
         PricedRows(problem.rows, scales, TOLERANCE),
     )
-    solution = rows_optimum(pricer, rows, first := stop.within(stop.remaining * ROWS_SHARE), PRECISION)
+    solution = rows_optimum(
+        pricer, rows, first := stop.within(stop.remaining * ROWS_SHARE), PRECISION
+    )
     finished, optimum, split = solution.near or solution.infeasible, None, None
     free_to_solve = solution.infeasible and problem.network.uncuttable.any()
     if not rows_only and ((solution.near and not first.reached) or free_to_solve):
