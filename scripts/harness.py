@@ -47,10 +47,10 @@ def forestpso(*arguments):
         return Measured(seconds, peak / 2**20, json.load(output))
 
 
-def generated(stands, seed=1):
-    folder = WORK / f"forest-{stands}-{seed}"
+def generated(stands, seed=1, *flags):
+    folder = WORK / f"forest-{stands}-{seed}{''.join(flags)}"
     if not (folder / "config.yaml").exists():
-        forestpso("generate", folder, "--stands", stands, "--seed", seed)
+        forestpso("generate", folder, "--stands", stands, "--seed", seed, *flags)
     return folder / "config.yaml"
 
 

@@ -30,6 +30,8 @@ class PricedProblem:
     layout: RowLayout
     tables: Tables
     guide: ChoiceGuide
+    crowding: float
+    """How far the rule on openings lowers the bound, for each stand, in the tables' units."""
     prices: Array
     zone_prices: Array
     best_priced: Array
@@ -69,6 +71,7 @@ def price_choices(problem: Problem, choices: ChoiceList, relaxation: Relaxation)
         layout,
         tables,
         ChoiceGuide(_slot_bits(problem, choices, slots), slots, usable, merit),
+        (relaxation.spatial_cost or 0.0) / layout.value_unit / problem.stands,
         *layout.prices(relaxation.duals),
         group_argmax(np.where(usable, priced, -np.inf), choices.first_choice),
     )

@@ -122,7 +122,9 @@ class AnnealingRun:
 
     def settings(self, phase: float) -> StepSettings:
         problem = self.priced.problem
-        step = settings_at(problem, phase, self.price_speed, self.threshold_accepting)
+        step = settings_at(
+            problem, self.priced.crowding, phase, self.price_speed, self.threshold_accepting
+        )
         return urgent(step) if self.least_violation > 0 and phase > overdue_phase(problem) else step
 
     def load_kernel(self) -> None:

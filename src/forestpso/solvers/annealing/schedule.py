@@ -63,6 +63,18 @@ TARGET = Schedule(
     push_share=(0.5, 0.5),
 )
 """A target volume has no duals to level the choices, so its search starts much hotter."""
+CROWDED = Schedule(
+    temperature=(0.012, 3e-4),
+    quadratic_penalty=(3e-3, 1.0),
+    linear_penalty=(1.4e-3, 6e-3),
+    price_step=(1e-5, 9e-5),
+    broken_share=(0.36, 0.11),
+    proposal_range=(3.3e-3, 0.1),
+    push_share=(0.15, 0.15),
+)
+"""In place of LARGE where neighbours cost each other much."""
+CROWDING = (0.002, 0.008)
+"""What openings cost a stand, in typical stands' values, where that begins and where it is so."""
 BLOCKS = Schedule(
     temperature=(0.02, 8e-4),
     quadratic_penalty=(2e-3, 0.3),
@@ -92,11 +104,14 @@ def usual_price_speed(problem: Problem) -> float:
 
 
 def settings_at(
-    problem: Problem, phase: float, price_speed: float, threshold: bool
+    problem: Problem, crowding: float, phase: float, price_speed: float, threshold: bool
 ) -> StepSettings:
     """`price_speed` runs from 0, for steady prices, to 1, for prices that swing."""
     if problem.maximises:
-        values = _blend(SMALL.at(phase), LARGE.at(phase), _largeness(problem))
+        large = _blend(
+            LARGE.at(phase), CROWDED.at(phase), float(np.interp(crowding, CROWDING, [0, 1]))
+        )
+        values = _blend(SMALL.at(phase), large, _largeness(problem))
         if problem.minimum_block is not None:
             values = _blend(SMALL_BLOCKS.at(phase), BLOCKS.at(phase), _largeness(problem))
         values = _blend(values, FAST_PRICES.at(phase), price_speed)

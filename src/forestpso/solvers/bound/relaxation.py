@@ -20,7 +20,7 @@ from forestpso.solvers.stopping import Stop
 
 PRECISION = 1e-7
 ROWS_SHARE = 0.8
-QUICK_MAP_SECONDS = 0.4
+QUICK_MAP_SECONDS = 0.3
 
 
 @dataclass(frozen=True)

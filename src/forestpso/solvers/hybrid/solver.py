@@ -19,6 +19,8 @@ from forestpso.solvers.search import Outcome, Search
 POPULATION, LEAST_POPULATION = 6, 2
 TURN_MOVES_PER_CHOICE = 1_000
 MOST_FULL_TURNS = 64
+STANDS_FOR_ONE_TURN = 500
+"""From here, one long run on each core does better in a given time than many short ones."""
 
 
 class Hybrid:
@@ -37,6 +39,8 @@ class Hybrid:
             else self.stop.remaining * MOVES_PER_SECOND * search.threads
         )
         length = max(TURN_MOVES_PER_CHOICE * choices, moves / MOST_FULL_TURNS)
+        if self.timed and self.priced.problem.stands >= STANDS_FOR_ONE_TURN:
+            length = np.inf
         fewest = search.threads if self.timed else LEAST_POPULATION
         population = max(min(int(moves // (2 * length)), POPULATION), fewest)
         self.turn_moves = min(length, self.budget / population)
