@@ -40,6 +40,7 @@ def test_a_heuristic_says_what_its_nearest_plan_broke_and_claims_no_proof(uneven
         "constraints.flow",
         "constraints.volume",
     }
+    assert (summary["bound"], summary["gap"], summary["rule_costs"]) == (None, None, [])
     assert "The nearest plan broke" in cli("solve", uneven).stdout
 
 
@@ -76,6 +77,35 @@ def test_fixed_decisions_can_conflict_with_the_spatial_rule(tmp_path, rules, exp
     )
     conflict = cli_json("check", config, status=1)["conflict"]
     assert moves(conflict) == pytest.approx(expected | {"data.fixed": 1}, abs=0.01)
+    assert conflict["neighbours"] == [["A", "B"]]
+    assert "open together: A and B" in conflict["message"]
+
+
+def test_neighbours_that_a_volume_forces_together_are_named(tmp_path):
+    volumes, pairs = {"a": 10, "b": 10, "c": 1, "d": 1}, "stand,neighbor\na,b\nb,c\nc,d\n"
+    config = one_cut_each(tmp_path, volumes, 1, {"volume": {"min": 20}}, adjacency=pairs)
+    assert cli_json("check", config, status=1)["conflict"]["neighbours"] == [["a", "b"]]
+
+
+def test_a_conflict_names_its_zone_and_gives_the_share_that_can_be_met(tmp_path):
+    stands = "stand,area,age,yield_class,district\nA,10,20,fir,x\nB,20,30,fir,y\nC,5,10,fir,x\nD,8,40,fir,y\n"
+    old = {"by": "district", "minimum_age": 30, "share": True, "min": 0.8}
+    config = four_stands(tmp_path, {"constraints": {"limits": {"old": old}}}, stands=stands)
+    conflict = cli_json("check", config, status=1)["conflict"]
+    # At the end of period 1 only A, two thirds of its district, can be 30 years old.
+    assert conflict["rules"] == [{"rule": "constraints.limits.old", "periods": [1], "zones": ["x"]}]
+    assert moves(conflict) == pytest.approx({"limits.old": 0.8 - 2 / 3}, rel=1e-4)
+
+
+def test_a_fixed_clearcut_that_is_too_small_for_a_block(tmp_path):
+    rules = {"green_up": 0, "minimum_block": 50}
+    config = four_stands(
+        tmp_path, {"constraints": rules}, fixed="stand,regime,harvest_period\nA,plain,1\n"
+    )
+    # All four together have 43 acres.
+    assert moves(cli_json("check", config, status=1)["conflict"]) == pytest.approx(
+        {"minimum_block": 7, "data.fixed": 1}, abs=0.01
+    )
 
 
 def test_the_suggested_inventory_admits_a_plan_and_a_little_more_does_not():

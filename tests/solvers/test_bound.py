@@ -1,10 +1,11 @@
 import pytest
 
 import forestpso
+from forestpso.solvers.bound.effort import Effort
 from forestpso.solvers.bound.relaxation import relax
 from forestpso.solvers.stopping import Stop
 
-from support import QUICK, one_cut_each, shared, write_case
+from support import QUICK, cli_json, one_cut_each, rows_of, shared, write_case
 
 
 @pytest.mark.parametrize(
@@ -60,3 +61,40 @@ def test_a_heuristic_that_meets_the_bound_is_optimal(tmp_path):
 def test_an_estates_relaxation_matches_the_reference(name, overrides, relaxation):
     found = forestpso.bound(shared(f"cases/{name}/config.yaml"), overrides=overrides)
     assert found.relaxation == pytest.approx(relaxation, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("green_up", "best_plan", "cliques"), [(3, 59_092_351, 59_116_959), (8, 55_905_966, 56_546_887)]
+)
+def test_a_long_green_up_is_priced_as_in_the_reference(green_up, best_plan, cliques):
+    case = forestpso.load(shared("cases/pine-1000/config.yaml"), {"constraints.green_up": green_up})
+    assert best_plan < relax(case.problem, Stop(), Effort(openings=1.5)).bound < 1.0001 * cliques
+
+
+def test_the_relaxation_keeps_a_stand_that_is_too_large_to_open(tmp_path):
+    config = one_cut_each(
+        tmp_path, {"a": 5, "b": 30}, 1, {"maximum_opening": 20}, adjacency="stand,neighbor\na,b\n"
+    )
+    found = forestpso.bound(config)
+    assert (found.relaxation, found.bound) == pytest.approx((35, 5))
+
+
+def test_the_split_plan_of_two_stands_under_a_cap(tmp_path):
+    rows = "stand,prescription,period,volume,npv\na,no,,,\na,cut,1,10,50\nb,no,,,\nb,cut,1,10,30\n"
+    settings = {"horizon": {"periods": 1}, "constraints": {"volume": {"max": 15}}}
+    config = write_case(tmp_path, settings, stands="stand,area\na,1\nb,4\n", prescriptions=rows)
+    assert cli_json("bound", config, "--out", "split")["relaxation"] == pytest.approx(65)
+    shares = [
+        (r["stand"], r["prescription"], float(r["area"]))
+        for r in rows_of(tmp_path / "split/shares.csv")
+    ]
+    assert shares == [("a", "cut", 1), ("b", "cut", 2), ("b", "no", 2)]
+    (period,) = rows_of(tmp_path / "split/periods.csv")
+    assert (float(period["volume"]), float(period["npv"])) == pytest.approx((15, 65))
+    assert (
+        cli_json(
+            "bound", config, "--set", "constraints.volume={min: 21}", "--out", "split", status=1
+        )["bound"]
+        is None
+    )
+    assert not (tmp_path / "split/shares.csv").exists()

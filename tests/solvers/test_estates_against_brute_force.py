@@ -62,7 +62,7 @@ def test_ip_equals_brute_force(tmp_path, seed, solver, paths):
     assert result.status == ("infeasible" if optimum is None else "optimal")
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [*SEEDS, 1032])  # there HiGHS finds a path that no list holds
 def test_hybrid_equals_brute_force(tmp_path, seed, paths):
     estate, optimum = solved_estate(seed)
     result = forestpso.solve(estate.write(tmp_path), "hybrid", overrides=QUICK)
@@ -134,3 +134,36 @@ def test_a_conflict_is_a_true_one(tmp_path, seed, paths):
                 and (miss.period in [None, *named[miss.rule]] or not named[miss.rule])
                 for miss in estate.violations(plan)
             )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_methods_for_large_problems_give_true_bounds_on_small_ones(
+    tmp_path, seed, paths, monkeypatch
+):
+    monkeypatch.setattr("forestpso.solvers.bound.relaxation.MOST_EXACT_CHOICES", 0)
+    estate, optimum = solved_estate(seed)
+    plain = forestpso.bound(estate.write(tmp_path))
+    assert_not_beaten(plain.bound, optimum, estate)
+    monkeypatch.setattr("forestpso.solvers.bound.pricing.MANY_ROWS", 0)
+    smoothed = forestpso.bound(estate.write(tmp_path))
+    assert_not_beaten(smoothed.bound, optimum, estate)
+    assert smoothed.relaxation == close_to(plain.relaxation)
+    assert optimum is None or "infeasible" not in (plain.status, smoothed.status)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_branching_to_the_end_gives_the_optimum_where_neighbours_do_not_matter(
+    tmp_path, seed, monkeypatch
+):
+    monkeypatch.setattr("forestpso.solvers.bound.branching.LEAST_SPREAD", 1e-12)
+    monkeypatch.setattr("forestpso.solvers.bound.branching.LEAST_GAIN", -1)
+    sample = random_sample(seed)
+    assert_not_beaten(forestpso.bound(sample.write(tmp_path)).bound, sample.optimum(), sample)
+    sample.config["constraints"]["green_up"] = 0
+    found = forestpso.bound(sample.write(tmp_path))
+    if (
+        "objective" not in sample.config
+        and "maximum_opening" not in sample.config["constraints"]
+        and sample.optimum() is not None
+    ):
+        assert found.bound == pytest.approx(sample.optimum(), rel=1e-3)

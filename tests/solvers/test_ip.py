@@ -1,7 +1,10 @@
+from types import SimpleNamespace
+
 import highspy
 import pytest
 
 import forestpso
+from forestpso.solvers.ip import cbc
 
 from support import PAPER, cli, cli_json, four_stands, one_cut_each, shared, write_case
 
@@ -56,6 +59,29 @@ def test_stopping_at_a_gap_is_not_optimal_and_keeps_a_true_bound(solver):
     assert result.status == "feasible"
     assert result.gap <= 0.05
     assert result.bound >= 1_334_271.20
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_wide_gap_from_a_poor_start_keeps_a_true_bound(solver):
+    case = forestpso.load(shared("cases/tsa24/config.yaml"))
+    start = forestpso.solve(case, "random", overrides={"pso.generations": 0, "pso.population": 1})
+    result = forestpso.solve(
+        case, "ip", start=start, overrides={"ip.solver": solver, "ip.gap": 0.5}
+    )
+    assert result.status == "feasible"
+    assert result.bound >= 1_334_271.20
+
+
+def test_on_apple_silicon_a_cbc_that_cannot_run_says_what_to_do(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(86, "Bad CPU type in executable")
+
+    monkeypatch.setattr(cbc, "sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr(cbc.platform, "machine", lambda: "arm64")
+    monkeypatch.setattr(cbc, "run_until", refuse)
+    ran = cli("solve", four_stands(tmp_path), "--method", "ip", "--set", "ip.warm_start=false")
+    assert ran.exit_code == 2
+    assert "On Apple silicon use --set ip.solver=highs" in ran.stderr
 
 
 def test_an_infeasible_start_is_set_aside_with_a_warning(tmp_path):

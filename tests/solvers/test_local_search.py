@@ -6,12 +6,13 @@ from forestpso.model.audit import audit
 from forestpso.solvers.annealing import loop
 from forestpso.solvers.annealing.priced_problem import price_problem
 from forestpso.solvers.annealing.run import AnnealingRun
-from forestpso.solvers.bound.relaxation import relax
+from forestpso.solvers.bound.relaxation import Relaxation, relax
 from forestpso.solvers.kernels.blocks import LEAST_SHORTFALL
 from forestpso.solvers.search import Search
 from forestpso.solvers.stopping import Stop
 
-from support import METHODS, PAPER, QUICK, one_cut_each, shared
+from support import METHODS, PAPER, QUICK, four_stands, one_cut_each, shared
+from support.random_estates import random_estate
 from support.reference import random_sample
 
 
@@ -62,6 +63,42 @@ def test_incremental_scores_equal_the_audits_on_random_forests(tmp_path, seed):
     assert_incremental_scores_match_the_audit(
         forestpso.load(random_sample(seed).write(tmp_path)), seed
     )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_incremental_scores_equal_the_audits_on_random_estates(tmp_path, seed):
+    assert_incremental_scores_match_the_audit(
+        forestpso.load(random_estate(seed).write(tmp_path)), seed
+    )
+
+
+def test_incremental_scores_equal_the_audits_with_blocks_on_a_real_map():
+    rules = {"green_up": 3, "minimum_block": 100, "maximum_opening": 240, "initial_openings": True}
+    assert_incremental_scores_match_the_audit(forestpso.load(PAPER, {"constraints": rules}), 1)
+
+
+def test_a_choices_row_of_effects_does_not_grow_with_the_zones():
+    def width(column):
+        limit = {"by": column, "minimum_age": 30, "min": 1, "penalty": 5}
+        problem = forestpso.load(PAPER, {"constraints.limits.old": limit}).problem
+        tables = price_problem(
+            problem, Search(1, Stop(), Relaxation(None, np.zeros(len(problem.rows))))
+        ).tables
+        return len(tables.zones.rule_of_zone), tables.effect.shape[1]
+
+    assert (width("yield_class"), width("stand")) == ((2, 48 + 32), (100, 48 + 32))
+
+
+def test_a_problem_with_no_linear_rule_reads_no_stale_memory(tmp_path):
+    case = forestpso.load(four_stands(tmp_path))
+    for seed in range(100):
+        stale = [np.full(size, np.nan, kind) for size in range(1, 40) for kind in ("f4", "f8")]
+        del stale
+        search = Search(seed, Stop(), Relaxation(None, np.zeros(0)))
+        priced = price_problem(case.problem, search)
+        # A, B and D are best cut at once; C is thinned, and cut when it is old enough.
+        plan = priced.choices.take(priced.best_priced)
+        assert plan.first_clearcut.tolist() == [0, 0, 1, 0]
 
 
 @pytest.mark.parametrize("opening", [None, 150])

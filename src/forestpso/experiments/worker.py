@@ -10,15 +10,16 @@ from forestpso.experiments.store import ERROR, Run
 from forestpso.model.forest import Forest
 from forestpso.planning.case import Case, make_case
 from forestpso.planning.columns import decision_columns
-from forestpso.planning.solving import map_seconds, solve_case
+from forestpso.planning.solving import bound_effort, solve_case
+from forestpso.solvers.bound.effort import Effort
 from forestpso.solvers.bound.relaxation import Relaxation
 
 MOST_CHOICES_KEPT = 2_000_000
 
 
-def relaxation_key(setting: Setting) -> tuple[str, float]:
+def relaxation_key(setting: Setting) -> tuple[str, Effort]:
     """Settings with the same one share a bound, which is then the one that `solve` finds."""
-    return setting.problem_key, map_seconds(setting.config)
+    return setting.problem_key, bound_effort(setting.config)
 
 
 class Task(NamedTuple):
@@ -32,7 +33,7 @@ class Workload:
 
     settings: dict[str, Setting]
     forests: dict[str, Forest]
-    relaxations: dict[tuple[str, float], Relaxation]
+    relaxations: dict[tuple[str, Effort], Relaxation]
     _cases: dict[str, Case] = field(default_factory=dict)
 
     def _case(self, setting: Setting) -> Case:

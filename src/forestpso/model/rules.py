@@ -102,7 +102,11 @@ def period_rules(config: Config) -> list[PeriodRule]:
         shared = (name, quantity, unit_of(quantity.output, config), limit.penalty)
         if limit.flow:
             rules.append(PeriodRule(flow_key, *shared, flow=limit.flow))
-        if limit.min is not None or limit.max is not None:
+        if (
+            limit.min is not None
+            or limit.max is not None
+            or (limit.only_measures and limit is not volume)
+        ):
             sides = _per_period(limit.min, periods), _per_period(limit.max, periods)
             rules.append(PeriodRule(key, *shared, *sides, per_area=limit.share))
         if limit.total:

@@ -8,6 +8,7 @@ from forestpso.planning.case import Case
 from forestpso.planning.columns import Columns, decision_columns, period_columns, rounded
 from forestpso.planning.result import RESULT_FORMAT, data_frame
 from forestpso.planning.rule_costs import rule_costs
+from forestpso.solvers.bound.effort import effort_of_a_bound
 from forestpso.solvers.bound.relaxation import Relaxation, needs_kernels, relax
 from forestpso.solvers.compiling import compiling_off_the_clock
 from forestpso.solvers.stopping import Stop
@@ -15,9 +16,6 @@ from forestpso.version import __version__
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-MAP_SHARE, MAP_SECONDS = 0.7, 20.0
-"""The work on the rule on openings: of a time limit, and without one."""
 
 
 @dataclass(frozen=True)
@@ -67,9 +65,7 @@ def share_columns(plan: Schedules) -> Columns:
 
 def bound_case(case: Case, stop: Stop) -> Bound:
     with compiling_off_the_clock(stop, lambda: None, needs_kernels(case.problem)):
-        relaxed = relax(
-            case.problem, stop, stop.remaining * MAP_SHARE if stop.limit else MAP_SECONDS
-        )
+        relaxed = relax(case.problem, stop, effort_of_a_bound(stop.remaining))
     status: Any = "solved"
     warnings = list(case.warnings)
     if not case.problem.maximises:

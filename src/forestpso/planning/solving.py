@@ -16,7 +16,8 @@ from forestpso.planning.diagnosis.conflict import diagnose
 from forestpso.planning.result import Result, Status
 from forestpso.planning.rule_costs import rule_costs
 from forestpso.readers.plans import read_plan
-from forestpso.solvers.bound.relaxation import QUICK_MAP_SECONDS, Relaxation, needs_kernels, relax
+from forestpso.solvers.bound.effort import Effort, effort_of_a_solve
+from forestpso.solvers.bound.relaxation import Relaxation, needs_kernels, relax
 from forestpso.solvers.compiling import compiling_off_the_clock
 from forestpso.solvers.search import PROVEN_GAP, Outcome, Progress, Search, Step, relative_gap
 from forestpso.solvers.stopping import Stop
@@ -32,8 +33,6 @@ SOLVERS = {
 IP_TIME_LIMIT = 60.0
 DIAGNOSIS_SECONDS, LEAST_DIAGNOSIS_SECONDS = 20.0, 0.5
 BOUND_SHARE, LEAST_BOUND_SECONDS = 0.4, 0.5
-MAP_SHARES, MAP_SECONDS = (0.03, 0.12), 2.0
-"""Of a time limit, where green-up lasts one period and where it lasts longer; and without one."""
 HOPELESS_SHARE = 0.2
 COMPILING = "compiling kernels, on this first run only"
 
@@ -46,11 +45,8 @@ def time_limit_of(config: Config) -> float | None:
     return config.time_limit or (IP_TIME_LIMIT if config.method == "ip" else None)
 
 
-def map_seconds(config: Config) -> float:
-    """The work that a solve puts into pricing the rule on openings."""
-    if limit := time_limit_of(config):
-        return max(limit * MAP_SHARES[config.constraints.green_up > 1], QUICK_MAP_SECONDS)
-    return QUICK_MAP_SECONDS if config.method in ("pso", "random") else MAP_SECONDS
+def bound_effort(config: Config) -> Effort:
+    return effort_of_a_solve(config, time_limit_of(config))
 
 
 def idle_key_warnings(keys: Iterable[str], methods: Collection[str]) -> list[str]:
@@ -165,7 +161,7 @@ def solve_case(
             relaxation = relax(
                 case.problem,
                 stop.afresh(max(stop.remaining * BOUND_SHARE, LEAST_BOUND_SECONDS)),
-                map_seconds(case.config),
+                bound_effort(config),
             )
             if not relaxation.finished:
                 warnings.append("time ran out for the bound, so the gap may be much overstated")

@@ -1,6 +1,6 @@
 """What all the annealing runs of a problem share: its choices, tables and starting prices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -10,6 +10,7 @@ from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import group_argmax
 from forestpso.solvers.annealing.state import MOST_SLOTS, ChoiceGuide
+from forestpso.solvers.bound.branching import Branch
 from forestpso.solvers.bound.relaxation import Relaxation
 from forestpso.solvers.kernels.row_layout import RowLayout
 from forestpso.solvers.kernels.tables import Tables, make_tables, period_bits, row_layout
@@ -75,6 +76,11 @@ def price_choices(problem: Problem, choices: ChoiceList, relaxation: Relaxation)
         *layout.prices(relaxation.duals),
         group_argmax(np.where(usable, priced, -np.inf), choices.first_choice),
     )
+
+
+def within_branch(priced: PricedProblem, relaxation: Relaxation, branch: Branch) -> PricedProblem:
+    narrowed = replace(relaxation, usable=branch.usable, duals=branch.duals)
+    return replace(price_choices(priced.problem, priced.choices, narrowed), tables=priced.tables)
 
 
 def promising_choices(problem: Problem, search: Search) -> ChoiceList:

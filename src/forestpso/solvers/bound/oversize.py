@@ -106,4 +106,4 @@ def without_oversize_choices(
         )
     else:
         fewer = _drop_from_network(best, capping, probes, solution.totals)
-    return fewer and Pricer(pricer.problem, pricer.scales, fewer)
+    return None if fewer is None else Pricer(pricer.problem, pricer.scales, fewer)

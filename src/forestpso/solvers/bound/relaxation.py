@@ -1,6 +1,6 @@
 """The bound that every method reports its gap to."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,7 +8,9 @@ from forestpso.model.forest import Array
 from forestpso.model.listing import Listing
 from forestpso.model.problem import Problem
 from forestpso.model.rules import TOLERANCE
-from forestpso.solvers.bound.best_choices import FromList, FromNetwork, best_choices
+from forestpso.solvers.bound.best_choices import FromList, best_choices
+from forestpso.solvers.bound.branching import Branch, branch_on_large_stands
+from forestpso.solvers.bound.effort import Effort
 from forestpso.solvers.bound.master import MANY_ROWS
 from forestpso.solvers.bound.oversize import without_oversize_choices
 from forestpso.solvers.bound.priced_rows import PricedRows
@@ -20,7 +22,6 @@ from forestpso.solvers.stopping import Stop
 
 PRECISION = 1e-7
 ROWS_SHARE = 0.8
-QUICK_MAP_SECONDS = 0.3
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class Relaxation:
     """[stand, period]: what being open costs the neighbours, where that was worked out."""
     spatial_cost: float | None = None
     """How far those prices lower the bound."""
+    branches: list[Branch] = field(default_factory=list)
+    """Promising ways to place the largest stands, with duals as above."""
     infeasible: bool = False
     finished: bool = True
     """False if time ran out before the rows' prices were settled."""
@@ -81,10 +84,10 @@ def _is_short(problem: Problem) -> bool:
 def _spatial_prices(
     pricer: Pricer, rows: PricedRows, solution: Solution, stop: Stop, seconds: float
 ) -> SpatialPrices | None:
-    if stop.reached:
+    if stop.reached or not pricer.problem.limits_openings:
         return None
     if _is_short(pricer.problem):
-        return exact_prices(pricer, rows, solution, stop)
+        return exact_prices(pricer, rows, stop)
     from forestpso.solvers.bound.spatial import smooth_prices  # it loads numba
 
     return smooth_prices(pricer, rows, solution, stop, seconds)
@@ -98,67 +101,82 @@ def needs_kernels(problem: Problem) -> bool:
     )
 
 
-def relax(
-    problem: Problem, stop: Stop, map_seconds: float = QUICK_MAP_SECONDS, rows_only: bool = False
-) -> Relaxation:
-    """`map_seconds` is about how much work may go into pricing the rule on openings.
-
-    `rows_only` leaves that out, and the exact optimum.
-    """
-    scales, no_duals = typical_scales(problem), np.zeros(len(problem.rows))
-    if not problem.maximises:
-        return Relaxation(None, no_duals)
-    pricer, rows = (
-        Pricer(problem, scales, best_choices(problem)),
-        PricedRows(problem.rows, scales, TOLERANCE),
-    )
-    solution = rows_optimum(
-        pricer, rows, first := stop.within(stop.remaining * ROWS_SHARE), PRECISION
-    )
-    finished, optimum, split = solution.near or solution.infeasible, None, None
-    free_to_solve = solution.infeasible and problem.network.uncuttable.any()
-    if not rows_only and ((solution.near and not first.reached) or free_to_solve):
-        exact_pricer, exact = _exact_optimum(
-            pricer, solution, stop.within(stop.remaining * ROWS_SHARE)
-        )
-        if exact.solved:
-            optimum, split = exact.bound * scales.value, exact_pricer.split(exact)
-    if (
-        solution.near
-        and not solution.infeasible
-        and (
-            fewer := without_oversize_choices(
-                pricer, rows, solution, stop.within(stop.remaining / 3)
-            )
-        )
-    ):
+def _without_oversize(
+    pricer: Pricer, rows: PricedRows, solution: Solution, stop: Stop
+) -> tuple[Pricer, Solution]:
+    if fewer := without_oversize_choices(pricer, rows, solution, stop.within(stop.remaining / 3)):
         tightened = rows_optimum(fewer, rows, stop, PRECISION, duals=solution.duals)
         if tightened.near or tightened.infeasible:
-            pricer, solution = fewer, tightened._replace(bound=min(tightened.bound, solution.bound))
-    if solution.infeasible:
-        return Relaxation(None, no_duals, split=split, optimum=optimum, infeasible=True)
+            return fewer, tightened._replace(bound=min(tightened.bound, solution.bound))
+    return pricer, solution
 
-    bound, duals, opening_prices, spatial_cost = solution.bound, solution.duals, None, None
-    by_map = problem.limits_openings and not rows_only
-    if by_map and (spatial := _spatial_prices(pricer, rows, solution, stop, map_seconds)):
-        spatial_cost = max(bound - spatial.bound, 0) * scales.value
-        if spatial.bound < bound:
-            bound, duals, opening_prices = (
-                spatial.bound,
-                spatial.duals,
-                spatial.openings * scales.value,
+
+def _tightened(
+    relaxed: Relaxation,
+    pricer: Pricer,
+    rows: PricedRows,
+    solution: Solution,
+    stop: Stop,
+    effort: Effort,
+) -> Relaxation:
+    problem, value_unit = pricer.problem, pricer.scales.value
+    prices = SpatialPrices(
+        solution.bound, solution.duals, np.zeros((problem.stands, problem.periods))
+    )
+    if spatial := _spatial_prices(pricer, rows, solution, stop, effort.openings):
+        relaxed = replace(relaxed, spatial_cost=max(solution.bound - spatial.bound, 0) * value_unit)
+        if spatial.bound < solution.bound:
+            prices, relaxed = (
+                spatial,
+                replace(relaxed, opening_prices=spatial.openings * value_unit),
             )
-    best = pricer.best
-    return Relaxation(
-        bound=bound * scales.value,
-        duals=duals * scales.value / rows.unit,
-        usable=best.usable if isinstance(best, FromList) else None,
-        largest_scale=best.largest_scale if isinstance(best, FromNetwork) else None,
-        priced_split=pricer.split(solution) if isinstance(best, FromNetwork) else None,
-        totals=solution.totals,
-        split=split,
-        optimum=optimum,
-        opening_prices=opening_prices,
-        spatial_cost=spatial_cost,
-        finished=finished,
+    bound, branches = prices.bound, list[Branch]()
+    if effort.branching and _is_short(problem) and len(problem.rows) and not stop.reached:
+        bound, branches = branch_on_large_stands(pricer, rows, prices, stop, effort.branching)
+    return replace(
+        relaxed,
+        bound=bound * value_unit,
+        duals=prices.duals * value_unit / rows.unit,
+        branches=[Branch(usable, duals * value_unit / rows.unit) for usable, duals in branches],
+    )
+
+
+def relax(
+    problem: Problem, stop: Stop, effort: Effort | None = None, rows_only: bool = False
+) -> Relaxation:
+    """`rows_only` is enough to guide a search: it leaves out `optimum`, and what takes effort."""
+    scales, relaxed = typical_scales(problem), Relaxation(None, np.zeros(len(problem.rows)))
+    if not problem.maximises:
+        return relaxed
+    pricer = Pricer(problem, scales, best_choices(problem))
+    rows, first = (
+        PricedRows(problem.rows, scales, TOLERANCE),
+        stop.within(stop.remaining * ROWS_SHARE),
+    )
+    solution = rows_optimum(pricer, rows, first, PRECISION)
+    relaxed = replace(relaxed, finished=solution.near or solution.infeasible)
+    may_be_solved = problem.network.uncuttable.any() if solution.infeasible else solution.near
+    if may_be_solved and not rows_only and not first.reached:
+        free, exact = _exact_optimum(pricer, solution, stop.within(stop.remaining * ROWS_SHARE))
+        if exact.solved:
+            relaxed = replace(relaxed, optimum=exact.bound * scales.value, split=free.split(exact))
+    if solution.near and not solution.infeasible:
+        pricer, solution = _without_oversize(pricer, rows, solution, stop)
+    if solution.infeasible:
+        return replace(relaxed, infeasible=True)
+
+    duals = solution.duals * scales.value / rows.unit
+    relaxed = replace(
+        relaxed, bound=solution.bound * scales.value, duals=duals, totals=solution.totals
+    )
+    if isinstance(best := pricer.best, FromList):
+        relaxed = replace(relaxed, usable=best.usable)
+    else:
+        relaxed = replace(
+            relaxed, largest_scale=best.largest_scale, priced_split=pricer.split(solution)
+        )
+    return (
+        relaxed
+        if rows_only
+        else _tightened(relaxed, pricer, rows, solution, stop, effort or Effort())
     )

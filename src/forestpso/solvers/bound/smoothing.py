@@ -49,7 +49,7 @@ class SmoothBound:
         self.gain = gain
 
     def use(self, choices: ChoiceList, costs: Array, weight: Array | None = None) -> None:
-        """`costs` are taken off the choices' values; `weight` is how many stands each stands for."""
+        """`costs` come off the choices' values; `weight` is how many stands each stand counts as."""
         outputs = self.problem.rows.accounts.of_forest(choices.outputs, choices.stand)
         uses = outputs @ csr_array(self.to_sparse.T)
         if self.places:

@@ -9,7 +9,7 @@ from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
 from forestpso.solvers.annealing.budget import begin, move_budget, searching_time
 from forestpso.solvers.annealing.incumbent import Incumbent
-from forestpso.solvers.annealing.priced_problem import price_problem
+from forestpso.solvers.annealing.priced_problem import price_problem, within_branch
 from forestpso.solvers.annealing.run import MOVES_PER_SECOND, AnnealingRun, Found
 from forestpso.solvers.hybrid.particles import Coefficients, Swarm
 from forestpso.solvers.hybrid.polish import is_small, polish
@@ -44,6 +44,10 @@ class Hybrid:
         fewest = search.threads if self.timed else LEAST_POPULATION
         population = max(min(int(moves // (2 * length)), POPULATION), fewest)
         self.turn_moves = min(length, self.budget / population)
+        self.branches = [
+            within_branch(self.priced, search.relaxation, one) for one in search.relaxation.branches
+        ]
+        """Most fresh starts hold the largest stands where the bound found them promising."""
         self.swarm = Swarm(population, first.price_speed, search.seed)
         self.swarm.lead_with(first.found)
 
@@ -73,7 +77,10 @@ class Hybrid:
                     return self.incumbent.finish(among_equals=swarm.leader)
 
     def anneal(self, number: int, plan: Array, how: Coefficients, moves: float) -> Found | None:
-        run = AnnealingRun(self.priced, self.search.seed, number)
+        priced = self.priced
+        if how.phase == 0 and (branch := number % (len(self.branches) + 2) - 2) >= 0:
+            priced, plan = self.branches[branch], self.branches[branch].best_priced
+        run = AnnealingRun(priced, self.search.seed, number)
         run.price_speed = how.price_speed
 
         def watch(_: float, made: int) -> bool:
