@@ -250,3 +250,23 @@ def test_a_fault_of_ours_is_saved_with_the_versions(config, tmp_path, monkeypatc
     assert report.name in message
     for part in ("Traceback", "ZeroDivisionError", f"forestpso {forestpso.__version__}", "numba "):
         assert part in report.read_text("utf-8")
+
+
+WITHOUT_COMPILING = ["--method", "ip", "--set", "ip.warm_start=false", "--set", "ip.solver=highs"]
+
+
+def test_an_exported_model_replaces_only_an_untouched_export(tmp_path):
+    config, model = four_stands(tmp_path / "in"), tmp_path / "out" / "model.lp"
+    arguments = ["solve", config, *WITHOUT_COMPILING, "--export", model, "--out", model.parent]
+    assert cli(*arguments).exit_code == 0
+    assert cli(*arguments, "--set", "economics.prices.wood=11").exit_code == 0
+    assert [path.name for path in model.parent.glob("*.lp")] == ["model.lp"]
+    model.write_text("my own rows")
+    assert "model.kept.lp" in cli(*arguments).stderr
+    assert model.with_name("model.kept.lp").read_text() == "my own rows"
+    assert model.read_text() != "my own rows"
+
+
+def test_a_refused_export_names_the_file_that_was_asked_for(tmp_path):
+    ran = cli("solve", four_stands(tmp_path), "--export", tmp_path / "model.txt")
+    assert ran.exit_code == 2 and f"{tmp_path / 'model.txt'}: a model is" in ran.stderr

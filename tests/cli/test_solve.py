@@ -173,3 +173,10 @@ def test_the_python_api(tmp_path):
     assert list(result.periods["period"]) == [1, 2]
     forestpso.save(result, "out")
     assert forestpso.verify(case, "out/plan.csv").feasible
+
+
+def test_a_cost_that_rounds_to_nothing_has_no_sign(tmp_path):
+    sets = ["ip.warm_start=false", "economics.regeneration.cost_per_area=0.00001"]
+    flags = [word for one in sets for word in ("--set", one)]
+    ran = cli("solve", four_stands(tmp_path), "--method", "ip", *flags, "--out", tmp_path / "out")
+    assert " 0.00 USD" in ran.stdout and "-0.00" not in ran.stdout

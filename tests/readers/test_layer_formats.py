@@ -102,7 +102,8 @@ def test_edits_in_a_geopackage_s_log_are_read_and_hashed(tmp_path):
         edited = forestpso.load(config)
         assert edited.forest.age.tolist() == [55] * 4
         assert edited.input_hashes.keys() - before.keys() == {"data.stands (.gpkg-wal)"}
-        assert ".gpkg-wal" in cli("sweep", config, *SWEEP).stderr
+        refusal = cli("sweep", config, *SWEEP).stderr
+        assert "edited in a GIS, which still holds the edits in s.gpkg-wal" in refusal
         (tmp_path / "left").mkdir()
         for name in ("s.gpkg", "s.gpkg-wal"):
             shutil.copy(tmp_path / name, tmp_path / "left")

@@ -24,7 +24,8 @@ from forestpso.base.staging import (
 FILE_LIST, FILE_LIST_FORMAT = ".forestpso-files.json", 1
 _DATABASE_COMPANIONS = ("-wal", "-shm", "-journal")
 
-Files = Mapping[str, str | bytes | Callable[[Path], None]]
+Content = str | bytes | Callable[[Path], None]
+Files = Mapping[str, Content]
 """By name, with / after a subfolder: each file's content, or a function that writes it."""
 FileList = dict[str, dict[str, str]]
 """For each kind of output, its files' hashes by name."""
@@ -150,9 +151,9 @@ class OutputFolder:
             raise write_error(self.path / name, error) from error
 
 
-def write_file(path: Path, text: str) -> list[str]:
+def write_file(path: Path, content: Content) -> list[str]:
     """One file that the user named, in a folder that other commands may write to as well."""
-    files, kind = {path.name: text}, OutputKind(f"file {path.name}")
+    files, kind = {path.name: content}, OutputKind(f"file {path.name}")
     if not path.name or path.is_dir():
         raise write_error(path, OSError("this is a folder; give the name of a file"))
     if not path.exists():

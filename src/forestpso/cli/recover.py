@@ -72,5 +72,5 @@ def recover(
     )
     console.answer(
         {"setting": group.number, "run": best.run, "seed": best.seed, "objective": best.objective},
-        f"Wrote setting {group.number}, run {best.run} (objective {best.objective:,.2f}) to {out}",
+        f"Wrote setting {group.number}, run {best.run} (objective {best.objective:z,.2f}) to {out}",
     )

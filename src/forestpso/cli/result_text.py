@@ -13,11 +13,11 @@ _RELAXED = "with stands split and no rule on neighbours"
 
 
 def _money(value: float, config: Config) -> str:
-    return f"{value:,.2f} {config.units.currency}"
+    return f"{value:z,.2f} {config.units.currency}"
 
 
 def _objective(value: float, config: Config) -> str:
-    return f"{value:,.2f} {objective_unit(config)}".rstrip()
+    return f"{value:z,.2f} {objective_unit(config)}".rstrip()
 
 
 def _values(audit: Audit, config: Config) -> list[tuple[str, str]]:
@@ -94,10 +94,11 @@ def result_text(result: Result) -> str:
     ]
     if result.bound is not None and result.gap is not None:
         bound = _objective(result.bound, config)
-        lines.append(("Proven bound", f"{bound}, a gap of {result.gap:.3%}"))
+        lines.append(("Proven bound", f"{bound}, a gap of {result.gap:z.3%}"))
     if result.relaxation is not None and result.gap_to_relaxation is not None:
         relaxed = f"{_objective(result.relaxation, config)}, {_RELAXED}"
-        lines.append(("Relaxation", f"{relaxed}; the plan is {result.gap_to_relaxation:.3%} below"))
+        below = f"the plan is {result.gap_to_relaxation:z.3%} below"
+        lines.append(("Relaxation", f"{relaxed}; {below}"))
     parts = [labelled(lines)]
     if result.audit:
         parts.append(_rules(result.audit, result.rule_costs, config))

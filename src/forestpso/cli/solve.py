@@ -1,10 +1,13 @@
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
+from forestpso.base.errors import InputError
 from forestpso.base.files import refuse_to_overwrite
+from forestpso.base.output_folder import write_file
 from forestpso.base.staging import new_folder
 from forestpso.cli import common
 from forestpso.cli.common import PATH, Console, command, config_argument, set_option
@@ -12,6 +15,24 @@ from forestpso.cli.progress import progress_display
 from forestpso.cli.signals import on_interrupt
 from forestpso.config.method_names import METHODS
 from forestpso.solvers.stopping import Stop
+
+if TYPE_CHECKING:
+    from forestpso.planning.case import Case
+
+
+def _export(case: "Case", path: Path) -> list[str]:
+    """Returns a note if a file in the way was kept."""
+    from forestpso.solvers.ip.solver import export_model
+
+    def write(staged: Path) -> None:
+        try:
+            export_model(case.problem, case.config.ip, staged)
+        except InputError as error:
+            named = (problem.replace(str(staged), str(path)) for problem in error.problems)
+            raise InputError(*named) from error
+
+    refuse_to_overwrite([path], case.input_files)
+    return write_file(path, write)
 
 
 @command()
@@ -69,10 +90,7 @@ def solve(
     console.warn(case.warnings)
     starting_plan = read_start(case)
     if export:
-        from forestpso.solvers.ip.solver import export_model
-
-        refuse_to_overwrite([export], case.input_files)
-        export_model(case.problem, case.config.ip, export)
+        console.warn(_export(case, export))
 
     noun = "NPV" if case.config.objective.is_npv else "objective"
     with (

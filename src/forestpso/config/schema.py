@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from forestpso.base.spelling import plain
 from forestpso.config.constraints import Constraints, Range
 from forestpso.config.economics import Economics, Objective
 from forestpso.config.fields import Section, Whole
@@ -19,6 +20,13 @@ from forestpso.config.problem import Data, Horizon, Source, Units
 
 CONFIG_VERSION = 1
 PROBLEM_KEYS = {"data", "units", "horizon", "economics", "objective", "constraints"}
+
+
+def _as_priced(name: str, sections: dict[str, Any]) -> str:
+    """`Wood` finds the same column as a price for `wood`, so it must be that product."""
+    data, economics = sections.get("data"), sections.get("economics")
+    products = economics.prices if data and data.yields and economics else {}
+    return next((product for product in products if plain(product) == plain(name)), name)
 
 
 class Config(Section):
@@ -46,6 +54,28 @@ class Config(Section):
             raise ValueError(f"format {version} needs a newer forestpso")
         return version
 
+    @field_validator("constraints")
+    @classmethod
+    def _limits_on_products(cls, given: Constraints, info: ValidationInfo) -> Constraints:
+        respelled = {
+            name: limit.model_copy(update={"column": product})
+            for name, limit in given.limits.items()
+            if not limit.counts_area_by_age
+            and (product := _as_priced(limit.column or name, info.data)) != (limit.column or name)
+        }
+        return given.model_copy(update={"limits": given.limits | respelled}) if respelled else given
+
+    @model_validator(mode="after")
+    def _maximises_a_product(self) -> Self:
+        name = self.objective.maximize
+        if name is None or name in self.constraints.limits:
+            return self
+        if (product := _as_priced(name, dict(self))) == name:
+            return self
+        if product in self.constraints.limits:
+            raise ValueError(f"objective.maximize: for the limit '{product}', spell it so")
+        return self.model_copy(update={"objective": Objective(maximize=product)})
+
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
         ranges: dict[str, Range | None] = {"constraints.volume": self.constraints.volume}
@@ -65,6 +95,11 @@ class Config(Section):
             f"constraints.limits.{name}: give min, max or flow, or a total"
             for name, limit in self.constraints.limits.items()
             if limit.only_measures and name != self.objective.maximize
+        ]
+        problems += [
+            f"economics.prices.{name}: it is the same column as {first}; give it one price"
+            for name in self.economics.prices
+            if (first := _as_priced(name, dict(self))) != name
         ]
         if self.data.yields and self.objective.is_npv:
             if not self.economics.prices:

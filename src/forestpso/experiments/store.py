@@ -76,11 +76,24 @@ COMMIT;
 """
 
 
+def _change(key: str, before: Any, now: Any, files: dict[str, Path]) -> str:
+    if key.endswith(" (.gpkg-wal)") and (layer := files.get(key.rpartition(" ")[0])):
+        if now is None:
+            return f"the edits in {layer}-wal have been merged into the layer, or dropped"
+        return f"{layer} has been edited in a GIS, which still holds the edits in {layer.name}-wal"
+    if key in files:
+        if before is None:
+            return f"{files[key]} has been added, as {key}"
+        return f"the content of {files[key]} ({key}) has changed"
+    if now is None and str(before).startswith("sha256:"):
+        return f"the file of {key} is no longer an input"
+    was, is_now = ("not given" if value is None else value for value in (before, now))
+    return f"{key} was {was} and is now {is_now}"
+
+
 def _changes(before: dict[str, Any], now: dict[str, Any], files: dict[str, Path]) -> list[str]:
     return [
-        f"the content of {files[key]} ({key}) has changed"
-        if key in files and key in before
-        else f"{key} was {before.get(key, 'not given')} and is now {now.get(key, 'not given')}"
+        _change(key, before.get(key), now.get(key), files)
         for key in sorted(before.keys() | now.keys())
         if before.get(key) != now.get(key)
     ]

@@ -3,12 +3,14 @@
 import numpy as np
 
 from forestpso.base import limits
+from forestpso.base.spelling import plain
 from forestpso.model.forest import Array
-from forestpso.readers.cells import plain
 from forestpso.readers.dates import year_of
+from forestpso.readers.layout import PLANTED_HEADERS
 from forestpso.readers.table import Table
 
 START_YEAR = "horizon.start_year"
+CALENDAR_YEARS = (1800, 2200)
 
 
 def _years_since_planting(table: Table, start_year: int, needed: Array) -> Array:
@@ -42,12 +44,28 @@ def _years_since_planting(table: Table, start_year: int, needed: Array) -> Array
 def require_ages(table: Table, reason: str = "") -> None:
     if "age" in table or "planted" in table:
         return
-    if "planted" in map(plain, table.unused_headers):
+    planted = next((h for h in table.unused_headers if plain(h) in PLANTED_HEADERS), None)
+    if planted:
         table.findings.error(
-            f"{table.name}: no column 'age'{reason}; to count ages from 'planted', set {START_YEAR}"
+            f"{table.name}: no column 'age'{reason}; to count ages from '{planted}', "
+            f"set {START_YEAR}"
         )
     else:
-        table.require(["age"], reason)
+        table.require(["age"], f"{reason} (or 'planted', with {START_YEAR})")
+
+
+def _given_ages(table: Table, blank: float | None = None) -> Array:
+    ages = table.numbers("age", blank=blank, least=0, most=limits.YEARS)
+    like_years = (ages >= CALENDAR_YEARS[0]) & (ages <= CALENDAR_YEARS[1])
+    if like_years.any():
+        row = int(like_years.argmax())
+        are_most = like_years.sum() > (ages > 0).sum() / 2
+        (table.findings.error if are_most else table.findings.warn)(
+            f"{table.name}, row {table.grid.lines[row]}: age {ages[row]:g} looks like a calendar "
+            f"year; for years of planting, set {START_YEAR}, and call the column 'planted' in "
+            f"the file or in {table.key}.columns"
+        )
+    return ages
 
 
 def read_ages(table: Table, start_year: int | None) -> Array | None:
@@ -56,8 +74,8 @@ def read_ages(table: Table, start_year: int | None) -> Array | None:
         table.findings.error(f"{table.name}: to count ages from planted, set {START_YEAR}")
         return np.zeros(len(table))
     if "planted" not in table or start_year is None:
-        return table.numbers("age", least=0, most=limits.YEARS) if "age" in table else None
-    given = table.numbers("age", blank=np.nan, least=0, most=limits.YEARS)
+        return _given_ages(table) if "age" in table else None
+    given = _given_ages(table, blank=np.nan)
     counted = _years_since_planting(table, start_year, needed=np.isnan(given))
     if len(differing := np.flatnonzero(np.abs(given - counted) > 1)):
         row = differing[0]

@@ -86,11 +86,6 @@ def cell_text(value: Any) -> str:
     return "" if value is None else str(value).strip()
 
 
-def plain(header: str) -> str:
-    """A header without its letter case, spaces and separators."""
-    return re.sub(r"[\s_.\-]+", "", header[:1000]).casefold()
-
-
 def is_missing(cell: str) -> bool:
     return cell.casefold() in MISSING
 

@@ -15,6 +15,8 @@ _YEAR_LAST = re.compile(r"(?:(?:[0-2]?\d|3[01])[/.] ?){2}(\d\d)")
 _MONTH_NAMED = re.compile(r"(?:[0-2]?\d|3[01])\W+[^\W\d]{3,}\W+(\d\d)")
 _SPREADSHEET_DAYS = range(10_000, 80_000)
 """1927 to 2119. Smaller counts of days cannot be told from a slip in a year."""
+_DAY_ZERO = ([12, 30, 1899], [12, 31, 1899], [0, 1, 1900])
+"""What ArcGIS, Access and Excel show for a date that was never entered."""
 _DAY_IN_MILLISECONDS = 86_400_000
 
 
@@ -46,6 +48,8 @@ def year_of(cell: str, latest: int) -> Year | None:
     if (number := _NUMBER.fullmatch(cell)) and not re.fullmatch(r"\d\d?\.\d{4}", cell):
         return _year_of_number(int(number[1])) if len(cell) < 40 else None
     day = _TIME.sub("", cell)
+    if sorted(map(int, re.findall(r"[0-9]{1,9}", day))) in _DAY_ZERO:
+        return None
     if short := _YEAR_LAST.fullmatch(day) or _MONTH_NAMED.fullmatch(day):
         year = latest - (latest - int(short[1])) % 100
         return Year(year, "a date that ends in a year of two digits")

@@ -3,12 +3,14 @@
 import numpy as np
 
 from forestpso.base import limits
-from forestpso.base.errors import Findings, listing
+from forestpso.base.errors import Findings, each, listing
+from forestpso.base.spelling import plain
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Regrowth, Zones
 from forestpso.model.rules import CLASS_AGES, REGROWTH
 from forestpso.readers.layout import Layout
 from forestpso.readers.names import NameIndex, lookalikes, naturally_sorted
+from forestpso.readers.numbers import is_number
 from forestpso.readers.stands import Stands
 from forestpso.readers.table import Table, read_table
 
@@ -18,6 +20,21 @@ _AGES = ("minimum_harvest_age", "maximum_harvest_age")
 def _or_nan(table: Table, column: str, most: float = np.inf) -> Array:
     values = table.numbers(column, blank=np.inf, least=0, most=most)
     return np.where(np.isinf(values), np.nan, values)
+
+
+def _warn_of_unused_numbers(table: Table) -> None:
+    """A default would stand in for a column that only has another name."""
+    absent = [name for name in table.layout.optional if name not in table]
+    unused = [
+        header
+        for header, cells in table.unused_columns().items()
+        if any(map(is_number, cells)) and plain(header) != "unnamed:0"
+    ]
+    if absent and unused and table.is_sound:
+        table.findings.warn(
+            f"{table.name}: {each('column', unused)} is not used; if it holds "
+            f"{' or '.join(absent)}, name it in {table.key}.columns"
+        )
 
 
 def read_harvest_ages(
@@ -31,6 +48,7 @@ def read_harvest_ages(
     table = read_table(config.data.classes, layout, findings, needs_rows=False)
     if not any(name in table for name in _AGES):
         table.require(_AGES)
+    _warn_of_unused_numbers(table)
     found, names = table.lookup("yield_class", classes, no_yields), table.cells("yield_class")
     youngest, oldest = (_or_nan(table, name) for name in _AGES)
     if not table.is_sound:
@@ -61,6 +79,7 @@ def read_regrowth(
     if config.data.regrowth is not None:
         layout = Layout(REGROWTH, ["yield_class", "regrowth_class"], ["cost", "delay"])
         table = read_table(config.data.regrowth, layout, findings, needs_rows=False)
+        _warn_of_unused_numbers(table)
         source, target = (table.lookup(name, classes, no_yields) for name in layout.required)
         read = [source, target, _or_nan(table, "cost"), _or_nan(table, "delay", limits.YEARS)]
         if table.is_sound:

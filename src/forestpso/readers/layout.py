@@ -7,14 +7,20 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import chain
 
+from forestpso.base.spelling import plain
 from forestpso.config.problem import Source
-from forestpso.readers.cells import Row, plain
+from forestpso.readers.cells import Row
 from forestpso.readers.grid import Rating
 
+PLANTED_HEADERS = (
+    *("planted", "plantingyear", "plantingdate", "plantyear", "plantdate"),
+    *("yearplanted", "dateplanted", "plantedyear", "planteddate"),
+)
 _ALIASES = {
     "stand": ("standid",),
     "neighbor": ("neighbour", "neighborid", "neighbourid"),
     "yield_class": ("class",),
+    "planted": PLANTED_HEADERS,
 }
 _SYNONYMS = {
     "area": {"acres", "acreage", "ac", "ha", "hectares"},

@@ -9,6 +9,8 @@ from forestpso.base.files import unescape_formula
 
 _DIGITS = re.compile(r"([0-9]+)")
 _WHOLE_NUMBER = re.compile(r"(-?(?:0|[1-9][0-9]*))(?:[.,]0+)?")
+_WITH_EXPONENT = re.compile(r"[0-9](?:\.[0-9]+)?e\+(?:0[0-9]|1[0-4])")
+"""As R writes 100000, and NumPy any number. Excel's `1.23457E+11` has lost digits."""
 _DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=[0-9]+$)")
 JOINER = "|"
 """Between the parts of a name. With - or / a spreadsheet would take it for a date."""
@@ -25,6 +27,14 @@ def natural_key(name: str) -> tuple[list[str | tuple[int, str]], str]:
 
 def naturally_sorted(names: Iterable[str]) -> list[str]:
     return sorted(set(names), key=natural_key)
+
+
+def _whole_number(name: str) -> str | None:
+    if number := _WHOLE_NUMBER.fullmatch(name):
+        return number[1]
+    if _WITH_EXPONENT.fullmatch(name) and float(name).is_integer():
+        return str(int(float(name)))
+    return None
 
 
 def _look(name: str) -> str:
@@ -65,8 +75,8 @@ class NameIndex:
             return at
         if (at := self._exact.get(unescape_formula(name))) is not None:
             return at
-        if number := _WHOLE_NUMBER.fullmatch(name):
-            return self._numbers().get(number[1], -1)
+        if number := _whole_number(name):
+            return self._numbers().get(number, -1)
         return self._by_look.get(_look(name), -1)
 
     @cached_property
@@ -81,6 +91,6 @@ class NameIndex:
         if self._as_number is None:
             self._as_number = {}
             for at, name in enumerate(self.names):
-                if number := _WHOLE_NUMBER.fullmatch(name):
-                    self._as_number[number[1]] = -1 if number[1] in self._as_number else at
+                if number := _whole_number(name):
+                    self._as_number[number] = -1 if number in self._as_number else at
         return self._as_number

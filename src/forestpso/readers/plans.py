@@ -6,6 +6,7 @@ import numpy as np
 
 from forestpso.base.errors import Findings, InputError, listing
 from forestpso.base.files import unescape_formula
+from forestpso.base.spelling import plain
 from forestpso.config.problem import Horizon, Source
 from forestpso.model.forest import (
     NO_HARVEST,
@@ -17,7 +18,6 @@ from forestpso.model.forest import (
     Prescriptions,
 )
 from forestpso.model.ragged import group_starts
-from forestpso.readers.cells import plain
 from forestpso.readers.layout import Layout
 from forestpso.readers.names import NameIndex
 from forestpso.readers.prescriptions import read_periods
@@ -46,16 +46,21 @@ def _prescriptions(table: Table, known: Prescriptions, stand: Array, stands: int
     return option
 
 
+def _later_name(header: str) -> str | None:
+    """Our spelling of a later rotation's column."""
+    match = _LATER_COLUMN.fullmatch(plain(header))
+    if not match or match[2] == "1":
+        return None
+    return next(f"{name}_{match[2]}" for name in ROTATION_COLUMNS if plain(name) == match[1])
+
+
 def _later_columns(table: Table) -> int:
     """Take up the columns of later rotations, however many; returns the last one's number."""
-    names, last = {plain(name): name for name in ROTATION_COLUMNS}, 1
     for header in table.unused_headers:
-        if (match := _LATER_COLUMN.fullmatch(plain(header))) and match[2] != "1":
-            table.position[f"{names[match[1]]}_{match[2]}"] = table.header.index(header)
-            last = max(last, int(match[2]))
-    return max(
-        [last, *(int(name.rpartition("_")[2]) for name in table.position if name[-1].isdigit())]
-    )
+        if name := _later_name(header):
+            table.position.setdefault(name, table.header.index(header))
+    numbers = (int(name.rpartition("_")[2]) for name in table.position if name[-1].isdigit())
+    return max(numbers, default=1)
 
 
 def _usual_regrowth(growth: Growth) -> Array:
@@ -130,11 +135,7 @@ def read_decisions(
             columns.remove("regime")
     else:
         kind, columns = "prescription", ["stand", "prescription"]
-    renamed = [
-        name
-        for name in source.columns
-        if re.fullmatch(rf"({'|'.join(ROTATION_COLUMNS)})_\d+", name)
-    ]
+    renamed = list(filter(None, map(_later_name, source.columns)))
     layout = Layout(key, columns, ([] if kind in columns else [kind]) + renamed)
     table = read_table(source, layout, findings, needs_rows=False)
     if not table.is_sound:

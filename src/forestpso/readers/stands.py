@@ -8,12 +8,12 @@ import shapely
 
 from forestpso.base import limits
 from forestpso.base.errors import Findings, InputError, listing
+from forestpso.base.spelling import plain
 from forestpso.config.problem import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Geometry
 from forestpso.model.projection import polygons_in_metres, square_metres_per
 from forestpso.readers.ages import read_ages, require_ages
-from forestpso.readers.cells import plain
 from forestpso.readers.layer import read_layer
 from forestpso.readers.layer_files import is_layer
 from forestpso.readers.layout import Layout, columns_line

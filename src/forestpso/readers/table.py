@@ -11,6 +11,7 @@ from itertools import chain
 import numpy as np
 
 from forestpso.base.errors import Findings, InputError, listing
+from forestpso.base.spelling import plain
 from forestpso.config.problem import Source
 from forestpso.model.forest import Array
 from forestpso.readers.cells import (
@@ -20,7 +21,6 @@ from forestpso.readers.cells import (
     Row,
     error_rows,
     is_missing,
-    plain,
     refuse_error_cells,
 )
 from forestpso.readers.grid import HEADER_SEARCH_ROWS, Rating, read_grid
@@ -30,6 +30,7 @@ from forestpso.readers.names import NameIndex, joined, lookalikes
 from forestpso.readers.numbers import decimal_evidence, is_ambiguous, parse_number
 
 _MAY_BE_BLANK = {"period", "harvest_period", "neighbor"}
+_MAY_NAME_NOTHING = re.compile(r"regrowth_class|(?:yield_class|regime)_\d+")
 _PLAIN_NUMBERS = re.compile(r"[0-9eE+\-.]*")
 
 
@@ -158,6 +159,9 @@ class Table:
     def _joined_names(self, column: str, rows: list[tuple[str, ...]]) -> list[str]:
         headers = [self.header[at] for at in self.positions(column)]
         names = {parts: joined(parts) for parts in set(rows)}
+        if column not in self.layout.required and _MAY_NAME_NOTHING.fullmatch(column):
+            # The later parts, such as the site, are filled whether or not anything is chosen.
+            names = {parts: name if parts[0] else "" for parts, name in names.items()}
         if any(name and not parts[0] for parts, name in names.items()):
             headless = np.array([any(parts) and not parts[0] for parts in rows])
             self.flag(headless, f"{headers[0]}, the first part of {column}, is blank")
@@ -171,6 +175,10 @@ class Table:
     def cells_at(self, at: int) -> list[str]:
         """Unchecked, unlike `cells`: only for a look at a column that may not be used."""
         return self.grid.column(at)
+
+    def unchecked_names(self, column: str) -> list[str]:
+        parts = [self.cells_at(at) for at in self.positions(column)]
+        return parts[0] if len(parts) == 1 else list(map(joined, zip(*parts, strict=True)))
 
     def unused_columns(self) -> dict[str, list[str]]:
         return {name: self.cells_at(self.header.index(name)) for name in self.unused_headers}

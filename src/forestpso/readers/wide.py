@@ -8,8 +8,9 @@ from itertools import chain, zip_longest
 from typing import NamedTuple
 
 from forestpso.base.errors import Findings, InputError, each, listing
+from forestpso.base.spelling import plain
 from forestpso.config.problem import Source
-from forestpso.readers.cells import Grid, Row, cell_at, plain, refuse_error_cells
+from forestpso.readers.cells import Grid, Row, cell_at, refuse_error_cells
 from forestpso.readers.grid import HEADER_SEARCH_ROWS, read_grid
 from forestpso.readers.layout import Layout
 from forestpso.readers.numbers import is_number
@@ -125,6 +126,29 @@ def _under_titles(above: Row, row: Row, axis: Axis) -> Row:
         header.append(f"{title} {cell}" if is_number(cell) else cell or cell_at(above, at))
     steps = [cell for cell in row if is_number(cell)]
     return header if len(set(steps)) < len(steps) and axis.name not in map(plain, above) else []
+
+
+def _with_stacked_header_joined(grid: Grid, axis: Axis) -> Grid:
+    """A pandas pivot has a row of quantities, a row of steps, and a row that names its index."""
+    if len(grid.rows) < 4:
+        return grid
+    titles, steps, index = grid.rows[:3]
+    side = len(index)
+    is_stacked = (
+        axis.name in map(plain, steps[:side])
+        and len(steps) > side
+        and all(map(is_number, steps[side:]))
+        and not any(titles[:side])
+        and not any(map(is_number, index))
+    )
+    if not is_stacked:
+        return grid
+    header, title = list(index), ""
+    for at in range(side, len(steps)):
+        title = cell_at(titles, at) or title
+        header.append(f"{title} {steps[at]}")
+    body = grid.below(1)
+    return replace(body, rows=[header, *body.rows[1:]])
 
 
 def _quantity_column(table: Table, reading: _Reading) -> int | None:
@@ -262,15 +286,21 @@ def _long_table(grid: Grid, at: int, reading: _Reading, findings: Findings) -> T
 
 
 def read_long_or_wide(
-    source: Source, layout: Layout, axis: Axis, findings: Findings
+    source: Source,
+    layout: Layout,
+    axis: Axis,
+    findings: Findings,
+    other_shape: Callable[[Grid], Table | None] = lambda grid: None,
 ) -> tuple[Table, bool]:
-    """The table with a row for each step of the axis, and whether it had a column for each."""
+    """The table with a row for each step of the axis, and whether it had to be reshaped."""
     rate_long = layout.rating(source)
 
     def rate(row: Row) -> int:
         return rate_long(row) and max(rate_long(row), _Reading(row, source, layout, axis).rating)
 
-    grid = read_grid(source, layout.key, rate, findings)
+    grid = _with_stacked_header_joined(read_grid(source, layout.key, rate, findings), axis)
+    if (reshaped := other_shape(grid)) is not None:
+        return reshaped, True
     long_at = header_row(grid, rate_long)
     long_header = grid.rows[long_at]
     is_long = axis.name in layout.find(source, long_header)

@@ -5,12 +5,15 @@ from functools import partial
 import numpy as np
 
 from forestpso.base.errors import Findings, each, listing
+from forestpso.base.spelling import plain
 from forestpso.config.problem import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array
 from forestpso.model.rules import limited_columns
-from forestpso.readers.cells import is_error, is_missing, plain
+from forestpso.readers.cells import is_error, is_missing
+from forestpso.readers.class_columns import by_class_columns
 from forestpso.readers.layout import Layout
+from forestpso.readers.names import NameIndex
 from forestpso.readers.numbers import any_number, is_number
 from forestpso.readers.table import Table
 from forestpso.readers.wide import Axis, read_long_or_wide
@@ -49,7 +52,7 @@ def _holds_numbers(cells: list[str]) -> bool:
 
 
 def read_yield_table(
-    source: Source, config: Config, findings: Findings
+    source: Source, config: Config, stand_classes: list[str], findings: Findings
 ) -> tuple[Table, list[str], list[str]]:
     """The table, its products, and the further columns that limits use."""
     products = sorted(config.economics.prices)
@@ -62,7 +65,14 @@ def read_yield_table(
     quantity = (products or [name for name in renamed if name not in required] or ["volume"])[0]
     quantity = quantity if len(products) < 2 else "volume"
     axis = Axis("age", _AGE_WORDS, ("p", "per", "period"), _CURVE_COLUMNS, quantity)
-    table, is_wide = read_long_or_wide(source, layout, axis, findings)
+    classes = NameIndex(sorted(set(stand_classes) - {""}))
+    table, is_wide = read_long_or_wide(
+        source,
+        layout,
+        axis,
+        findings,
+        lambda grid: by_class_columns(grid, source, layout, quantity, classes, findings),
+    )
 
     numeric = [
         header
@@ -74,6 +84,11 @@ def read_yield_table(
             findings.error(
                 f"{table.name}: set {KEY}.columns.kind to '{header}', which holds the kinds"
             )
+    if "age" in table and "yield_class" not in table and len(numeric) > 1:
+        findings.error(
+            f"{table.name}: if it has a column for each class, head each with the stands' "
+            f"yield_class ({listing(list(classes.names), 5)}), and price one product"
+        )
     if len(products) == 1 and products[0] not in table and [*map(plain, numeric)] == ["volume"]:
         table.position[products[0]] = table.header.index(numeric.pop())
     table.require(products, " for the price in economics.prices")
@@ -119,7 +134,7 @@ def read_yield_table(
     if is_wide and table.is_sound:
         ages = set(table.cells("age")) - {"0"}
         if ages == {str(at + 1) for at in range(len(ages))} and config.horizon.period_length > 1:
-            findings.warn(f"{table.name}: the headings 1, 2, ... are taken as years, not periods")
+            findings.warn(f"{table.name}: the ages 1, 2, ... are taken as years, not periods")
     if table.is_sound:
         table = _without_unlisted(table, products + further, is_wide)
     return table, products, further

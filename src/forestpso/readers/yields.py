@@ -138,7 +138,8 @@ def find_curves(yields: Yields, classes: Array, regimes: list[str]) -> Array:
 def read_growth(
     source: Source, config: Config, stands: Stands | None, findings: Findings
 ) -> Growth | None:
-    listed, products, further = read_yield_table(source, config, findings)
+    stand_classes = stands.table.unchecked_names("yield_class") if stands else []
+    listed, products, further = read_yield_table(source, config, stand_classes, findings)
     yields = _yields(listed, products, further)
     if stands is None or "yield_class" not in listed:
         return None

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from forestpso.base.errors import InputError, listing
+from forestpso.base.spelling import plain
 from forestpso.readers.adjacency.links import KEY, Context, Link
 from forestpso.readers.adjacency.rows import (
     list_links,
@@ -12,7 +13,7 @@ from forestpso.readers.adjacency.rows import (
     unlabelled_links,
     weight_of,
 )
-from forestpso.readers.cells import Grid, Row, cell_at, is_missing, plain, refuse_error_cells
+from forestpso.readers.cells import Grid, Row, cell_at, is_missing, refuse_error_cells
 from forestpso.readers.layout import Layout
 from forestpso.readers.table import Table
 
@@ -32,6 +33,7 @@ _FROM_TO = (
     *(("src", "nbr"), ("from", "to"), ("source", "target"), ("origin", "destination")),
     *(("in", "near"), ("input", "target"), ("left", "right"), ("row", "col")),
     *(("focal", "neighbor"), ("id", "nid"), ("i", "j"), ("1", "2"), ("a", "b"), ("", "2")),
+    *(("standx", "standy"), ("idx", "idy")),
 )
 
 
@@ -144,16 +146,26 @@ def _edges(table: Table, context: Context) -> list[int]:
     return [row for row, is_dropped in enumerate(dropped) if not is_dropped]
 
 
-def _further_columns(table: Table) -> tuple[list[int], list[int]]:
+def _further_columns(table: Table, context: Context) -> tuple[list[int], list[int]]:
     """The columns that go on with a list of neighbours, and those after it with no header."""
     header, at = table.header, table.position["neighbor"]
     taken = {part for name in table.position for part in table.positions(name)}
     named = [n for n in range(at + 1, len(header)) if _continues(header[n], header[at])]
+    if cell_at(header, at + 1) == "X":  # R's name for a first column with no header
+        cells = [cell for cell in table.cells_at(at + 1) if not is_missing(cell)]
+        named = [at + 1, *named] if cells and all(map(context.is_stand, cells)) else named
     named = [n for n in named if n not in taken]
     width = max(map(len, table.grid.rows), default=0)
     after = range(max([at, *named]) + 1, width)
     stop = next((n for n in after if cell_at(header, n)), width)
     return named, list(range(after.start, stop))
+
+
+def _weight_advice(table: Table, ignored: list[str]) -> str:
+    for header, cells in table.unused_columns().items():
+        if header in ignored and 0 in map(weight_of, set(cells)):
+            return f"; if a {header} of 0 is no pair, name it in {KEY}.columns.weight"
+    return ""
 
 
 def headed_links(header: Row, body: Grid, context: Context) -> list[Link]:
@@ -166,7 +178,7 @@ def headed_links(header: Row, body: Grid, context: Context) -> list[Link]:
     table = Table(body, header, mapped, LAYOUT, findings)
     if not table.is_sound:
         raise InputError()
-    named, bare = _further_columns(table)
+    named, bare = _further_columns(table, context)
     neighbor = header[table.position["neighbor"]]
     is_list = bool(named or _LIST.fullmatch(plain(neighbor)))
     extra = {cell for at in bare for cell in body.column(at) if cell}
@@ -184,6 +196,7 @@ def headed_links(header: Row, body: Grid, context: Context) -> list[Link]:
     if ignored and not is_list and not plain(neighbor).startswith("nbr"):
         findings.warn(
             f"{table.name}: each row is taken as one pair, without regard to {listing(ignored)}"
+            + _weight_advice(table, ignored)
         )
     cells = [table.cells("stand"), table.cells("neighbor"), *map(body.column, further)]
     grid = replace(body, rows=[list(row) for row in zip(*cells, strict=True)])

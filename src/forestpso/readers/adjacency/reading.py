@@ -102,6 +102,15 @@ def _under_header(grid: Grid, at: int, context: Context) -> list[Link]:
     return headed_links(header, body, context)
 
 
+def _warn_if_counts(body: Grid, context: Context) -> None:
+    counts = [str(len(context.index.names)), str(len(body.rows) - 1)]
+    if body.rows[:1] == [counts] and counts[::-1] not in body.rows:
+        context.findings.warn(
+            f"{body.name}: the first row, '{' '.join(counts)}', is taken as a pair; if it counts "
+            "the stands and the pairs, delete it"
+        )
+
+
 def _without_our_header(grid: Grid, context: Context) -> list[Link]:
     split = replace(grid, rows=[_with_first_cell_split(row, context) for row in grid.rows])
     for at, row in enumerate(split.rows[:HEADER_SEARCH_ROWS]):
@@ -124,6 +133,7 @@ def _without_our_header(grid: Grid, context: Context) -> list[Link]:
                     )
                 return _under_header(grid, at - 1, context)
             body = split.below(at - 1)
+            _warn_if_counts(body, context)
             break
     else:
         return _under_header(grid, header_row(grid, LAYOUT.rating(context.source)), context)
