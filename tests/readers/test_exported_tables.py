@@ -146,3 +146,13 @@ def test_the_objective_and_prices_name_a_product_in_any_case(tmp_path):
     config = four_stands(tmp_path, {"objective": {"maximize": "Wood"}})
     assert forestpso.load(config).config.objective.maximize == "wood"
     assert "is the same column as wood" in errors_of(config, {"economics.prices.Wood": 3})
+
+
+def test_columns_that_count_periods_from_0_are_refused(tmp_path):
+    config = write_case(
+        tmp_path,
+        {"horizon": {"periods": 3}, "constraints": {"green_up": 0}},
+        stands="stand,area\na,1\n",
+        prescriptions="stand,prescription,0,1,2,npv\na,late,0,0,10,5\n",
+    )
+    assert "head them 1 to 3" in errors_of(config)

@@ -109,6 +109,19 @@ def test_a_precommercial_thinning_is_a_thinning(imported, trees):
     assert imported()[1] == {"A001": [0, {"thinning": 0}, 1500], "GROW": [0, 1000]}
 
 
+def test_a_heavy_spacing_of_saplings_is_a_thinning_though_they_have_total_volume(imported):
+    def run(name, trees, total, later):
+        rows = [
+            (2020, 0, 10, 9000, 100, 0, trees, total, 0),
+            (2030, 0, 20, 400, 900, later, 0, 0, 0),
+        ]
+        return (name, 1, "a", ""), rows
+
+    columns = "Tpa, TCuFt, MCuFt, RTpa, RTCuFt, RMCuFt"
+    write(run("PCT", 8600, 85, 850), run("GROW", 0, 0, 300), columns=columns)
+    assert imported()[1] == {"PCT": [0, {"thinning": 0}, 850], "GROW": [0, 300]}
+
+
 def test_merchantable_volume_in_the_eastern_metric_table(imported):
     rows = [(2020, 0, 40, 200, 150, 0, 0), (2030, 0, 50, 260, 210, 0, 0)]
     write(

@@ -122,10 +122,17 @@ def _tables(path: Path) -> tuple[dict[str, list[Record]], dict[str, Record]]:
     return tables, {case.get("caseid", ""): case for case in cases}
 
 
+class _Volumes(NamedTuple):
+    """The names of their columns, or of the nearest that the table has."""
+
+    imported: str
+    total: str
+    merchantable: str
+
+
 def _volume_columns(
     where: str, table: str, row: Record, volume: str | None, findings: Findings
-) -> tuple[str, str]:
-    """The column to import, and the one nearest to the total volume."""
+) -> _Volumes:
     options = [name for name in row if f"r{name}" in row and name.endswith(tuple(VOLUME_UNITS))]
     merchantable = "mcum" if table.lower().endswith("metric") else "mcuft"
     if table.lower().endswith("east_metric") and "scum" in options and row.get("tcum") is None:
@@ -138,7 +145,8 @@ def _volume_columns(
             f"{where} has no volume column '{volume or column}'; --volume takes {listing(options)}"
         )
     totals = (name for name in ("tcum", "tcuft", "mcum", "mcuft") if name in options)
-    return column, next((name for name in totals if row[name] is not None), column)
+    total = next((name for name in totals if row[name] is not None), column)
+    return _Volumes(column, total, total if row.get(merchantable) is None else merchantable)
 
 
 def _amount(row: Record, column: str) -> float:
@@ -146,14 +154,17 @@ def _amount(row: Record, column: str) -> float:
     return value if isinstance(value, int | float) else 0
 
 
-def _cycle(before: Record, after: Record, column: str, total: str) -> Cycle:
+def _cycle(before: Record, after: Record, volumes: _Volumes) -> Cycle:
+    column, total, merchantable = volumes
+
     def removed(name: str) -> float:
         return _amount(before, f"r{name}") or _amount(after, f"r{name}")
 
     trees = "tph" if "tph" in before else "tpa"
-    if standing := _amount(before, total):
+    has_counts = _amount(before, trees) > 0
+    if (standing := _amount(before, total)) and (_amount(before, merchantable) or not has_counts):
         share = removed(total) / standing
-    else:  # in a young stand, a spacing may well take nine trees in ten
+    else:  # where nothing can be sold yet, a spacing may well take nine trees in ten
         share = float(removed(trees) >= _amount(before, trees) > 0)
     is_cut = before.get("rmvcode") == _BEFORE_THE_CUT or any(map(removed, (trees, total, column)))
     cut = min(removed(column), before[column])
@@ -161,9 +172,10 @@ def _cycle(before: Record, after: Record, column: str, total: str) -> Cycle:
 
 
 def _cycles(
-    rows: list[Record], column: str, total: str, where: str, findings: Findings
+    rows: list[Record], volumes: _Volumes, where: str, findings: Findings
 ) -> dict[tuple[str, str], list[Cycle]]:
     """By stand and case."""
+    column = volumes.imported
     before: dict[tuple[str, str, int], Record] = {}
     after: dict[tuple[str, str, int], Record] = {}
     for row in rows:
@@ -178,7 +190,7 @@ def _cycles(
             )
     cycles = defaultdict(list)
     for key, row in before.items():
-        cycles[key[:2]].append(_cycle(row, after.get(key, {}), column, total))
+        cycles[key[:2]].append(_cycle(row, after.get(key, {}), volumes))
     return {key: sorted(found) for key, found in cycles.items()}
 
 
@@ -189,9 +201,9 @@ def read_summary(path: Path, volume: str | None, findings: Findings) -> Summary:
         raise InputError(f"{path}: it mixes metric and US tables ({listing(list(tables))})")
     cases, columns = [], []
     for table, rows in tables.items():
-        column, total = _volume_columns(f"{path}: {table}", table, rows[0], volume, findings)
-        columns.append(column)
-        found = _cycles(rows, column, total, f"{path}, {table}", findings)
+        volumes = _volume_columns(f"{path}: {table}", table, rows[0], volume, findings)
+        columns.append(volumes.imported)
+        found = _cycles(rows, volumes, f"{path}, {table}", findings)
         for (stand, case), cycles in found.items():
             about = described.get(case, {})
             cases.append(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forestpso.base.errors import Findings, listing
+from forestpso.base.errors import Findings, InputError, listing
 from forestpso.config.problem import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Prescriptions
@@ -66,6 +66,11 @@ def _read_table(source: Source, amounts: list[str], config: Config, findings: Fi
     table, is_wide = read_long_or_wide(source, layout, axis, findings)
     if not is_wide or not table.is_sound:
         return table
+    if set(table.cells("period")) - {""} == set(map(str, range(config.horizon.periods))):
+        raise InputError(
+            f"{table.name}: the columns count periods from 0, but periods count from 1; "
+            f"head them 1 to {config.horizon.periods}, or if 0 is before the plan, delete it"
+        )
     # One clearcut flag for a whole prescription is about its harvests, not its idle periods.
     is_flag_alone = "clearcut" in table and table.position["clearcut"] < table.position["period"]
     events = [table.cells(name) for name in amounts if not (is_flag_alone and name == "clearcut")]
