@@ -22,8 +22,8 @@ def inventory(config, overrides=None):
 
 
 def numbers_of(config, overrides=None):
-    problem = forestpso.load(config, overrides).problem
-    return problem.npv.tolist(), problem.outputs.toarray().tolist()
+    paths = forestpso.load(config, overrides).problem.listing.all_paths
+    return paths.value.tolist(), paths.outputs.toarray().tolist()
 
 
 @pytest.mark.parametrize(

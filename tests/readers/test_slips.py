@@ -37,7 +37,10 @@ def test_a_formula_without_a_value_is_not_read_as_blank(tmp_path, header, refuse
 def test_a_class_merged_down_its_column_holds_for_each_row(tmp_path):
     config, book = four_stands(tmp_path), workbook(tmp_path / "book.xlsx", ["A2:A7"], y=YIELDS)
     merged, plain = forestpso.load(config, {"data.yields": book}), forestpso.load(config)
-    assert merged.problem.npv.tolist() == plain.problem.npv.tolist()
+    assert (
+        merged.problem.listing.all_paths.value.tolist()
+        == plain.problem.listing.all_paths.value.tolist()
+    )
 
 
 @pytest.mark.parametrize("header", ["harvestible", "harvestable?", "regrowth"])
