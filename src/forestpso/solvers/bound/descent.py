@@ -16,16 +16,21 @@ SUFFICIENT_DECREASE = 1e-4
 MOST_HALVINGS = 25
 
 
+def dot(first: Array, second: Array) -> float:
+    """BLAS would round this differently on another number of cores."""
+    return float((first * second).sum())
+
+
 def _direction(
     gradient: Array, memory: deque[tuple[Array, Array, float]], free: Array, first_step: float
 ) -> Array:
     direction, weights = gradient.astype(np.float32) * free, []
     for step, change, curvature in reversed(memory):
-        weights.append(float(step @ direction) / curvature)
+        weights.append(dot(step, direction) / curvature)
         direction -= np.float32(weights[-1]) * change
-    direction *= memory[-1][2] / float(memory[-1][1] @ memory[-1][1]) if memory else first_step
+    direction *= memory[-1][2] / dot(memory[-1][1], memory[-1][1]) if memory else first_step
     for (step, change, curvature), weight in zip(memory, reversed(weights), strict=True):
-        direction += np.float32(weight - float(change @ direction) / curvature) * step
+        direction += np.float32(weight - dot(change, direction) / curvature) * step
     return -direction * free
 
 
@@ -45,7 +50,7 @@ def descend(
         for _ in range(MOST_HALVINGS):
             tried = np.clip(point + direction, 0, upper)
             new_value, new_gradient = function(tried)
-            if new_value < value + SUFFICIENT_DECREASE * min(gradient @ (tried - point), 0):
+            if new_value < value + SUFFICIENT_DECREASE * min(dot(gradient, tried - point), 0):
                 break
             direction *= 0.4
         else:
@@ -57,7 +62,7 @@ def descend(
             (tried - point).astype(np.float32),
             (new_gradient - gradient).astype(np.float32) * free,
         )
-        if (curvature := float(step @ change)) > 0:
+        if (curvature := dot(step, change)) > 0:
             memory.append((step, change, curvature))
         point, value, gradient = tried, new_value, new_gradient
     return point

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array, hstack, vstack
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
-from forestpso.solvers.bound.descent import descend
+from forestpso.solvers.bound.descent import descend, dot
 from forestpso.solvers.bound.priced_rows import PricedRows
 from forestpso.solvers.bound.sparse_accounts import sparse_accounts
 from forestpso.solvers.kernels.soft_choice import SoftTables, soft_maximum
@@ -75,7 +75,7 @@ class SmoothBound:
     def at(self, point: Array, temperature: float) -> tuple[float, Array]:
         self.steps += 1
         prices = point @ self.matrix
-        value = soft_maximum(self.tables, prices, temperature, self.used) + self.limits @ point
+        value = soft_maximum(self.tables, prices, temperature, self.used) + dot(self.limits, point)
         # A peak is held near its last level, as softly as the stands are held to their choices.
         pull, give = prices[self.peaks], self.stiffness[self.peaks] / temperature
         self.used[self.peaks] = self.peak_levels - give * pull
@@ -127,4 +127,4 @@ class SmoothBound:
 
     @property
     def worth_of_spatial_limits(self) -> float:
-        return float(self.point[len(self.unit) :] @ self.limits[len(self.unit) :])
+        return dot(self.point[len(self.unit) :], self.limits[len(self.unit) :])
