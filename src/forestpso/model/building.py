@@ -15,7 +15,8 @@ from forestpso.model.eligibility import REASONS, barred_choices
 from forestpso.model.forest import NO_HARVEST, Array, Choices, Forest, Growth, Prescriptions
 from forestpso.model.groups import initially_open
 from forestpso.model.land import Trees, terminal_values
-from forestpso.model.listing import Listing, require_room
+from forestpso.model.listing import Listing
+from forestpso.model.memory import require_room
 from forestpso.model.network import Arcs, Network
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import expand, group_starts

@@ -7,8 +7,6 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from forestpso.base import limits
-from forestpso.base.errors import InputError
 from forestpso.model.choice_list import (
     END,
     ChoiceList,
@@ -17,26 +15,13 @@ from forestpso.model.choice_list import (
     joined_paths,
 )
 from forestpso.model.forest import Array, Choices
+from forestpso.model.memory import require_room
 from forestpso.model.network import Network, counted_outputs
 from forestpso.model.ragged import expand
 
 PATHS_PER_STAND, FEWEST_PATHS, MOST_PATHS = 200, 20_000, 2_000_000
 """A list may be this long, or hold one path for each first rotation if that is more."""
 MOST_STANDS_IN_OUTLINE = 5_000
-BYTES_PER_CHOICE, BYTES_PER_ENTRY = 150, 30
-_REMEDY = "use fewer stands, regimes or periods"
-
-
-def require_room(count: float, entries: float, noun: str = "choices") -> None:
-    """For this many rows, each with this many outputs."""
-    needed = count * (BYTES_PER_CHOICE + BYTES_PER_ENTRY * entries)
-    if count > limits.CHOICES:
-        raise InputError(
-            f"data.stands and horizon.periods give up to {count:,.0f} {noun}, which would need "
-            f"about {needed / 2**30:,.0f} GB of memory or more; the limit is "
-            f"{limits.CHOICES:,} {noun}. {_REMEDY.capitalize()}"
-        )
-    limits.require_memory(needed, f"a problem with up to {count:,.0f} {noun}", _REMEDY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,16 +53,14 @@ class Listing:
     @property
     def size(self) -> int:
         """About how long a list is."""
-        return (
-            int(self.path_count) if self.is_complete else max(self._room, len(self._first_arcs[0]))
-        )
+        return int(self.path_count) if self.is_complete else self._room
 
     def require_room(self) -> None:
-        arcs, (_, first) = self.network.arcs, self._first_arcs
-        entries = (
-            np.diff(arcs.outputs.indptr)[first].mean() + np.diff(arcs.openings.indptr)[first].mean()
-        )
-        require_room(self.size, 2 * entries)
+        """For a complete list. Shorter ones are checked as they are made."""
+        if self.is_complete:
+            arcs, first = self.network.arcs, self._first_arcs[1]
+            entries = np.diff(arcs.outputs.indptr + arcs.openings.indptr)[first].mean()
+            require_room(self.path_count, 2 * entries)
 
     @cached_property
     def all_paths(self) -> ChoiceList:
@@ -130,14 +113,22 @@ class Listing:
     def fixed_list(self) -> ChoiceList:
         """What `pso` and `random` see. docs/estates.md states the rule."""
         network = self.network
-        if self.is_complete:
-            listed = self.all_paths
-            if self.audited is None:
-                return listed
-            value, outputs = self.audited(network.decisions(listed.stand, listed.paths))
-            outputs = counted_outputs(outputs, listed.stand, network.accounts)
-            return replace(listed, value=value, outputs=outputs)
+        if not self.is_complete:
+            return network.choices(*self._some_paths)
+        listed = self.all_paths
+        if self.audited is None:
+            return listed
+        value, outputs = self.audited(network.decisions(listed.stand, listed.paths))
+        outputs = counted_outputs(outputs, listed.stand, network.accounts)
+        return replace(listed, value=value, outputs=outputs)
 
+    @property
+    def fixed_list_size(self) -> int:
+        return int(self.path_count) if self.is_complete else len(self._some_paths[0])
+
+    @cached_property
+    def _some_paths(self) -> tuple[Array, Array]:
+        network = self.network
         (stand, first), rng = self._first_arcs, np.random.default_rng(0)
         kinds = [
             self._with_no_later_clearcut(first),
@@ -150,4 +141,4 @@ class Listing:
                     lambda node: rng.integers(network.first_arc[node], network.first_arc[node + 1]),
                 )
             )
-        return network.choices(*distinct_paths(np.tile(stand, len(kinds)), joined_paths(*kinds)))
+        return distinct_paths(np.tile(stand, len(kinds)), joined_paths(*kinds))

@@ -15,6 +15,7 @@ from scipy.sparse import csr_array
 
 from forestpso.model.choice_list import END, ChoiceList, distinct_paths, joined_paths
 from forestpso.model.forest import NO_HARVEST, NO_ROTATION, Array, Choices
+from forestpso.model.memory import require_room
 from forestpso.model.ragged import expand, group_argmax
 from forestpso.model.rows import Accounts
 
@@ -122,6 +123,7 @@ class Network:
         lengths, arc = used.sum(axis=1), paths[used]
         starts, owner = np.append(0, np.cumsum(lengths)).astype(np.int32), np.repeat(stand, lengths)
         shape = (len(stand), len(arcs.head))
+        require_room(len(stand), np.diff(arcs.outputs.indptr)[arc].sum() / max(len(stand), 1))
         scaled = csr_array((self.scale[owner], arc, starts), shape)
         once = csr_array((np.ones(len(arc), bool), arc, starts), shape)
         outputs = counted_outputs(scaled @ arcs.outputs, stand, accounts)

@@ -9,7 +9,7 @@ from forestpso.config.schema import Config
 from forestpso.model.choice_list import END
 from forestpso.model.eligibility import regime_is_open
 from forestpso.model.forest import NO_HARVEST, Array, Forest, Growth
-from forestpso.model.listing import require_room
+from forestpso.model.memory import require_room
 from forestpso.model.ragged import expand, group_starts
 from forestpso.model.rotations import Rotations, harvest_ages, may_clearcut, regrowth_terms
 

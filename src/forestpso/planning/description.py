@@ -110,7 +110,7 @@ def describe(case: Case, stop: Stop) -> dict[str, Any]:
     return {
         "stands": problem.stands,
         "adjacent_pairs": len(forest.pairs),
-        "choices": int(listing.path_count) if listing.is_complete else listing.fixed_list.size,
+        "choices": listing.fixed_list_size,
         "paths": int(listing.path_count) if listing.path_count < 1e15 else listing.path_count,
         "area": float(forest.area.sum()),
         "initial_inventory": None if inventory is None else float(inventory.sum()),
