@@ -8,7 +8,7 @@ from support import PAPER, STANDS, errors_of, four_stands, one_cut_each
 
 def test_the_choices_of_four_stands(tmp_path):
     # A, B and D: uncut, or cut in either period. C: either regime, uncut or cut in period 2.
-    assert forestpso.load(four_stands(tmp_path)).problem.listing.path_count == 3 * 3 + 4
+    assert forestpso.load(four_stands(tmp_path)).problem.lists.path_count == 3 * 3 + 4
 
 
 def test_a_stand_keeps_its_own_regime_and_an_unharvestable_one_is_left_alone(tmp_path):

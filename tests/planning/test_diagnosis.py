@@ -88,7 +88,8 @@ def test_neighbours_that_a_volume_forces_together_are_named(tmp_path):
 
 
 def test_a_conflict_names_its_zone_and_gives_the_share_that_can_be_met(tmp_path):
-    stands = "stand,area,age,yield_class,district\nA,10,20,fir,x\nB,20,30,fir,y\nC,5,10,fir,x\nD,8,40,fir,y\n"
+    stands = "stand,area,age,yield_class,district\n"
+    stands += "A,10,20,fir,x\nB,20,30,fir,y\nC,5,10,fir,x\nD,8,40,fir,y\n"
     old = {"by": "district", "minimum_age": 30, "share": True, "min": 0.8}
     config = four_stands(tmp_path, {"constraints": {"limits": {"old": old}}}, stands=stands)
     conflict = cli_json("check", config, status=1)["conflict"]

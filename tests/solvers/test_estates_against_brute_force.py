@@ -3,7 +3,7 @@ import random
 import pytest
 
 import forestpso
-from forestpso.model.listing import Listing
+from forestpso.model.path_lists import PathLists
 
 from support import METHODS, QUICK, cli_json
 from support.random_estates import solved_estate, without
@@ -16,7 +16,7 @@ SEEDS = range(14)
 def paths(request, monkeypatch):
     """A small forest has its paths listed in full, which would leave the network untested."""
     if request.param == "network":
-        monkeypatch.setattr(Listing, "is_complete", property(lambda self: False))
+        monkeypatch.setattr(PathLists, "is_complete", property(lambda self: False))
     return request.param
 
 

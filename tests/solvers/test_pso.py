@@ -49,7 +49,7 @@ def test_the_fastest_bit_drawn_1_takes_over():
 
 def test_a_pair_of_cells_that_is_no_choice_goes_to_the_nearest(tmp_path):
     problem = forestpso.load(four_stands(tmp_path)).problem
-    cells = make_cells(problem, choices := problem.listing.fixed_list)
+    cells = make_cells(problem, choices := problem.lists.fixed_list)
     first = cells.first_pair[2]  # C is too young in period 1
     assert problem.network.arcs.period[
         choices.paths[cells.nearest[first : first + 3], 0]

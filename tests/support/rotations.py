@@ -246,16 +246,20 @@ class Silviculture:
 
         def cut(kind, taken, period):
             record("harvested", taken, period)
-            name = "harvested_area" if kind == "harvest" else "thinned_area"
-            outputs[name][period - 1] = stand.area  # once, though it be thinned twice
             return self.income(kind, taken, period, stand.cost_per_volume)
 
         value, birth, since = 0.0, -stand.age, 1
         for at, (yield_class, regime, harvest) in enumerate(path):
             rotation = Rotation(yield_class, regime, birth)
+            thinned = set()
             for period, taken in self.thinning_periods(rotation):
                 if period <= self.periods and stand.harvestable:
                     value += cut("thinning", taken, period)
+                    thinned.add(period)
+            for period in thinned:
+                outputs["thinned_area"][period - 1] += stand.area
+            if harvest:
+                outputs["harvested_area"][harvest - 1] = stand.area
             for period in range(since, harvest or self.periods + 1):
                 record("standing", self.amounts(rotation, period * self.length), period)
                 outputs["age"][period - 1] = max(period * self.length - birth, 0)

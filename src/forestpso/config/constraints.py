@@ -66,7 +66,9 @@ class Limit(Range):
         False, description="`min` and `max` are per unit of the area of the stands that count"
     )
     penalty: Amount | None = Field(
-        None, description="Makes it a goal: each unit missed worsens the objective by this much"
+        None,
+        le=1e12,
+        description="Makes it a goal: each unit missed worsens the objective by this much",
     )
 
     @field_validator("where", mode="before")

@@ -163,11 +163,6 @@ class Horizon(Section):
         "middle", description="When in its period a stand is clearcut and money is counted"
     )
 
-    @property
-    def most_clearcuts(self) -> int:
-        """There is at most one in a period."""
-        return self.periods if self.rotations == "unlimited" else min(self.rotations, self.periods)
-
     def harvest_year(self, period: Any) -> Any:
         """How many years into the plan a final harvest happens."""
         offset = self.period_length // 2 if self.harvest_timing == "middle" else 0

@@ -18,7 +18,7 @@ MOST_CHOICES_KEPT = 2_000_000
 
 
 def relaxation_key(setting: Setting) -> tuple[str, Effort]:
-    """Settings with the same one share a bound, which is then the one that `solve` finds."""
+    """Settings with the same one share a bound: that of `solve`, if no time limit cuts it short."""
     return setting.problem_key, bound_effort(setting.config)
 
 
@@ -40,7 +40,7 @@ class Workload:
         key = setting.problem_key
         if (case := self._cases.get(key)) is None:
             case = make_case(setting.config, self.forests[key], [])
-            held = sum(kept.problem.listing.size for kept in list(self._cases.values()))
+            held = sum(kept.problem.lists.size for kept in list(self._cases.values()))
             self._cases = {**(self._cases if held < MOST_CHOICES_KEPT else {}), key: case}
         return case
 

@@ -15,9 +15,9 @@ from forestpso.model.eligibility import REASONS, barred_choices
 from forestpso.model.forest import NO_HARVEST, Array, Choices, Forest, Growth, Prescriptions
 from forestpso.model.groups import initially_open
 from forestpso.model.land import Trees, terminal_values
-from forestpso.model.listing import Listing
 from forestpso.model.memory import require_room
 from forestpso.model.network import Arcs, Network
+from forestpso.model.path_lists import PathLists
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import expand, group_starts
 from forestpso.model.rotation_graph import RotationGraph, rotation_graph
@@ -228,6 +228,21 @@ def _require_valid_fixed(forest: Forest, config: Config) -> None:
         raise InputError(*problems)
 
 
+def _extents(network: Network) -> Array:
+    outputs, accounts = network.arcs.outputs, network.accounts
+    extents = np.zeros(len(accounts.quantities) + 1)
+    for quantity in np.unique(outputs.indices[outputs.data < 0] // accounts.periods):
+        largest = (
+            abs(outputs[:, accounts.series(quantity, 0)[0] :][:, : accounts.periods])
+            .max(axis=1)
+            .toarray()
+        )
+        best = network.best_arcs(largest)
+        paths = network.continued(best[network.root], best.__getitem__)
+        extents[quantity] = np.where(paths == END, 0, largest[paths]).sum(axis=1) @ network.scale
+    return extents
+
+
 def build_problem(forest: Forest, config: Config) -> Problem:
     _require_valid_fixed(forest, config)
     rows, management, constraints = (
@@ -254,12 +269,12 @@ def build_problem(forest: Forest, config: Config) -> Problem:
     network = replace(
         network, uncuttable=network.uncuttable | stands_in_no_block(network, forest, config)
     )
-    paths = Listing(network, audited)
+    paths = PathLists(network, audited)
     paths.require_room()
     return Problem(
         area=forest.area,
-        listing=paths,
-        rows=rows,
+        lists=paths,
+        rows=replace(rows, extent=_extents(network)),
         pairs=forest.pairs,
         green_up=constraints.green_up,
         maximum_opening=constraints.maximum_opening,

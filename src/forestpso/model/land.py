@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forestpso.base import limits
 from forestpso.config.economics import LoggingCost
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Growth
@@ -51,20 +52,22 @@ class _Land:
     def discount(self, period: Array) -> Array:
         return self.economics.discount(self.horizon.money_year(period))
 
-    def thinnings(self, trees: Trees, from_year: float) -> Array:
+    def thinnings(self, trees: Trees, from_year: float) -> tuple[Array, Array]:
+        """Their value before the haul, and their volume, both discounted."""
         yields, cost = self.yields, self.economics.thinning_cost or LoggingCost()
         at, knot = yields.thinnings_of(trees.curve)
         year = trees.birth[at] + yields.knot_age[knot] + AGE_NOISE
         ahead = year >= from_year
         at, knot, year = at[ahead], knot[ahead], year[ahead]
-        logging = (yields.removed @ self.volume)[knot] * (cost.per_volume + trees.haul[at])
-        net = (yields.removed @ self.prices)[knot] - logging - cost.per_area
-        discount = self.discount(year // self.horizon.period_length + 1)
-        return np.bincount(at, net * discount, len(trees.curve))
+        volume = (yields.removed @ self.volume)[knot]
+        net = (yields.removed @ self.prices)[knot] - volume * cost.per_volume - cost.per_area
+        discount, count = self.discount(year // self.horizon.period_length + 1), len(trees.curve)
+        return np.bincount(at, net * discount, count), np.bincount(at, volume * discount, count)
 
     def periods_to_try(self, trees: Trees, first_period: int) -> tuple[Array, Array]:
         """Once a curve is level, a later harvest gives the same, later."""
         least = harvest_ages(self.growth, self.config)[0][self.yields.curve_class[trees.curve]]
+        least = np.minimum(least, 2 * limits.YEARS)
         earliest = np.maximum(least, self.yields.thinning_span[1][trees.curve])
         level = np.maximum(least, self.yields.last_age[trees.curve])
         start, stop = (
@@ -74,6 +77,20 @@ class _Land:
         return start, stop + 3
 
     def harvests(self, trees: Trees, from_year: float, first_period: int) -> _Harvests:
+        """Worked out once for trees that differ only in their haul."""
+        births = np.unique(trees.birth, return_inverse=True)[1]
+        likeness = (births * len(self.yields.regime) + trees.curve) * 2 + trees.regrown
+        _, first, kind = np.unique(likeness, return_index=True, return_inverse=True)
+        listed, hauled = self._before_the_haul(trees.take(first), from_year, first_period)
+        at, way = expand(listed.first[kind], listed.first[kind + 1])
+        starts = np.append(0, np.cumsum(np.diff(listed.first)[kind]))
+        return _Harvests(
+            starts, at, listed.value[way] - trees.haul[at] * hauled[way], listed.discount[way]
+        )
+
+    def _before_the_haul(
+        self, trees: Trees, from_year: float, first_period: int
+    ) -> tuple[_Harvests, Array]:
         start, stop = self.periods_to_try(trees, first_period)
         at, period = expand(start - 1, stop)
         curve, age = trees.curve[at], self.horizon.harvest_year(period) - trees.birth[at]
@@ -81,20 +98,26 @@ class _Land:
         kept = never | may_clearcut(self.growth, self.config, curve, age, trees.regrown[at])
         at, period, curve, age, never = (part[kept] for part in (at, period, curve, age, never))
         age, cost = np.maximum(age, 0), self.economics.harvest_cost or LoggingCost()
-        logging = self.yields.standing(curve, age, self.volume) * (cost.per_volume + trees.haul[at])
-        net = self.yields.standing(curve, age, self.prices) - logging - cost.per_area
+        volume = self.yields.standing(curve, age, self.volume)
+        net = (
+            self.yields.standing(curve, age, self.prices) - volume * cost.per_volume - cost.per_area
+        )
         discount = np.where(never, 0.0, self.discount(period))
-        value = self.thinnings(trees, from_year)[at] + net * discount
-        return _Harvests(np.flatnonzero(np.append(never, True)), at, value, discount)
+        thinned, thinned_volume = self.thinnings(trees, from_year)
+        starts = np.flatnonzero(np.append(never, True))
+        return _Harvests(starts, at, thinned[at] + net * discount, discount), thinned_volume[
+            at
+        ] + volume * discount
 
     def bare_values(self, source: Array, own: Array, haul: Array) -> Array:
         """What land is worth just after a class is clearcut, in the money of that period.
 
         Policy iteration: value each state's present choice exactly, then let each choose again.
         """
-        distinct, asked = np.unique(
-            np.column_stack([source, own, haul]), axis=0, return_inverse=True
-        )
+        classes = len(self.yields.classes) + 1
+        likeness = (np.unique(haul, return_inverse=True)[1] * classes + own + 1) * classes + source
+        _, first, asked = np.unique(likeness, return_index=True, return_inverse=True)
+        distinct = np.column_stack([source, own, haul])[first]
         states = list(map(tuple, distinct.tolist()))
         number = {state: at for at, state in enumerate(states)}
         options = group_starts(self.growth.regrowth.source, len(self.yields.classes)).tolist()

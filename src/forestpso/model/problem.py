@@ -8,15 +8,15 @@ from scipy.sparse import csr_array
 
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
-from forestpso.model.listing import Listing
 from forestpso.model.network import Network
+from forestpso.model.path_lists import PathLists
 from forestpso.model.rows import Rows
 
 
 @dataclass(frozen=True)
 class Problem:
     area: Array
-    listing: Listing
+    lists: PathLists
     rows: Rows
     pairs: Array
     green_up: int
@@ -31,7 +31,7 @@ class Problem:
 
     @property
     def network(self) -> Network:
-        return self.listing.network
+        return self.lists.network
 
     @property
     def stands(self) -> int:

@@ -49,6 +49,7 @@ class _Builder:
         self.most = (
             rotations if rotations != "unlimited" and rotations <= self.horizon.periods else 0
         )
+        """The limit on final harvests; 0 where it cannot bind."""
         self.fixed_row = np.full(len(forest.stands), FREE)
         if forest.fixed is not None:
             self.fixed_row[forest.fixed.stand] = np.arange(len(forest.fixed.stand))

@@ -124,8 +124,8 @@ class RotationFlows:
             return self._matrix(rotation[within], period[within], 1.0)
         if output.column == "harvested_area":
             return self.of_clearcuts(1.0)
-        if output.column == "thinned_area":  # once, however many thinnings a period holds
-            place = self.owner[self.thinned] * (self.horizon.periods + 1) + self.thinning_period
+        if output.column == "thinned_area":  # once for each rotation that a period thins
+            place = self.thinned * (self.horizon.periods + 1) + self.thinning_period
             once = np.unique(place, return_index=True)[1]
             return self._matrix(self.thinned[once], self.thinning_period[once], 1.0)
         mix = self.yields.weights(output.column)

@@ -92,6 +92,10 @@ class Accounts:
         first = later if zone else quantity * self.periods
         return range(first, first + self.periods)
 
+    def series_of(self, account: int) -> range:
+        first = account - (account if account < self.own else account - self.own) % self.periods
+        return range(first, first + self.periods)
+
     @cached_property
     def shift(self) -> Array:
         """[stand, quantity]: from an own account to the forest's."""
@@ -129,6 +133,8 @@ class Accounts:
 class Rows:
     rows: tuple[Row, ...]
     accounts: Accounts
+    extent: Array
+    """By quantity: 0 if no amount is negative, and otherwise how large any account can be."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -163,20 +169,36 @@ class Rows:
     def first_account(self) -> Array:
         return self._fields[5].astype(np.int64)
 
-    def inequalities(self, tolerance: float) -> tuple[csr_array, Array]:
-        """(A, b) with A × totals ≤ b, and each firm limit eased by a relative tolerance."""
+    def inequalities(self, tolerance: float, at_most: bool = False) -> tuple[csr_array, Array]:
+        """(A, b) with A × totals ≤ b, and each firm limit eased by a relative tolerance.
+
+        That is not linear for a multiple of an amount that may be negative. Such a row is eased by
+        the most that the tolerance could come to; or, with `at_most`, not at all.
+        """
         sign, constant, multiple, _, is_peak = self._fields[:5]
         first, stop, start, end = self._fields[5:].astype(np.int64)
         eased = np.where(self.is_goal | (is_peak > 0), 0.0, tolerance)
         (row, account), (relative, reference) = expand(first, stop), expand(start, end)
-        weight = -(multiple * (sign + eased))[relative] / (end - start)[relative]
+        extent = self.extent[self.accounts.quantity_of[first]]
+        weight = -(multiple * (sign + eased * (extent == 0)))[relative] / (end - start)[relative]
         places = np.append(row, relative), np.append(account, reference)
         matrix = csr_array((np.append(sign[row], weight), places), (len(self), self.accounts.count))
-        return matrix, sign * constant + eased * np.abs(constant)
+        return matrix, sign * constant + eased * (
+            np.abs(constant) + multiple * extent * (not at_most)
+        )
 
     @cached_property
     def _exact(self) -> tuple[csr_array, Array]:
         return self.inequalities(0.0)
+
+    def are_kept(self, totals: Array, tolerance: float) -> bool:
+        """The firm ones."""
+        matrix, bounds = self._exact
+        excess, sums = matrix @ totals - bounds, np.append(0, np.cumsum(totals))
+        sign, first, stop = self._fields[0], *self._fields[5:7].astype(np.int64)
+        limits = sums[stop] - sums[first] - sign * excess
+        allowed = tolerance * np.abs(limits) + 1e-13 * (abs(matrix) @ abs(totals))
+        return bool(((excess <= allowed) | self.is_goal).all())
 
     def goal_penalty(self, totals: Array) -> float:
         matrix, bounds = self._exact
@@ -217,18 +239,43 @@ def _limit_rows(rule: PeriodRule, series: range, per: float) -> list[Row]:
     ]
 
 
+def _shared_accounts(
+    forest: Forest, config: Config
+) -> tuple[Accounts, dict[Quantity, tuple[int, int]]]:
+    """Limits on one output over different stands become zones of one quantity.
+
+    Also returns, for each limit's quantity, the one that holds it and its first zone there.
+    """
+    kept: list[Quantity] = []
+    zones: list[Array] = []
+    places, maximised = {}, rules.maximised_quantity(config)
+    for quantity in dict.fromkeys([Quantity(VOLUME), *rules.quantities(config)]):
+        own = forest.zones_of(quantity.zoned_by).of_stand
+        for number, other in enumerate(kept):
+            alike = other.output == quantity.output and maximised not in (other, quantity)
+            if alike and not ((own >= 0) & (zones[number] >= 0)).any():
+                places[quantity] = number, int(zones[number].max()) + 1
+                zones[number] = np.where(own >= 0, own + places[quantity][1], zones[number])
+                break
+        else:
+            places[quantity] = len(kept), 0
+            kept.append(quantity)
+            zones.append(own)
+    return Accounts(tuple(kept), config.horizon.periods, np.column_stack(zones)), places
+
+
 def build_rows(forest: Forest, config: Config) -> Rows:
-    quantities = tuple(dict.fromkeys([Quantity(VOLUME), *rules.quantities(config)]))
-    zones = [forest.zones_of(quantity.zoned_by) for quantity in quantities]
-    zone = np.column_stack([one.of_stand for one in zones])
-    accounts = Accounts(quantities, config.horizon.periods, zone)
+    accounts, places = _shared_accounts(forest, config)
     rows: list[Row] = []
     peaks: list[range] = []
     for rule in rules.period_rules(config):
-        number = quantities.index(rule.quantity)
-        areas = zone_areas(zones[number], forest.area).tolist()
-        for at, name in enumerate(zones[number].names):
-            series, peak = accounts.series(number, at), accounts.first_peak + len(peaks)
+        (number, first_zone), zones = places[rule.quantity], forest.zones_of(rule.quantity.zoned_by)
+        areas = zone_areas(zones, forest.area).tolist()
+        for at, name in enumerate(zones.names):
+            series, peak = (
+                accounts.series(number, first_zone + at),
+                accounts.first_peak + len(peaks),
+            )
             if rule.flow:
                 made = _flow_rows(rule, series, range(peak, peak + 1))
                 peaks += [series] * (rule.flow.relative_to == "highest")
@@ -245,4 +292,6 @@ def build_rows(forest: Forest, config: Config) -> Rows:
         rows.append(
             Row(ENDING_INVENTORY, None, "min", range(accounts.own - 1, accounts.own), least)
         )
-    return Rows(tuple(rows), replace(accounts, peaks=tuple(peaks)))
+    return Rows(
+        tuple(rows), replace(accounts, peaks=tuple(peaks)), np.zeros(len(accounts.quantities) + 1)
+    )

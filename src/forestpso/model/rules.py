@@ -94,6 +94,7 @@ def period_rules(config: Config) -> list[PeriodRule]:
     stated = [("volume", "constraints.flow", "constraints.volume", volume)]
     for name, limit in sorted(constraints.limits.items()):
         key = f"constraints.limits.{name}"
+        # A zoned limit is one rule. Another's flow keeps the key that the first release gave it.
         stated.append((name, key if limit.where or limit.by else f"{key}.flow", key, limit))
 
     rules = []

@@ -26,11 +26,11 @@ class Bound:
     bound: float | None
     seconds: float
     warnings: list[str]
-    prices: Relaxation = field(repr=False)
+    relaxed: Relaxation = field(repr=False)
 
     @property
     def split_plan(self) -> Schedules | None:
-        if (split := self.prices.split) is None or self.relaxation is None:
+        if (split := self.relaxed.split) is None or self.relaxation is None:
             return None
         return schedules_of(self.case.forest, self.case.config, split.choices, split.share)
 
@@ -52,7 +52,7 @@ class Bound:
             "relaxation": self.relaxation,
             "bound": self.bound,
             "seconds": self.seconds,
-            "rule_costs": rule_costs(self.case.problem, self.prices),
+            "rule_costs": rule_costs(self.case.problem, self.relaxed),
             "input_hashes": self.case.input_hashes,
             "warnings": self.warnings,
         }
@@ -75,6 +75,6 @@ def bound_case(case: Case, stop: Stop) -> Bound:
         status = "infeasible"
     elif relaxed.optimum is None:
         status = "stopped"
-        cause = "time ran out" if stop.reached else "the rules are too near a conflict"
+        cause = "time ran out" if relaxed.out_of_time else "the rules are too near a conflict"
         warnings.append(f"the relaxation was not solved, since {cause}; the bound still holds")
     return Bound(case, status, relaxed.optimum, relaxed.bound, stop.elapsed, warnings, relaxed)

@@ -111,22 +111,19 @@ def period_columns(schedules: Schedules) -> Columns:
         amounts["npv"] = schedules.flows.npv_by_period
     elif has_values(forest, config):
         amounts["npv"] = total(Output("npv"))
-    stock = (
-        {"standing_volume": total(STANDING_VOLUME)}
-        if isinstance(schedules, RegimeSchedules)
-        else {}
-    )
     for rule in period_rules(config):
         band = band_of(rule, schedules)
         limited = band.by_period.sum(axis=0)
-        is_free = np.allclose(
-            (amounts | stock).get(rule.name, limited), limited, rtol=1e-12, atol=0
-        )
+        is_free = np.allclose(amounts.get(rule.name, limited), limited, rtol=1e-12, atol=0)
         name = rule.name if is_free and rule.name not in ("period", "year") else rule.key
         amounts.setdefault(name, limited)
         if band.zones == [None] and not rule.total:
             amounts[f"{name}_min"] = np.fmax(band.least[0], amounts.get(f"{name}_min", np.nan))
             amounts[f"{name}_max"] = np.fmin(band.most[0], amounts.get(f"{name}_max", np.nan))
+    if isinstance(schedules, RegimeSchedules):
+        stock = total(STANDING_VOLUME)
+        is_free = np.allclose(amounts.get("standing_volume", stock), stock, rtol=1e-12, atol=0)
+        amounts["standing_volume" if is_free else "standing_volume_of_products"] = stock
     periods = np.arange(1, schedules.periods + 1)
     columns: Columns = {"period": periods.tolist(), "volume": [], **first_years(config, periods)}
-    return columns | {name: rounded(values) for name, values in (amounts | stock).items()}
+    return columns | {name: rounded(values) for name, values in amounts.items()}

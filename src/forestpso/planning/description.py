@@ -69,13 +69,13 @@ def _unit_warnings(case: Case) -> list[str]:
                 )
     if forest.age is not None and forest.age.max() > OLDEST_USUAL_AGE:
         warnings.append(f"a stand's age is {forest.age.max():g}; is the column a calendar year?")
-    typical = problem.listing.outline
+    typical = problem.lists.sample_choices
     if not typical.total_volume.any() and not typical.clearcuts.nnz:
         warnings.append("no stand can be cut at all; check the ages and the minimum harvest age")
     elif (
         isinstance(forest.management, Growth)
         and config.objective.is_npv
-        and typical.value.max() <= 0
+        and max(typical.value.max(), problem.lists.most_valuable_plan.value.max()) <= 0
     ):
         warnings.append(
             f"every harvest loses money; are prices per {units.volume} and costs per {units.area}?"
@@ -100,7 +100,7 @@ def _feasibility(case: Case, stop: Stop) -> tuple[bool | None, Conflict | None]:
 
 
 def describe(case: Case, stop: Stop) -> dict[str, Any]:
-    forest, problem, listing = case.forest, case.problem, case.problem.listing
+    forest, problem, lists = case.forest, case.problem, case.problem.lists
     cuts = clearcut_periods(problem.network).any(axis=0)
     isolated: Any = (
         np.setdiff1d(np.arange(problem.stands), forest.pairs) if len(forest.pairs) else []
@@ -110,8 +110,8 @@ def describe(case: Case, stop: Stop) -> dict[str, Any]:
     return {
         "stands": problem.stands,
         "adjacent_pairs": len(forest.pairs),
-        "choices": listing.fixed_list_size,
-        "paths": int(listing.path_count) if listing.path_count < 1e15 else listing.path_count,
+        "choices": lists.fixed_list_size,
+        "paths": int(lists.path_count) if lists.path_count < 1e15 else lists.path_count,
         "area": float(forest.area.sum()),
         "initial_inventory": None if inventory is None else float(inventory.sum()),
         "periods": problem.periods,

@@ -13,8 +13,8 @@ from forestpso.planning.columns import (
     plan_columns,
     product_columns,
 )
+from forestpso.planning.cut_tables import harvest_columns
 from forestpso.planning.diagnosis.conflict import Conflict
-from forestpso.planning.listings import harvest_columns
 from forestpso.solvers.search import Outcome, relative_gap
 from forestpso.version import __version__
 
@@ -83,7 +83,7 @@ class Result:
     @property
     def paths_seen(self) -> str:
         method = self.case.config.method
-        if self.case.problem.listing.is_complete:
+        if self.case.problem.lists.is_complete:
             return "all"
         return {"ip": "network", "anneal": "priced_list", "hybrid": "priced_list"}.get(
             method, "fixed_list"

@@ -79,7 +79,7 @@ def _located_start(case: Case, start: Choices | None, warnings: list[str]) -> Ch
     paths, found = case.problem.network.locate(start)
     if not found.all() and case.config.method == "ip":
         return None
-    own, idle = np.split(joined_paths(paths, case.problem.listing.idle_plan.paths), 2)
+    own, idle = np.split(joined_paths(paths, case.problem.lists.idle_plan.paths), 2)
     return case.problem.network.plan(np.where(found[:, None], own, idle))
 
 
@@ -96,7 +96,7 @@ def _best_audited(
 ) -> Audit | None:
     """The solver's plan, unless the start, or cutting nothing, is feasible and better."""
     problem = case.problem
-    idle = None if case.config.method == "ip" else problem.listing.idle_plan
+    idle = None if case.config.method == "ip" else problem.lists.idle_plan
     plans = [plan for plan in (outcome.plan, search.start, idle) if plan is not None]
     for plan in sorted(plans, key=problem.score, reverse=True):
         audited = _audit(case, plan)
@@ -106,7 +106,7 @@ def _best_audited(
                 outcome.history.append(Step(last.step + 1, *last[1:3], audited.objective))
             if (
                 not plan.total_volume.any()
-                and problem.listing.outline.total_volume.any()
+                and problem.lists.sample_choices.total_volume.any()
                 and case.config.objective.maximize in (None, "volume")
             ):
                 warnings.append(
@@ -164,7 +164,12 @@ def solve_case(
                 bound_effort(config),
             )
             if not relaxation.finished:
-                warnings.append("time ran out for the bound, so the gap may be much overstated")
+                cause = (
+                    "time ran out for the bound"
+                    if relaxation.out_of_time
+                    else "the bound did not settle"
+                )
+                warnings.append(f"{cause}, so the gap may be much overstated")
         hopeless = relaxation.infeasible and stop.limit is not None  # better to spend it on why
         searching = stop.within(stop.remaining * HOPELESS_SHARE) if hopeless else stop
         threads = config.threads or available_cores()

@@ -156,7 +156,9 @@ def read_forest(config: Config) -> tuple[Forest, list[str]]:
     with findings.collecting():
         if stands:
             zones = read_zones(config, stands, findings)
-            haul = stands.table.numbers("cost_per_volume", blank=0.0)[stands.rows]
+            haul = np.zeros(len(stands.rows))
+            if data.yields:
+                haul = stands.table.numbers("cost_per_volume", blank=0.0)[stands.rows]
     _check_spatial_rules(config, findings)
     findings.raise_errors()
     assert stands is not None and management is not None and pairs is not None

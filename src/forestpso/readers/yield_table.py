@@ -105,10 +105,10 @@ def read_yield_table(
             )
         if not products and len(further) == 1 and further[0] == config.objective.maximize:
             products = further  # it is the table's one amount
-        elif config.objective.maximize in further and table.is_sound:
+        elif further and table.is_sound:
             findings.warn(
-                f"objective.maximize: '{config.objective.maximize}' has no price, so it is "
-                "taken as what stands at the end of each period; give a product a price"
+                f"{table.name}: without economics.prices, {each('column', further)} is taken as a "
+                "stock that is no part of the volume; if it is a product, give each product a price"
             )
         if not products:
             findings.error(

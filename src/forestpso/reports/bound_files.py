@@ -4,7 +4,7 @@ from forestpso.base.files import csv_text
 from forestpso.base.output_folder import Files
 from forestpso.planning.bounding import Bound, share_columns
 from forestpso.planning.columns import period_columns
-from forestpso.planning.listings import limit_columns
+from forestpso.planning.cut_tables import limit_columns
 from forestpso.reports.folders import BOUND
 from forestpso.reports.result_files import json_text
 

@@ -20,7 +20,7 @@ from forestpso.config.yaml_text import yaml_text
 from forestpso.model.forest import Geometry
 from forestpso.planning.case import Case
 from forestpso.planning.columns import Columns, period_columns, plan_columns
-from forestpso.planning.listings import block_columns, harvest_columns, limit_columns
+from forestpso.planning.cut_tables import block_columns, harvest_columns, limit_columns
 from forestpso.planning.result import Result
 from forestpso.reports.folders import SOLVE, SUMMARY, claimed
 from forestpso.reports.released_results import untouched_plan

@@ -14,7 +14,7 @@ from forestpso.model.rules import TOLERANCE
 Group = frozenset[int]
 
 
-class Company(NamedTuple):
+class BlockRow(NamedTuple):
     stand: int
     one_of: tuple[int, ...]
 
@@ -23,13 +23,13 @@ def _least(problem: Problem) -> float:
     return (problem.minimum_block or 0.0) * (1 - TOLERANCE)
 
 
-def companies(problem: Problem, groups: list[Group]) -> list[Company]:
+def block_rows_of(problem: Problem, groups: list[Group]) -> list[BlockRow]:
     around = neighbour_sets(problem.stands, problem.pairs) if groups else []
     borders = (
         tuple(sorted(set().union(*(around[one] for one in group)) - group)) for group in groups
     )
     return [
-        Company(stand, border)
+        BlockRow(stand, border)
         for group, border in zip(groups, borders, strict=True)
         for stand in sorted(group)
     ]
@@ -63,7 +63,7 @@ def undersize_blocks(problem: Problem, plan: ChoiceList) -> list[Group]:
     return [frozenset(members[block][1].tolist()) for block in small]
 
 
-def company_rows(problem: Problem, needs: list[Company], can_cut: Array) -> csr_array:
+def block_matrix(problem: Problem, needs: list[BlockRow], can_cut: Array) -> csr_array:
     """Rows ≤ 0 over (stand, period), for each period in which the stand could be cut."""
     periods = np.arange(problem.periods)
     stands = np.array([stand for need in needs for stand in (need.stand, *need.one_of)], np.int64)

@@ -8,7 +8,7 @@ import numpy as np
 from forestpso.model import rules
 from forestpso.model.building import build_problem
 from forestpso.model.forest import Forest, Growth
-from forestpso.model.listing import Listing
+from forestpso.model.path_lists import PathLists
 from forestpso.model.problem import Problem
 from forestpso.model.rows import PEAK, Row
 from forestpso.planning.case import Case
@@ -50,14 +50,14 @@ def _without_objective(problem: Problem) -> Problem:
     network, nothing = problem.network, np.zeros(len(problem.network.tail))
     arcs = replace(network.arcs, npv=nothing, hauled=nothing, ending=np.full(len(nothing), -1))
     network = replace(network, arcs=arcs, terminal=np.zeros(0), gain=np.zeros_like(network.gain))
-    return replace(problem, listing=Listing(network), target_volume=None)
+    return replace(problem, lists=PathLists(network), target_volume=None)
 
 
 def forced_clearcuts(problem: Problem) -> Problem:
     """With no rows, and no blocks, a stand that can be left uncut might as well be."""
-    may_wait = np.diff(problem.listing.idle_plan.clearcuts.indptr) == 0
-    listing = Listing(replace(problem.network, uncuttable=may_wait))
-    return replace(problem, listing=listing, rows=problem.rows.replaced([]), minimum_block=None)
+    may_wait = np.diff(problem.lists.idle_plan.clearcuts.indptr) == 0
+    lists = PathLists(replace(problem.network, uncuttable=may_wait))
+    return replace(problem, lists=lists, rows=problem.rows.replaced([]), minimum_block=None)
 
 
 def _without(forest: Forest, dropped: list[str]) -> Forest:
@@ -141,7 +141,7 @@ class Oracle:
 
     def ask(self, problem: Problem, share: float = SHARE_OF_ONE_QUESTION) -> Verdict:
         """A plan, a proof that there is none, or neither."""
-        if is_feasible(problem, idle := problem.listing.idle_plan):
+        if is_feasible(problem, idle := problem.lists.idle_plan):
             return Verdict(idle)
         if idle.openings.nnz and binary_count(problem) >= LEAST_CHOICES_TO_RELAX:
             forced = forced_clearcuts(problem)

@@ -84,7 +84,7 @@ def _nearest_plan(oracle: Oracle, problem: Problem, elastic: list[Row]) -> Choic
 
     widest = [
         *(abs(row.constant) / row.per for row in elastic),
-        *_excess(problem, elastic, problem.listing.idle_plan),
+        *_excess(problem, elastic, problem.lists.idle_plan),
     ]
     _least(admits, max(widest), halvings=HALVINGS_BY_ANNEALING)
     if (exact := _elastic_plan(oracle, problem, elastic)) is not None:

@@ -76,7 +76,7 @@ def enlist(tables: Tables, state: RunState, links: int, stand: int, choice: int)
 
 
 @inlined
-def better_company(tables: Tables, blocks: BlockRule, state: RunState, stand: int) -> int:
+def best_block_to_join(tables: Tables, blocks: BlockRule, state: RunState, stand: int) -> int:
     """Of a few neighbours' periods, the stand's choice for the one that suits it best."""
     best = as_index(tables.lifted)
     for _ in range(NEIGHBOURS_ASKED):
@@ -88,7 +88,7 @@ def better_company(tables: Tables, blocks: BlockRule, state: RunState, stand: in
 
 @inner
 def stage_block_move(tables: Tables, blocks: BlockRule, state: RunState, choice: int) -> int:
-    """A stand joins a neighbour; or takes a period with its whole block, or with new company."""
+    """A stand joins a neighbour, or takes a period with its whole block or some neighbours."""
     plan, rng, stand, kind = state.plan, state.rng, tables.stand[choice], uniform(state.rng)
     never = state.by_period.shape[1] - 1
     if kind < JOIN_SHARE:
@@ -139,7 +139,7 @@ def enlist_left_behind(
             and shortfall_of_joining(tables, blocks, plan, state.walk, other, vacated) > 0
         ):
             links = enlist(
-                tables, state, links, other, better_company(tables, blocks, state, other)
+                tables, state, links, other, best_block_to_join(tables, blocks, state, other)
             )
     return links
 

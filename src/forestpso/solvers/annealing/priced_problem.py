@@ -85,7 +85,7 @@ def within_branch(priced: PricedProblem, relaxation: Relaxation, branch: Branch)
 
 def promising_choices(problem: Problem, search: Search) -> ChoiceList:
     """The relaxation's own paths are among them, so that the list can meet every row."""
-    relaxation, plans = search.relaxation, (search.start, problem.listing.idle_plan)
+    relaxation, plans = search.relaxation, (search.start, problem.lists.idle_plan)
     known = [(plan.stand, plan.paths) for plan in plans if plan]
     known += [(split.choices.stand, split.paths) for split in [relaxation.priced_split] if split]
     draws = int(np.clip(MOST_DRAWS // problem.stands, FEWEST_DRAWS, DRAWS_PER_STAND))
@@ -97,6 +97,6 @@ def promising_choices(problem: Problem, search: Search) -> ChoiceList:
 
 
 def price_problem(problem: Problem, search: Search) -> PricedProblem:
-    listing = problem.listing
-    choices = listing.all_paths if listing.is_complete else promising_choices(problem, search)
+    lists = problem.lists
+    choices = lists.all_paths if lists.is_complete else promising_choices(problem, search)
     return price_choices(problem, choices, search.relaxation)

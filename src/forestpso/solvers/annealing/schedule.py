@@ -86,7 +86,7 @@ BLOCKS = Schedule(
 )
 """In place of LARGE under a minimum block: whole blocks move, so the rows must give more."""
 SMALL_BLOCKS = SMALL._replace(temperature=(0.04, 2e-3), proposal_range=(0.3, 0.8))
-BLOCK_PENALTY = (0.3, 8.0)
+BLOCK_PENALTY, ZONE_PENALTY = (0.3, 8.0), (0.3, 30.0)
 
 
 def _largeness(problem: Problem) -> float:
@@ -117,9 +117,8 @@ def settings_at(
         values = _blend(values, FAST_PRICES.at(phase), price_speed)
     else:
         values = TARGET.at(phase)
-    step = StepSettings._make(
-        [*values, BLOCK_PENALTY[0] * (BLOCK_PENALTY[1] / BLOCK_PENALTY[0]) ** phase, threshold]
-    )
+    rising = (first * (last / first) ** phase for first, last in (BLOCK_PENALTY, ZONE_PENALTY))
+    step = StepSettings._make([*values, *rising, threshold])
     return step if problem.limits_openings else step._replace(push_share=0.0)
 
 

@@ -46,6 +46,8 @@ class StepSettings(NamedTuple):
     """Choices this far below a stand's present one, at the current prices, are still proposed."""
     push_share: float
     block_penalty: float
+    zone_penalty: float
+    """More linear penalty, for a zone of few stands."""
     threshold_accepting: bool
 
 

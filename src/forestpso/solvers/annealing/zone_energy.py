@@ -13,12 +13,15 @@ from forestpso.solvers.kernels.zones import peak_of, stage_zone
 ZONES_PER_PRICING = 16
 """So that a move's cost does not grow with their number."""
 FEW_ZONES = 8
+LUMPY_PRICE_STEP = 0.003
 PEAK_STEPS = 3
 
 
 @inlined
-def lanes_cost(excess: Array, price: Array, step: StepSettings, penalty: float) -> Array:
-    linear = min(step.linear_penalty, penalty)
+def lanes_cost(
+    excess: Array, price: Array, step: StepSettings, lumpiness: float, penalty: float
+) -> Array:
+    linear = min(step.linear_penalty + lumpiness * step.zone_penalty, penalty)
     slope = min(penalty - linear, NO_LIMIT)
     pressed = positive(excess + price * spread(1 / step.quadratic_penalty))
     curved = capped(pressed, spread(slope / step.quadratic_penalty))
@@ -49,9 +52,14 @@ def zone_cost_change(
                     load(state.zones.price, row),
                     np.inf if is_peak else rule["penalty"],
                 )
-                after = lanes_cost(load(tally.trial, at) + level, price, step, penalty)
+                after = lanes_cost(
+                    load(tally.trial, at) + level, price, step, zones.lumpiness[zone], penalty
+                )
                 change = change + (
-                    after - lanes_cost(load(tally.rough, row) + level, price, step, penalty)
+                    after
+                    - lanes_cost(
+                        load(tally.rough, row) + level, price, step, zones.lumpiness[zone], penalty
+                    )
                 )
     return total(change)
 
@@ -98,13 +106,14 @@ def adapt_zone_prices(zones: ZoneRules | None, state: RunState, step: StepSettin
         share = step.broken_share * (
             min(FEW_ZONES / count, 1.0) if rule["penalty"] == np.inf else 1.0
         )
+        price_step = step.price_step + LUMPY_PRICE_STEP * zones.lumpiness[zone]
         if rule["peak_width"]:
             adapt_peak(zones, state, step, zone)
         for at in range(rule["width"]):
             is_peak = at < rule["peak_width"]
             level = state.zones.peak[zone] * (-1.0 if is_peak else rule["lower"])
             broken = state.tally.zones.rough[first + at] + level > 0
-            price = state.zones.price[first + at] + step.price_step * (broken - share)
+            price = state.zones.price[first + at] + price_step * (broken - share)
             state.zones.price[first + at] = min(
                 max(price, 0.0), np.inf if is_peak else rule["penalty"]
             )

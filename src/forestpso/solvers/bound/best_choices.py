@@ -69,5 +69,5 @@ BestChoices = FromList | FromNetwork
 
 
 def best_choices(problem: Problem) -> BestChoices:
-    listing = problem.listing
-    return FromList(problem, listing.all_paths) if listing.is_complete else FromNetwork(problem)
+    lists = problem.lists
+    return FromList(problem, lists.all_paths) if lists.is_complete else FromNetwork(problem)

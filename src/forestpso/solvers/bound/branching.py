@@ -81,7 +81,7 @@ def branch_on_large_stands(
             + branch.duals @ rows.limits
         )
 
-    worth_of_spatial_limits = root.bound - bound_of(Branch(best.usable, root.duals))
+    worth_of_spatial_limits = max(root.bound - bound_of(Branch(best.usable, root.duals)), 0.0)
 
     def solved(usable: Array, parent: _Node) -> _Node:
         shares, duals, _ = lp.solve(usable, stop) or (None, parent.branch.duals, None)

@@ -7,7 +7,6 @@ from scipy.sparse import csr_array, eye_array, hstack, vstack
 from forestpso.model.forest import Array
 from forestpso.solvers.bound.best_choices import FromList
 from forestpso.solvers.bound.priced_rows import PricedRows
-from forestpso.solvers.bound.pricing import GREATEST_PRICE
 from forestpso.solvers.stopping import Stop
 
 
@@ -31,7 +30,7 @@ class ListedLp:
         upper = np.concatenate([rows.limits, most, np.ones(self.stands)])
         lower = np.append(np.full(count + len(most), -np.inf), np.ones(self.stands))
         cost = np.concatenate(
-            [-values, np.where(rows.is_goal, rows.caps, GREATEST_PRICE), np.zeros(peaks)]
+            [-values, np.where(rows.is_goal, rows.caps, rows.overrun_price), np.zeros(peaks)]
         )
         least = np.append(np.zeros(self.size + count), np.full(peaks, -np.inf))
 
@@ -43,6 +42,10 @@ class ListedLp:
         self.highs.addRows(
             len(upper), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         )
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self.highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
 
     def solve(self, usable: Array, stop: Stop) -> tuple[Array, Array, Array] | None:
         """The choices' shares, the duals of the rules, and those of the further rows."""

@@ -6,6 +6,9 @@ from forestpso.model.forest import Array
 from forestpso.model.rows import Rows
 from forestpso.solvers.scales import Scales, scaled_rows
 
+OVERRUN_PRICE = 1e4
+"""For passing a firm row by a stand's amount, in a programme that must always have a solution."""
+
 
 class PricedRows:
     """Rows are in their own units, and duals in typical stands' values."""
@@ -15,6 +18,7 @@ class PricedRows:
         self.unit, self.is_goal = scales.of_rows(rows), rows.is_goal
         self.caps = rows.penalty * self.unit / scales.value
         """A goal's price is at most its penalty."""
+        self.overrun_price = max(OVERRUN_PRICE, 100 * self.caps[self.is_goal].max(initial=0))
         self.peaks = self.matrix[:, rows.accounts.first_peak :].tocoo()
 
     def balanced(self, duals: Array) -> Array:

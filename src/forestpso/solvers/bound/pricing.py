@@ -23,8 +23,6 @@ PARTS_OF_A_LIST, PARTS_OF_A_NETWORK = 24, 400
 """More parts take fewer rounds and a larger master. A round costs more on the network."""
 MOST_PARTS = 20_000
 SMOOTHING = 0.5
-GREATEST_PRICE = 1e4
-"""In stand values for a stand's volume. It keeps the master feasible."""
 MOST_ROUNDS = 1_000
 ROUNDS_BETWEEN_PROOFS = 10
 MOST_STARTING_COLUMNS = 8
@@ -49,7 +47,7 @@ class Solution(NamedTuple):
     infeasible: bool
     columns: list[Columns]
     shares: list[Array]
-    near: bool
+    converged: bool
     """Whether `bound` is at least near the optimum."""
 
 
@@ -117,7 +115,7 @@ class Pricer:
     ) -> Solution:
         """The objective; or, with no goals, what `gain` gives for each unit in an account."""
         accounts = self.problem.rows.accounts
-        penalties = np.where(rows.is_goal, rows.caps if gain is None else 0.0, GREATEST_PRICE)
+        penalties = np.where(rows.is_goal, rows.caps if gain is None else 0.0, rows.overrun_price)
         master = Master(rows, accounts, self.scales, self.parts, penalties)
         for known in columns or []:
             master.add(known)

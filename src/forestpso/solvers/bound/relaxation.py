@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from forestpso.model.forest import Array
-from forestpso.model.listing import Listing
+from forestpso.model.path_lists import PathLists
 from forestpso.model.problem import Problem
 from forestpso.model.rules import TOLERANCE
 from forestpso.solvers.bound.best_choices import FromList, best_choices
@@ -50,7 +50,9 @@ class Relaxation:
     """Promising ways to place the largest stands, with duals as above."""
     infeasible: bool = False
     finished: bool = True
-    """False if time ran out before the rows' prices were settled."""
+    """False if the rows' prices were not settled."""
+    out_of_time: bool = False
+    """Whether that, or a missing `optimum`, is for want of time."""
 
 
 def _exact_optimum(pricer: Pricer, eased: Solution, stop: Stop) -> tuple[Pricer, Solution]:
@@ -58,7 +60,7 @@ def _exact_optimum(pricer: Pricer, eased: Solution, stop: Stop) -> tuple[Pricer,
     problem = pricer.problem
     if problem.network.uncuttable.any():
         network = replace(problem.network, uncuttable=np.zeros(problem.stands, bool))
-        problem = replace(problem, listing=Listing(network))
+        problem = replace(problem, lists=PathLists(network))
         pricer = Pricer(problem, pricer.scales, best_choices(problem))
         eased = rows_optimum(
             pricer,
@@ -77,8 +79,8 @@ def _exact_optimum(pricer: Pricer, eased: Solution, stop: Stop) -> tuple[Pricer,
     return pricer, solution
 
 
-def _is_short(problem: Problem) -> bool:
-    return problem.listing.is_complete and problem.listing.size <= MOST_EXACT_CHOICES
+def _has_short_list(problem: Problem) -> bool:
+    return problem.lists.is_complete and problem.lists.size <= MOST_EXACT_CHOICES
 
 
 def _spatial_prices(
@@ -86,7 +88,7 @@ def _spatial_prices(
 ) -> SpatialPrices | None:
     if stop.reached or not pricer.problem.limits_openings:
         return None
-    if _is_short(pricer.problem):
+    if _has_short_list(pricer.problem):
         return exact_prices(pricer, rows, stop)
     from forestpso.solvers.bound.spatial import smooth_prices  # it loads numba
 
@@ -95,18 +97,18 @@ def _spatial_prices(
 
 def needs_kernels(problem: Problem) -> bool:
     return (
-        not problem.listing.is_complete
+        not problem.lists.is_complete
         or len(problem.rows) > MANY_ROWS
-        or (problem.limits_openings and not _is_short(problem))
+        or (problem.limits_openings and not _has_short_list(problem))
     )
 
 
-def _without_oversize(
+def _within_caps(
     pricer: Pricer, rows: PricedRows, solution: Solution, stop: Stop
 ) -> tuple[Pricer, Solution]:
     if fewer := without_oversize_choices(pricer, rows, solution, stop.within(stop.remaining / 3)):
         tightened = rows_optimum(fewer, rows, stop, PRECISION, duals=solution.duals)
-        if tightened.near or tightened.infeasible:
+        if tightened.converged or tightened.infeasible:
             return fewer, tightened._replace(bound=min(tightened.bound, solution.bound))
     return pricer, solution
 
@@ -124,6 +126,10 @@ def _tightened(
         solution.bound, solution.duals, np.zeros((problem.stands, problem.periods))
     )
     if spatial := _spatial_prices(pricer, rows, solution, stop, effort.openings):
+        if spatial.bound == -np.inf:
+            return Relaxation(
+                None, spatial.duals, split=relaxed.split, optimum=relaxed.optimum, infeasible=True
+            )
         relaxed = replace(relaxed, spatial_cost=max(solution.bound - spatial.bound, 0) * value_unit)
         if spatial.bound < solution.bound:
             prices, relaxed = (
@@ -131,7 +137,7 @@ def _tightened(
                 replace(relaxed, opening_prices=spatial.openings * value_unit),
             )
     bound, branches = prices.bound, list[Branch]()
-    if effort.branching and _is_short(problem) and len(problem.rows) and not stop.reached:
+    if effort.branching and _has_short_list(problem) and len(problem.rows) and not stop.reached:
         bound, branches = branch_on_large_stands(pricer, rows, prices, stop, effort.branching)
     return replace(
         relaxed,
@@ -149,19 +155,25 @@ def relax(
     if not problem.maximises:
         return relaxed
     pricer = Pricer(problem, scales, best_choices(problem))
+    rows_share = ROWS_SHARE if problem.limits_openings else 1.0
     rows, first = (
         PricedRows(problem.rows, scales, TOLERANCE),
-        stop.within(stop.remaining * ROWS_SHARE),
+        stop.within(stop.remaining * rows_share),
     )
     solution = rows_optimum(pricer, rows, first, PRECISION)
-    relaxed = replace(relaxed, finished=solution.near or solution.infeasible)
-    may_be_solved = problem.network.uncuttable.any() if solution.infeasible else solution.near
+    relaxed = replace(
+        relaxed, finished=solution.converged or solution.infeasible, out_of_time=first.reached
+    )
+    may_be_solved = problem.network.uncuttable.any() if solution.infeasible else solution.converged
     if may_be_solved and not rows_only and not first.reached:
-        free, exact = _exact_optimum(pricer, solution, stop.within(stop.remaining * ROWS_SHARE))
+        free, exact = _exact_optimum(
+            pricer, solution, then := stop.within(stop.remaining * rows_share)
+        )
+        relaxed = replace(relaxed, out_of_time=then.reached)
         if exact.solved:
             relaxed = replace(relaxed, optimum=exact.bound * scales.value, split=free.split(exact))
-    if solution.near and not solution.infeasible:
-        pricer, solution = _without_oversize(pricer, rows, solution, stop)
+    if solution.converged and not solution.infeasible:
+        pricer, solution = _within_caps(pricer, rows, solution, stop)
     if solution.infeasible:
         return replace(relaxed, infeasible=True)
 

@@ -35,5 +35,5 @@ def rows_optimum(
         return solution
     equal = [np.full(len(some.part), 1 / len(columns)) for some in columns]
     return solution._replace(
-        totals=start.totals, columns=columns, shares=equal, near=start.finished
+        totals=start.totals, columns=columns, shares=equal, converged=start.finished
     )

@@ -36,9 +36,9 @@ class SmoothBound:
         accounts, self.places = problem.rows.accounts, spatial * problem.stands * problem.periods
         self.to_sparse, self.from_sparse = sparse_accounts(accounts, self.scales)
         zones = np.append(accounts.zone.max(axis=0) + 1, 1)[accounts.quantity_of]
-        self.stiffness = np.maximum(problem.stands / problem.periods / 3 / zones, 1)
+        self.stands_per_account = np.maximum(problem.stands / problem.periods / 3 / zones, 1)
         """By account: about how many stands answer to its price."""
-        self.unit = self.stiffness[problem.rows.first_account] ** -0.5
+        self.unit = self.stands_per_account[problem.rows.first_account] ** -0.5
         matrix = rows.matrix @ self.from_sparse
         matrix.data *= self.unit.repeat(np.diff(matrix.indptr))
         self.matrix = hstack([matrix, csr_array((len(duals), self.places))], "csr")
@@ -49,7 +49,7 @@ class SmoothBound:
         self.gain = gain
 
     def use(self, choices: ChoiceList, costs: Array, weight: Array | None = None) -> None:
-        """`costs` come off the choices' values; `weight` is how many stands each stand counts as."""
+        """`costs` come off the choices' values; `weight` is how many stands each counts as."""
         outputs = self.problem.rows.accounts.of_forest(choices.outputs, choices.stand)
         uses = outputs @ csr_array(self.to_sparse.T)
         if self.places:
@@ -77,7 +77,7 @@ class SmoothBound:
         prices = point @ self.matrix
         value = soft_maximum(self.tables, prices, temperature, self.used) + dot(self.limits, point)
         # A peak is held near its last level, as softly as the stands are held to their choices.
-        pull, give = prices[self.peaks], self.stiffness[self.peaks] / temperature
+        pull, give = prices[self.peaks], self.stands_per_account[self.peaks] / temperature
         self.used[self.peaks] = self.peak_levels - give * pull
         value -= pull @ (self.peak_levels - give * pull / 2)
         return value, self.limits - self.matrix @ self.used

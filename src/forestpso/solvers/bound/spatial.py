@@ -26,10 +26,12 @@ SECONDS_PER_ENTRY, SECONDS_PER_PLACE, SECONDS_PER_STAND, SECONDS_PER_ARC = 2.5e-
 
 def _plan_work(pricer: Pricer, seconds: float) -> tuple[int, int]:
     """The rounds at each temperature, and the steps in each, that about this much work allows."""
-    problem, outline = pricer.problem, pricer.problem.listing.outline
+    problem, sample_choices = pricer.problem, pricer.problem.lists.sample_choices
     places, listed = problem.stands * problem.periods, isinstance(pricer.best, FromList)
     choices = binary_count(problem) if listed else problem.stands * DRAWS * 2
-    entries = choices * (6 + (outline.outputs.nnz + outline.openings.nnz) / outline.size)
+    entries = choices * (
+        6 + (sample_choices.outputs.nnz + sample_choices.openings.nnz) / sample_choices.size
+    )
     step = entries * SECONDS_PER_ENTRY + places * SECONDS_PER_PLACE
     setup = 15 * step + (0 if listed else binary_count(problem) * SECONDS_PER_ARC + 30 * step)
     each = (seconds - problem.stands * SECONDS_PER_STAND) / len(TEMPERATURES)
@@ -53,7 +55,7 @@ def smooth_prices(
         choices = best.choices
         smooth.use(choices, opening_costs(choices, closed) + CLOSED_PRICE * ~best.usable)
     else:
-        known = [(stands, problem.listing.idle_plan.paths)]
+        known = [(stands, problem.lists.idle_plan.paths)]
     for temperature in np.repeat(TEMPERATURES, rounds).tolist():
         if not isinstance(best, FromList):
             prices, openings = (

@@ -26,6 +26,7 @@ MOST_COVERS = 2_000
 
 class SpatialPrices(NamedTuple):
     bound: float
+    """-inf where no plan can keep the rule."""
     duals: Array
     openings: Array
 
@@ -43,10 +44,10 @@ def exact_prices(pricer: Pricer, rows: PricedRows, stop: Stop) -> SpatialPrices 
     closed = closed_places(problem) * CLOSED_PRICE
     usable = best.usable & (opening_costs(choices, closed) == 0)
     lp = ListedLp(best, rows, choices.value / pricer.scales.value, by_place @ opens, most)
-    if not np.add.reduceat(usable, choices.first_choice[:-1]).all() or not (
-        solved := lp.solve(usable, stop)
-    ):
-        return None
+    if not (solved := lp.solve(usable, stop)):
+        return (
+            SpatialPrices(-np.inf, np.zeros(len(rows.limits)), closed) if lp.is_infeasible else None
+        )
     _, row_duals, cover_duals = solved
     openings = (cover_duals @ by_place).reshape(closed.shape)
     value_unit = pricer.scales.value

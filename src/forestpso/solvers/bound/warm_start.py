@@ -45,7 +45,7 @@ def warm_start(
     if isinstance(best, FromList):
         smooth.use(choices := best.choices, np.zeros(choices.size))
     else:
-        known = [(best.stands, problem.listing.idle_plan.paths[best.stands])]
+        known = [(best.stands, problem.lists.idle_plan.paths[best.stands])]
     for number, temperature in enumerate(TEMPERATURES):
         if not isinstance(best, FromList):
             prices = pricer.prices(rows, smooth.duals, gain)

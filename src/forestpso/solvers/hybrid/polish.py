@@ -22,7 +22,7 @@ TIME_SHARE = 0.5
 
 def is_small(problem: Problem) -> bool:
     most = MOST_FREE_CHOICES if problem.maximises else MOST_FREE_CHOICES_UNDER_A_TARGET
-    return problem.listing.is_complete and problem.listing.path_count - problem.stands <= most
+    return problem.lists.is_complete and problem.lists.path_count - problem.stands <= most
 
 
 def polish(

@@ -11,8 +11,8 @@ from forestpso.model.ragged import expand, group_starts
 
 def binary_count(problem: Problem) -> int:
     """Exact for a complete list, and otherwise perhaps too many."""
-    if problem.listing.is_complete:
-        return int(problem.listing.path_count)
+    if problem.lists.is_complete:
+        return int(problem.lists.path_count)
     network = problem.network
     arcs, later = np.diff(network.first_arc), slice(network.first_of_level[-2])
     shared = np.bincount(network.component[later], arcs[later], network.component.max() + 1)
@@ -38,8 +38,8 @@ class Binaries:
     """Each is a stretch of a stand's path, and those that are 1 must join up from its root."""
 
     def __init__(self, problem: Problem) -> None:
-        self.network, self.are_paths = problem.network, problem.listing.is_complete
-        self.choices = problem.listing.all_paths if self.are_paths else _reachable_arcs(problem)
+        self.network, self.are_paths = problem.network, problem.lists.is_complete
+        self.choices = problem.lists.all_paths if self.are_paths else _reachable_arcs(problem)
 
     def continuity(self) -> tuple[csr_array, Array]:
         """For each stand's nodes: what leaves less what arrives, and what that must be."""

@@ -27,10 +27,7 @@ class Verdict:
 
 
 def keeps_rows(problem: Problem, plan: ChoiceList) -> bool:
-    matrix, bounds = problem.rows.inequalities(TOLERANCE)
-    totals = problem.totals(plan)
-    kept = matrix @ totals <= bounds + 1e-13 * (abs(matrix) @ abs(totals))
-    return bool((kept | problem.rows.is_goal).all())
+    return problem.rows.are_kept(problem.totals(plan), TOLERANCE)
 
 
 def is_feasible(problem: Problem, plan: ChoiceList) -> bool:

@@ -7,7 +7,7 @@ from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
 from forestpso.model.rules import TOLERANCE
-from forestpso.solvers.block_rows import Company, Group, companies, company_rows, small_groups
+from forestpso.solvers.block_rows import BlockRow, Group, block_matrix, block_rows_of, small_groups
 from forestpso.solvers.ip.binaries import Binaries
 from forestpso.solvers.ip.programme import Programme
 from forestpso.solvers.openings import (
@@ -70,7 +70,7 @@ class Formulation:
         natural = scales.value if problem.maximises else scales.volume**2
         self.money = 1.0 if as_stated else natural / STAND_VALUE
         self._covers: set[Cover] = set()
-        self._companies: set[Company] = set()
+        self._block_rows: set[BlockRow] = set()
         self._tangents: set[tuple[int, float]] = set()
         self._places: list[_Places] = []
 
@@ -139,10 +139,10 @@ class Formulation:
 
     def add_small_groups(self, groups: list[Group]) -> bool:
         """Returns whether any row was new."""
-        needs = dict.fromkeys(companies(self.problem, groups))
-        if new := [need for need in needs if need not in self._companies]:
-            self._companies.update(new)
-            rows = company_rows(self.problem, new, self._cut.possible)
+        needs = dict.fromkeys(block_rows_of(self.problem, groups))
+        if new := [need for need in needs if need not in self._block_rows]:
+            self._block_rows.update(new)
+            rows = block_matrix(self.problem, new, self._cut.possible)
             self.programme.add_rows("block", self._cut.parts(rows), -np.inf, 0)
         return bool(new)
 

@@ -175,7 +175,7 @@ def trace_paths(
         values[at], length = scratch.best[net.root[stand]] * net.scale[stand], 1
         for draw in range(paths.shape[1]):
             node, step = net.root[stand], 0
-            while node != END:
+            while node != END and values[at] > -np.inf:
                 arc = scratch.best_arc[node]
                 if draw:
                     departs = uniform(scratch.rng) < min(DEPARTURES / length, 0.8)

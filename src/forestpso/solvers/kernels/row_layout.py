@@ -5,7 +5,8 @@ each zone apart, goals, and flow against the highest period are zone rules. A ch
 for one zone of each, so neither the tables nor a move grow with the number of zones.
 """
 
-from typing import NamedTuple
+from collections import Counter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,7 @@ KERNEL_TOLERANCE = TOLERANCE / 2
 """The other half covers float32 rounding, so that a plan that passes here passes the audit."""
 ZERO_LIMIT_SLACK = 1e-12
 NO_LIMIT = 1e18
+FEW_STANDS = 20
 
 ZONE_RULE = np.dtype(
     [
@@ -37,13 +39,43 @@ class ZoneRules(NamedTuple):
     zone: Array
     """[stand, rule]: its zone, numbered over all rules; or -1."""
     rule_of_zone: Array
+    lumpiness: Array
+    """By zone: from 1 where it has a few stands, so that any one of them may break a row, to 0."""
     first_row: Array
     """By zone: its place in `limit`."""
     limit: Array
 
 
-def _kind(row: Row) -> tuple[str, bool, bool]:
-    return row.rule, bool(row.reference), row.period is None
+def _alike_rules(rows: Rows, members: list[int]) -> list[list[int]]:
+    """The rows of rules that differ only in their zone and their constants go together."""
+    accounts, by_series = rows.accounts, dict[tuple[Any, ...], list[int]]()
+    for at in members:
+        row = rows.rows[at]
+        by_series.setdefault(
+            (row.rule, row.zone, bool(row.reference), row.period is None), []
+        ).append(at)
+    kinds, seen = dict[tuple[Any, ...], list[int]](), Counter[tuple[Any, ...]]()
+    for own in by_series.values():
+        series = accounts.series_of(rows.rows[own[0]].accounts[0])
+        form = frozenset(_form(rows.rows[at], series, accounts.first_peak) for at in own)
+        kind = accounts.quantity_of[series[0]], form
+        seen[kind, series] += 1  # a zone may have two of a kind
+        kinds.setdefault((kind, seen[kind, series]), []).extend(own)
+    return list(kinds.values())
+
+
+def _form(row: Row, series: range, first_peak: int) -> tuple[Any, ...]:
+    """All that decides a row's coefficients and its cost."""
+    if not row.reference or row.reference[0] >= first_peak:
+        return row.side, row.multiple, row.penalty, bool(row.reference)
+    return (
+        row.side,
+        row.multiple,
+        row.penalty,
+        row.period,
+        row.reference[0] - series[0],
+        len(row.reference),
+    )
 
 
 class RowLayout:
@@ -56,8 +88,8 @@ class RowLayout:
     ) -> None:
         """`target` is a target volume with its unit."""
         self.rows, self.value_unit, self.row_unit = rows, value_unit, scales.of_rows(rows)
-        self._scaled, self._bounds = scaled_rows(rows, scales, KERNEL_TOLERANCE)
-        accounts, kinds = rows.accounts, dict[tuple[str, bool, bool], list[int]]()
+        self._scaled, self._bounds = scaled_rows(rows, scales, KERNEL_TOLERANCE, at_most=True)
+        accounts, others = rows.accounts, []
         zoned = np.append(accounts.zone.max(axis=0) > 0, False)[
             accounts.quantity_of[rows.first_account]
         ]
@@ -65,7 +97,7 @@ class RowLayout:
         for at, row in enumerate(rows.rows):
             by_peak = bool(row.reference) and row.reference[0] >= accounts.first_peak
             if zoned[at] or by_peak or np.isfinite(row.penalty):
-                kinds.setdefault(_kind(row), []).append(at)
+                others.append(at)
             else:
                 dense.append(at)
         self.dense = np.array(dense, np.int64)
@@ -81,16 +113,19 @@ class RowLayout:
             self.limit[self.rule_width + periods] = target[0] / target[1]
         self.zone_place = np.full(len(rows), -1)
         """By row: its place among the zones' rows."""
-        self.zones = self._zone_rules(list(kinds.values())) if kinds else None
+        self.zones = self._zone_rules(_alike_rules(rows, others)) if others else None
 
     def _zone_rules(self, kinds: list[list[int]]) -> ZoneRules:
         accounts, listed = self.rows.accounts, self.rows.rows
         records, zone_of_stand, limits, counts = [], [], [np.zeros(0)], [0]
         for members in kinds:
             quantity = int(accounts.quantity_of[listed[members[0]].accounts[0]])
-            zones = int(accounts.zone[:, quantity].max()) + 1
-            starts = np.array([accounts.series(quantity, zone)[0] for zone in range(zones)])
-            zone = np.searchsorted(starts, self.rows.first_account[members], "right") - 1
+            every = range(int(accounts.zone[:, quantity].max()) + 1)
+            starts = np.array([accounts.series(quantity, zone)[0] for zone in every])
+            own_zone = np.searchsorted(starts, self.rows.first_account[members], "right") - 1
+            ruled, zone = np.unique(own_zone, return_inverse=True)
+            zones, numbers = len(ruled), np.full(len(starts) + 1, -1)
+            numbers[ruled] = sum(counts) + np.arange(zones)
             lanes, peak_width, width = _lanes([listed[at] for at in members])
             block, limit = np.zeros((width, accounts.own)), np.full((zones, width), NO_LIMIT)
             slack = [ZERO_LIMIT_SLACK * (listed[at].side != PEAK) for at in members]
@@ -99,15 +134,14 @@ class RowLayout:
             for at in np.unique(lanes, return_index=True)[1]:  # one zone's row serves for them all
                 row, entries = members[at], self._scaled[members[at : at + 1]]
                 peak = entries.indices >= accounts.first_peak
-                own = entries.indices[~peak] - starts[zone[at]] + starts[0]
+                own = entries.indices[~peak] - starts[own_zone[at]] + starts[0]
                 block[lanes[at], own] = entries.data[~peak]
                 if listed[row].side != PEAK:
                     lower = float(entries.data[peak].sum() * self.row_unit[row])
                     penalty = listed[row].penalty * self.row_unit[row] / self.value_unit
             self.zone_place[members] = sum(map(len, limits)) + zone * width + lanes
             records.append((len(self.matrix), width, peak_width, lower, penalty))
-            of_stand = accounts.zone[:, quantity]
-            zone_of_stand.append(np.where(of_stand >= 0, of_stand + sum(counts), -1))
+            zone_of_stand.append(numbers[accounts.zone[:, quantity]])
             self.matrix = np.vstack([self.matrix, block])
             limits.append(limit.ravel())
             counts.append(zones)
@@ -115,7 +149,9 @@ class RowLayout:
         rule_of_zone = np.repeat(np.arange(len(kinds)), counts[1:])
         first_row = np.append(0, np.cumsum(rules["width"][rule_of_zone]))
         zone = np.column_stack(zone_of_stand).astype(np.int32)
-        return ZoneRules(rules, zone, rule_of_zone, first_row, np.concatenate(limits))
+        stands = np.bincount(zone[zone >= 0], minlength=len(rule_of_zone))
+        lumpiness = np.minimum(FEW_STANDS / np.maximum(stands, 1), 1.0) ** 2
+        return ZoneRules(rules, zone, rule_of_zone, lumpiness, first_row, np.concatenate(limits))
 
     def prices(self, duals: Array) -> tuple[Array, Array]:
         """The rows' duals in the tables' units: for the dense rows, and for the zones'."""

@@ -83,7 +83,7 @@ def _starting_plans(
 
 
 def solve_pso(problem: Problem, settings: PsoSettings, search: Search) -> Outcome:
-    choices = problem.network.with_plan(problem.listing.fixed_list, search.start)
+    choices = problem.network.with_plan(problem.lists.fixed_list, search.start)
     scales = scales_of(choices)
     tables = make_tables(problem, choices, row_layout(problem, choices, scales))
     cells, rules = make_cells(problem, choices), kernel_settings(settings)

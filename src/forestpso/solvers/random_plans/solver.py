@@ -11,7 +11,7 @@ from forestpso.solvers.search import Outcome, Progress, Search, Step
 
 
 def solve_random(problem: Problem, settings: PsoSettings, search: Search) -> Outcome:
-    choices = problem.listing.fixed_list
+    choices = problem.lists.fixed_list
     scales = scales_of(choices)
     tables = make_tables(problem, choices, row_layout(problem, choices, scales))
     source, outcome = RandomPlans(choices, tables, scales, search.seed), Outcome()

@@ -20,12 +20,12 @@ from forestpso.model.network import Network, counted_outputs
 from forestpso.model.ragged import expand
 
 PATHS_PER_STAND, FEWEST_PATHS, MOST_PATHS = 200, 20_000, 2_000_000
-"""A list may be this long, or hold one path for each first rotation if that is more."""
-MOST_STANDS_IN_OUTLINE = 5_000
+"""All paths are listed if they are this few, or only one for each first rotation."""
+MOST_STANDS_IN_SAMPLE = 5_000
 
 
 @dataclass(frozen=True, eq=False)
-class Listing:
+class PathLists:
     network: Network
     audited: Callable[[Choices], tuple[Array, csr_array]] | None = None
     """Gives values and outputs as the audit rounds them, for problems whose seeds are pinned."""
@@ -66,11 +66,12 @@ class Listing:
     def all_paths(self) -> ChoiceList:
         assert self.is_complete
         network, (stand, first) = self.network, self._first_arcs
+        # One node more, whose only arc is END, carries on the paths that have ended.
         paths, starts = first[:, None], np.append(network.first_arc, [END, 0])
         while (
             node := np.where(paths[:, -1] == END, END, network.arcs.head[paths[:, -1]])
         ).max() != END:
-            node = np.where(node == END, len(starts) - 2, node)  # whose one arc is END
+            node = np.where(node == END, len(starts) - 2, node)
             at, arc = expand(starts[node], starts[node + 1])
             stand, paths = stand[at], np.column_stack([paths[at], arc.astype(np.int32)])
         return network.choices(stand, paths)
@@ -91,13 +92,13 @@ class Listing:
         return self.network.continued(first, self._least_cutting.__getitem__)
 
     @cached_property
-    def outline(self) -> ChoiceList:
+    def sample_choices(self) -> ChoiceList:
         """Each first rotation of some of the stands: enough to tell what is typical."""
         network = self.network
-        sample = np.arange(0, network.stands, -(-network.stands // MOST_STANDS_IN_OUTLINE))
+        sample = np.arange(0, network.stands, -(-network.stands // MOST_STANDS_IN_SAMPLE))
         stand, first = network.first_arcs(sample)
-        outline = network.choices(stand, self._with_no_later_clearcut(first))
-        return replace(outline, stand=np.searchsorted(sample, stand))
+        sample_choices = network.choices(stand, self._with_no_later_clearcut(first))
+        return replace(sample_choices, stand=np.searchsorted(sample, stand))
 
     def _most_valuable(self) -> Array:
         """By node: its best arc with no rule at all, for the first stand that can reach it."""
@@ -108,6 +109,11 @@ class Listing:
             first_stand[network.component[network.tail]], np.arange(len(network.tail))
         )
         return network.best_arcs(npv + network.arcs.outputs @ network.gain)
+
+    @property
+    def most_valuable_plan(self) -> ChoiceList:
+        network, arcs = self.network, self._most_valuable()
+        return network.plan(network.continued(arcs[network.root], arcs.__getitem__))
 
     @cached_property
     def fixed_list(self) -> ChoiceList:
