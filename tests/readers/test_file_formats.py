@@ -78,7 +78,7 @@ def test_a_merged_amount_counts_once(tmp_path):
     book.save(tmp_path / "p.xlsx")
     settings = {"horizon": {"periods": 2}, "data": {"prescriptions": "p.xlsx"}}
     case = forestpso.load(write_case(tmp_path, settings, stands="stand,area\n7,1\n"))
-    assert case.problem.listing.all_paths.value.tolist() == [50]
+    assert case.problem.lists.all_paths.value.tolist() == [50]
 
 
 @pytest.mark.parametrize(

@@ -118,14 +118,14 @@ def test_the_order_of_rows_changes_nothing(tmp_path, seed):
     for name, (header, *rows) in sample.tables.items():
         sample.tables[name] = [header, *random.Random(seed).sample(rows, len(rows))]
     second = forestpso.load(sample.write(tmp_path / "b")).problem
-    assert first.listing.all_paths.value.tolist() == second.listing.all_paths.value.tolist()
+    assert first.lists.all_paths.value.tolist() == second.lists.all_paths.value.tolist()
     assert first.pairs.tolist() == second.pairs.tolist()
-    assert (first.listing.all_paths.outputs != second.listing.all_paths.outputs).nnz == 0
+    assert (first.lists.all_paths.outputs != second.lists.all_paths.outputs).nnz == 0
 
 
 def test_a_plain_curve_table_works_as_yields(tmp_path):
     case = forestpso.load(four_stands(tmp_path, yields="Class,Age,Volume\nfir,10,20\nfir,60,120\n"))
-    assert (case.forest.initial_inventory.sum(), case.problem.listing.size) == (2340, 11)
+    assert (case.forest.initial_inventory.sum(), case.problem.lists.size) == (2340, 11)
 
 
 def test_an_unpriced_column_is_not_dropped_silently(tmp_path):

@@ -22,7 +22,7 @@ def inventory(config, overrides=None):
 
 
 def numbers_of(config, overrides=None):
-    paths = forestpso.load(config, overrides).problem.listing.all_paths
+    paths = forestpso.load(config, overrides).problem.lists.all_paths
     return paths.value.tolist(), paths.outputs.toarray().tolist()
 
 

@@ -38,8 +38,8 @@ def test_a_class_merged_down_its_column_holds_for_each_row(tmp_path):
     config, book = four_stands(tmp_path), workbook(tmp_path / "book.xlsx", ["A2:A7"], y=YIELDS)
     merged, plain = forestpso.load(config, {"data.yields": book}), forestpso.load(config)
     assert (
-        merged.problem.listing.all_paths.value.tolist()
-        == plain.problem.listing.all_paths.value.tolist()
+        merged.problem.lists.all_paths.value.tolist()
+        == plain.problem.lists.all_paths.value.tolist()
     )
 
 
