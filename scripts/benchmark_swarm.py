@@ -1,5 +1,9 @@
-"""The swarm: a move beside NumPy's bare update, memory, a default solve, and plan quality."""
+"""The swarm: a move beside the first release's and NumPy's, memory, a default solve, quality."""
 
+import os
+import subprocess
+import sys
+import tarfile
 import tempfile
 from statistics import fmean, median
 
@@ -7,10 +11,21 @@ import numpy as np
 
 import forestpso as api
 
-from harness import CASES, PAPER, best_of, forestpso, generated, print_table, warm_kernels
+from harness import (
+    CASES,
+    PAPER,
+    ROOT,
+    WORK,
+    best_of,
+    forestpso,
+    generated,
+    print_table,
+    warm_kernels,
+)
 
 BITS, INERTIA, PHI = 3100, np.float32(0.3), np.float32(2)
 UPDATES = 10_000
+FIRST_RELEASE = "db91f14"
 
 
 def numpy_update(particles):
@@ -38,6 +53,26 @@ def whole_move(config):
     )
 
 
+def moves_now_and_at_first():
+    """Each in processes of its own, in turns, so that both meet the same noise."""
+    released = WORK / FIRST_RELEASE
+    if not released.exists():
+        WORK.mkdir(parents=True, exist_ok=True)
+        archive = released.with_suffix(".tar")
+        subprocess.run(["git", "archive", "-o", archive, FIRST_RELEASE], cwd=ROOT, check=True)
+        with tarfile.open(archive) as files:
+            files.extractall(released, filter="data")
+
+    def move(root):
+        code = "from benchmark_swarm import PAPER, whole_move; print(whole_move(PAPER))"
+        environment = os.environ | {"PYTHONPATH": str(root / "src")}
+        command = [sys.executable, "-c", code]
+        return float(subprocess.check_output(command, cwd=ROOT / "scripts", env=environment))
+
+    turns = [(move(ROOT), move(released)) for _ in range(3)]
+    return [min(times) for times in zip(*turns, strict=True)]
+
+
 def quality(config):
     case, shares = api.load(config), []
     for seed in range(1, 11):
@@ -52,8 +87,10 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as out:
         solves = [forestpso("solve", PAPER, "--out", out).seconds for _ in range(5)]
         crowd = forestpso("solve", PAPER, "--set", "pso.population=10000", "--out", out)
+    now, at_first = moves_now_and_at_first()
     rows = [
-        ["A particle's whole move", f"{whole_move(PAPER):.1f} µs"],
+        ["A particle's whole move", f"{now:.1f} µs"],
+        [f"The same in the first release, {FIRST_RELEASE}", f"{at_first:.1f} µs"],
         ["NumPy's bare update of one particle", f"{numpy_update(1):.1f} µs"],
         ["The same, 50 particles at a time", f"{numpy_update(50):.1f} µs"],
         ["A default solve, the whole command", f"{median(solves):.1f} s"],
