@@ -1,12 +1,15 @@
+import threading
+
 import numpy as np
 import pytest
 
 import forestpso
 from forestpso.model.audit import audit
 from forestpso.solvers.annealing import loop
-from forestpso.solvers.annealing.priced_problem import price_problem
+from forestpso.solvers.annealing.priced_problem import price_choices, price_problem
 from forestpso.solvers.annealing.run import AnnealingRun
 from forestpso.solvers.bound.relaxation import Relaxation, relax
+from forestpso.solvers.hybrid import solver as hybrid
 from forestpso.solvers.kernels.blocks import LEAST_SHORTFALL
 from forestpso.solvers.search import Search
 from forestpso.solvers.stopping import Stop
@@ -125,6 +128,28 @@ def test_anneal_comes_near_the_bound(acceptance):
     )
     assert result.gap < 0.03
     assert result.outcome.evaluations == pytest.approx(5e6, rel=0.02)
+
+
+def test_like_stands_start_spread_over_the_periods_that_tie(tmp_path):
+    volumes = {f"s{at}": 10 for at in range(60)}
+    problem = forestpso.load(one_cut_each(tmp_path, volumes, 3, {"green_up": 0})).problem
+    priced = price_choices(problem, problem.lists.all_paths, relax(problem, Stop()))
+    assert set(priced.choices.first_clearcut[priced.best_priced]) == {0, 1, 2}
+
+
+def test_a_timed_hybrid_gives_each_core_a_long_run(monkeypatch):
+    turns, together = [], threading.Barrier(3, timeout=30)
+
+    def anneal(solver, *turn):
+        turns.append(turn)
+        together.wait()
+        solver.stop.interrupt()
+        together.wait()
+
+    monkeypatch.setattr(hybrid, "STANDS_FOR_ONE_TURN", 1)
+    monkeypatch.setattr(hybrid.Hybrid, "anneal", anneal)
+    forestpso.solve(PAPER, "hybrid", time_limit=20, overrides={"threads": 3})
+    assert len(turns) == 3
 
 
 def test_a_seed_fixes_the_hybrids_plan_whatever_the_cores():

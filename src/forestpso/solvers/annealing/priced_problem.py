@@ -21,6 +21,8 @@ from forestpso.solvers.scales import Scales, typical_scales
 from forestpso.solvers.search import Search
 
 DRAWS_PER_STAND, FEWEST_DRAWS, MOST_DRAWS = 200, 20, 800_000
+TIE_NOISE = 1e-3
+"""At the relaxation's prices many choices tie, and like stands must not all start in one period."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ def price_choices(problem: Problem, choices: ChoiceList, relaxation: Relaxation)
     priced = (
         merit - problem.rows.accounts.of_forest(choices.outputs, choices.stand) @ account_prices
     )
+    priced += TIE_NOISE * np.random.default_rng(0).gumbel(size=choices.size)
     slots = min(problem.periods + 1, MOST_SLOTS)
     return PricedProblem(
         problem,

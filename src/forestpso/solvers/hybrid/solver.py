@@ -70,7 +70,8 @@ class Hybrid:
                         particle, self.first.state.plan, self.settings.swarm
                     )
                     moves = min(self.turn_moves * (1 - coefficients.phase), moves_left)
-                    moves_left, number = moves_left - moves, number + 1
+                    moves_left -= moves if moves_left < np.inf else 0
+                    number += 1
                     anneal = partial(self.anneal, number, plan, coefficients, moves)
                     turns.give(anneal, partial(self.take_annealed, particle))
                 elif not turns.wait_for_one():
