@@ -2,6 +2,7 @@
 
 import pytest
 
+from support import ROOT, cli, rows_of
 from support.woodstock import SECTIONS, THINNING, Import, refusals
 
 MAXIMUM = "*OBJECTIVE\n_MAX harvest 1.._LENGTH\n*CONSTRAINTS\n"
@@ -227,3 +228,11 @@ def test_a_skipped_objective_leaves_the_volume_and_the_hard_limits(tmp_path, obj
     imported = Import(tmp_path, "--skip-unsupported", opt=text)
     assert len(imported.answer["omissions"]) == 2
     assert imported.optimum == pytest.approx(1500)
+
+
+def test_a_cost_that_every_clearcut_pays_leaves_none_for_the_regrowth(tmp_path):
+    model = ROOT / "configs" / "woodstock"
+    ran = cli("import", "woodstock", model, "--period-length", 5, "--out", tmp_path / "out")
+    assert ran.exit_code == 0
+    rows = [row for table in tmp_path.glob("out/regrowth.csv") for row in rows_of(table)]
+    assert not any(float(row.get("cost") or 0) for row in rows)

@@ -74,7 +74,9 @@ def _area_costs(per_area: Sum, terms: Sum, discount: Array, line: Line, rows: Ro
     due_costs = [cost for pair, cost in costs.items() if any(paid.size for paid in money[pair])]
     shared = max(min([*clearcuts, *due_costs]), 0) if due_costs else 0.0
     thinning = _one_cost([rows.thinned(own)[rows.is_thinning] / discount], line)
-    return _AreaCosts(shared, thinning, {pair: max(c - shared, 0) for pair, c in costs.items()})
+    # A difference in the last digits is rounding, not a cost.
+    rest = {pair: c - shared if c > shared * (1 + 1e-11) else 0.0 for pair, c in costs.items()}
+    return _AreaCosts(shared, thinning, rest)
 
 
 def _product_sets(terms: Sum, line: Line, rows: Rows, volume: Array) -> Iterator[dict[str, Array]]:
