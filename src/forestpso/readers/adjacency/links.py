@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from forestpso.base.errors import Findings
 from forestpso.config.problem import Source
+from forestpso.readers.margins import is_total_label
 from forestpso.readers.names import NameIndex
 
 KEY = "data.adjacency"
@@ -27,6 +28,10 @@ class Context:
 
     def is_stand(self, name: str) -> bool:
         return self.index.find(name) >= 0
+
+    def is_total(self, label: str) -> bool:
+        """A stand may itself be called Total."""
+        return is_total_label(label) and not self.is_stand(label)
 
 
 def is_mutual(links: list[Link], index: NameIndex) -> bool:

@@ -8,7 +8,6 @@ from forestpso.base.errors import InputError, listing
 from forestpso.readers.adjacency.links import Context, Link
 from forestpso.readers.cells import FLAGS, Grid, Row, is_missing, refuse_error_cells
 from forestpso.readers.grid import HEADER_SEARCH_ROWS
-from forestpso.readers.margins import is_total_label
 from forestpso.readers.numbers import any_number, is_number
 
 Entries = dict[tuple[int, int], float]
@@ -103,9 +102,9 @@ def _label(cell: str, context: Context) -> str:
 
 def _without_totals(header: Row, body: Grid, context: Context) -> tuple[Row, Grid]:
     """A pivot table ends in a row and a column of totals."""
-    if body.rows and is_total_label(name := body.rows[-1][0]) and not context.is_stand(name):
+    if body.rows and context.is_total(body.rows[-1][0]):
         body = body.take(range(len(body.rows) - 1))
-    if is_total_label(header[-1]) and not context.is_stand(header[-1]):
+    if context.is_total(header[-1]):
         header = header[:-1]
         body = replace(body, rows=[row[: len(header)] for row in body.rows])
     return header, body

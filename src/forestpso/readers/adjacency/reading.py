@@ -15,7 +15,7 @@ from forestpso.readers.adjacency.matrix import is_counting, matrix_links
 from forestpso.readers.adjacency.rows import list_links, names_in, unlabelled_links
 from forestpso.readers.cells import Grid, Row, cell_at, is_error, is_missing, refuse_error_cells
 from forestpso.readers.grid import HEADER_SEARCH_ROWS, read_grid
-from forestpso.readers.margins import is_total_label, without_margins
+from forestpso.readers.margins import without_margins
 from forestpso.readers.names import NameIndex
 from forestpso.readers.numbers import is_number
 from forestpso.readers.table import Table, header_row
@@ -89,7 +89,7 @@ def _without_row_numbers(body: Grid, context: Context) -> Grid:
 
 
 def _without_totals(body: Grid, context: Context) -> Grid:
-    if body.rows and is_total_label(name := body.rows[-1][0]) and not context.is_stand(name):
+    if body.rows and context.is_total(body.rows[-1][0]):
         context.findings.warn(f"{body.name}, row {body.lines[-1]}: taken as totals, and left out")
         return body.take(range(len(body.rows) - 1))
     return body
