@@ -237,8 +237,7 @@ def _extents(network: Network) -> Array:
             .max(axis=1)
             .toarray()
         )
-        best = network.best_arcs(largest)
-        paths = network.continued(best[network.root], best.__getitem__)
+        paths = network.paths_along(network.best_arcs(largest))
         extents[quantity] = np.where(paths == END, 0, largest[paths]).sum(axis=1) @ network.scale
     return extents
 

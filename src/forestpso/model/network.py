@@ -102,6 +102,10 @@ class Network:
             columns.append(arcs)
         return np.column_stack(columns).astype(np.int32)
 
+    def paths_along(self, arcs: Array) -> Array:
+        """Each stand's path, given the arc to take from each node."""
+        return self.continued(arcs[self.root], arcs.__getitem__)
+
     def first_arcs(self, stands: Array) -> tuple[Array, Array]:
         """Each of these stands with each first rotation that it may have."""
         at, arc = expand(self.first_arc[self.root[stands]], self.first_arc[self.root[stands] + 1])

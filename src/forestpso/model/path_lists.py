@@ -85,8 +85,7 @@ class PathLists:
     @cached_property
     def idle_plan(self) -> ChoiceList:
         """The plan that cuts the least."""
-        network, arcs = self.network, self._least_cutting
-        return network.plan(network.continued(arcs[network.root], arcs.__getitem__))
+        return self.network.plan(self.network.paths_along(self._least_cutting))
 
     def _with_no_later_clearcut(self, first: Array) -> Array:
         return self.network.continued(first, self._least_cutting.__getitem__)
@@ -112,8 +111,7 @@ class PathLists:
 
     @property
     def most_valuable_plan(self) -> ChoiceList:
-        network, arcs = self.network, self._most_valuable()
-        return network.plan(network.continued(arcs[network.root], arcs.__getitem__))
+        return self.network.plan(self.network.paths_along(self._most_valuable()))
 
     @cached_property
     def fixed_list(self) -> ChoiceList:
