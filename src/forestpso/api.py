@@ -10,12 +10,13 @@ from forestpso.base.errors import InputError
 from forestpso.base.scratch import temporary_folder
 from forestpso.config.loading import ConfigFile
 from forestpso.config.problem import source_from_flags
-from forestpso.model.audit import Audit, audit
+from forestpso.model.audit import Audit
 from forestpso.model.forest import Choices
 from forestpso.planning.bounding import Bound, bound_case
 from forestpso.planning.case import Case, open_case
 from forestpso.planning.result import Result
 from forestpso.planning.solving import read_start, solve_case
+from forestpso.planning.verifying import Verified, verify_plan
 from forestpso.readers.plans import read_plan
 from forestpso.reports.result_files import result_folder, write_result
 from forestpso.solvers.search import Progress
@@ -83,17 +84,18 @@ def bound(
     )
 
 
-def verify(case: Case | FilePath, plan: "FilePath | Result | DataFrame") -> Audit:
+def verify(case: Case | FilePath, plan: "FilePath | Result | DataFrame") -> Verified:
     """Score a plan from anywhere, and list each rule that it breaks."""
     case = case if isinstance(case, Case) else load(case)
-    return audit(case.forest, case.config, _plan(case, plan))
+    return verify_plan(case, _plan(case, plan))
 
 
-def save(result: Result, folder: FilePath) -> None:
-    """Write the files that `forestpso solve --out` writes.
+def save(result: Result | Verified, folder: FilePath) -> None:
+    """Write what `solve` or `verify` returned, as their commands do with `--out`.
 
     Warns of each edited file, which is kept under another name.
     """
-    with result_folder(Path(folder), result.case) as claimed:
+    result = result.result if isinstance(result, Verified) else result
+    with result_folder(Path(folder), result.case, result.is_verified) as claimed:
         for note in write_result(result, claimed):
             warnings.warn(note, stacklevel=2)

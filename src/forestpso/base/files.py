@@ -64,14 +64,19 @@ def write_texts(folder: Path, texts: Mapping[str, str]) -> None:
             (scratch / name).write_bytes(text.encode())
 
 
-def write_new_texts(folder: Path, texts: Mapping[str, str], force: bool) -> None:
-    """For files that users go on to edit: one that differs is replaced only with `force`."""
+def refuse_to_change(folder: Path, texts: Mapping[str, str]) -> None:
     for name, text in texts.items():
-        if not force and (folder / name).exists() and (folder / name).read_bytes() != text.encode():
+        if (folder / name).exists() and (folder / name).read_bytes() != text.encode():
             raise InputError(
                 f"{folder / name}: it exists and would be overwritten; write elsewhere, "
                 "or add --force"
             )
+
+
+def write_new_texts(folder: Path, texts: Mapping[str, str], force: bool) -> None:
+    """For files that users go on to edit: one that differs is replaced only with `force`."""
+    if not force:
+        refuse_to_change(folder, texts)
     if not any((folder / name).exists() for name in texts):
         write_texts(folder, texts)
         return

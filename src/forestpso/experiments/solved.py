@@ -12,7 +12,7 @@ from forestpso.config.schema import Config
 from forestpso.experiments.design import value_at
 from forestpso.experiments.record import summary_row
 from forestpso.experiments.store import STORE
-from forestpso.planning.result import RESULT_FORMAT
+from forestpso.planning.result import VERIFIED_FORMAT
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,16 @@ class Solved:
     folder: Path
     summary: dict[str, Any]
     config: Config
+
+    def setting(self, key: str) -> Any:
+        """No method made a plan that was verified, whatever its config names."""
+        if key in ("method", "seed") and self.summary["method"] is None:
+            return None
+        return value_at(self.config, key)
+
+    @property
+    def feasible_objective(self) -> float | None:
+        return None if self.summary["status"] == "breaks_rules" else self.summary["objective"]
 
 
 def read_solved(folder: Path) -> Solved:
@@ -34,7 +44,7 @@ def read_solved(folder: Path) -> Solved:
         stored_format = summary["format_version"]
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{path}: damaged, or not written by forestpso solve") from error
-    if stored_format > RESULT_FORMAT:
+    if stored_format > VERIFIED_FORMAT:
         raise InputError(f"{path}: format {stored_format} needs a newer forestpso")
     return Solved(folder, summary, ConfigFile(folder / "config.yaml").resolve())
 
@@ -68,11 +78,14 @@ def summarize(
     findings.raise_errors()
 
     groups: dict[str, list[Solved]] = {}
-    for result in sorted(results, key=lambda r: [_order(value_at(r.config, key)) for key in keys]):
-        groups.setdefault(repr([value_at(result.config, key) for key in keys]), []).append(result)
+    for result in sorted(results, key=lambda r: [_order(r.setting(key)) for key in keys]):
+        groups.setdefault(repr([result.setting(key) for key in keys]), []).append(result)
     rows = []
     for group in groups.values():
-        flats = [flattened(result.config.model_dump(mode="json")) for result in group]
+        flats = [
+            flattened(result.config.model_dump(mode="json")) | {"method": result.setting("method")}
+            for result in group
+        ]
         if mixed := sorted(k for k in known - {"seed"} if len({repr(f.get(k)) for f in flats}) > 1):
             findings.warn(
                 f"runs that differ in {listing(mixed)} are pooled; separate them with --by"
@@ -88,6 +101,10 @@ def summarize(
             findings.warn(
                 f"the run in {listing(cut_short)} was interrupted, and is counted as it ended"
             )
-        label = {key: value_at(group[0].config, key) for key in keys}
-        rows.append(label | summary_row([result.summary["objective"] for result in group]))
+        if broken := [one.folder for one in group if one.summary["status"] == "breaks_rules"]:
+            findings.warn(
+                f"the plan in {listing(broken)} breaks rules, so it is left out of the statistics"
+            )
+        label = {key: group[0].setting(key) for key in keys}
+        rows.append(label | summary_row([result.feasible_objective for result in group]))
     return rows, findings.warnings

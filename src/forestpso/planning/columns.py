@@ -34,13 +34,25 @@ def _named(names: list[str], numbers: Array) -> list[str]:
     return ["" if number == NO_ROTATION else names[number] for number in numbers.tolist()]
 
 
+def _regrows_as_usual(growth: Growth, plan: Choices) -> bool:
+    """Without options, each clearcut's regrowth goes without saying, unless it breaks a rule."""
+    if plan.option.shape[1] == 1:
+        return True
+    own = growth.own_regrowth[plan.stand]
+    usual = growth.yields.unthinned[np.where(own >= 0, own, growth.yield_class[plan.stand])]
+    is_usual = (plan.option[:, 1] == usual) & (plan.period[:, 1] == NO_HARVEST)
+    return bool(is_usual[plan.option[:, 1] != NO_ROTATION].all())
+
+
 def decision_columns(forest: Forest, config: Config, plan: Choices) -> Columns:
     columns: Columns = {"stand": forest.names(plan.stand)}
     if not isinstance(growth := forest.management, Growth):
         return columns | {"prescription": _named(forest.option_names, plan.option[:, 0])}
     rotations = int((plan.option != NO_ROTATION).any(axis=0).sum())
     regrowth_is_chosen = config.horizon.rotations != 1 or config.data.regrowth
-    for number in range(rotations if regrowth_is_chosen else 1):
+    for number in range(
+        rotations if regrowth_is_chosen or not _regrows_as_usual(growth, plan) else 1
+    ):
         curve, suffix = plan.option[:, number], f"_{number + 1}" if number else ""
         if number:
             classes = np.where(curve == NO_ROTATION, NO_ROTATION, growth.yields.curve_class[curve])

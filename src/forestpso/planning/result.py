@@ -1,4 +1,4 @@
-"""What a solve returns."""
+"""A plan with all that is known of it: what a solve returns, and what a result folder holds."""
 
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
@@ -21,8 +21,9 @@ from forestpso.version import __version__
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-RESULT_FORMAT = 1
-Status = Literal["optimal", "feasible", "infeasible", "no_plan_found"]
+RESULT_FORMAT, VERIFIED_FORMAT = 1, 2
+"""A release that knows only format 1 would take a plan that breaks rules for a feasible run."""
+Status = Literal["optimal", "feasible", "breaks_rules", "infeasible", "no_plan_found"]
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,10 @@ class Result:
     case: Case = field(repr=False)
     status: Status
     audit: Audit | None = field(repr=False)
-    """Of the plan, if there is one. It has no violations."""
+    """Of the plan, if there is one. It has violations only under `breaks_rules`."""
     bound: float | None
     seconds: float
-    search_seconds: float
+    search_seconds: float | None
     warnings: list[str]
     outcome: Outcome = field(repr=False)
     rule_costs: list[dict[str, Any]] = field(repr=False)
@@ -43,6 +44,8 @@ class Result:
     conflict: Conflict | None = None
     relaxation: float | None = None
     """The best that stands split at will could give, with no rule on neighbours."""
+    is_verified: bool = False
+    """The plan was given to `verify`, so no method made it."""
 
     @property
     def objective(self) -> float | None:
@@ -81,8 +84,10 @@ class Result:
         return data_frame(harvest_columns(self.audit.schedules)) if self.audit else None
 
     @property
-    def paths_seen(self) -> str:
+    def paths_seen(self) -> str | None:
         method = self.case.config.method
+        if self.is_verified:
+            return None
         if self.case.problem.lists.is_complete:
             return "all"
         return {"ip": "network", "anneal": "priced_list", "hybrid": "priced_list"}.get(
@@ -94,7 +99,7 @@ class Result:
         """The content of summary.json."""
         config, outcome = self.case.config, self.outcome
         audited = self.audit.as_mapping() if self.audit else {}
-        return {
+        summary = {
             "format_version": RESULT_FORMAT,
             "forestpso_version": __version__,
             "status": self.status,
@@ -113,6 +118,7 @@ class Result:
             "initial_objective": outcome.initial_objective,
             **outcome.details,
             "interrupted": self.interrupted,
+            "violations": audited.get("violations", []),
             "npv_parts": audited.get("npv_parts", {}),
             "penalty": audited.get("penalty"),
             "misses": audited.get("misses", []),
@@ -128,6 +134,10 @@ class Result:
             ),
             "warnings": self.warnings,
         }
+        if self.is_verified:
+            summary |= {"format_version": VERIFIED_FORMAT, "method": None, "seed": None}
+            summary["feasible"] = audited["feasible"]
+        return summary
 
 
 def data_frame(columns: Columns) -> "DataFrame":

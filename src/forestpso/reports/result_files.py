@@ -1,4 +1,4 @@
-"""The folder that a solve writes."""
+"""The folder that solve, verify and recover write."""
 
 import json
 import warnings
@@ -12,10 +12,10 @@ import numpy as np
 import shapely
 
 from forestpso.base.errors import InputError
-from forestpso.base.files import csv_of_rows, csv_text, file_hash
+from forestpso.base.files import csv_of_rows, csv_text, file_hash, refuse_to_overwrite
 from forestpso.base.output_folder import Files, OutputFolder
 from forestpso.base.staging import or_elsewhere
-from forestpso.config.origin import with_origin
+from forestpso.config.origin import ORIGIN, with_origin
 from forestpso.config.yaml_text import yaml_text
 from forestpso.model.forest import Geometry
 from forestpso.planning.case import Case
@@ -26,19 +26,31 @@ from forestpso.reports.folders import SOLVE, SUMMARY, claimed
 from forestpso.reports.released_results import untouched_plan
 from forestpso.solvers.search import Step
 
+WORKBOOK = "plan.xlsx"
+"""`report` writes it, and it goes when the result is replaced."""
+
 
 def json_text(value: Any) -> str:
     return json.dumps(value, indent=2, allow_nan=False) + "\n"
 
 
+def _was_written_by_us(config: Path) -> bool:
+    return config.with_name(SUMMARY).exists() or f"\n{ORIGIN}:".encode() in config.read_bytes()
+
+
 @contextmanager
-def result_folder(path: Path, case: Case) -> Iterator[OutputFolder]:
-    """Claim a folder for this case's result. The starting plan may be the one that is there."""
-    inputs = case.input_files
+def result_folder(path: Path, case: Case, may_hold_config: bool = False) -> Iterator[OutputFolder]:
+    """Claim a folder for this case's result. The starting plan may be the one that is there.
+
+    With `may_hold_config`, so may the config, if it is that of an earlier result.
+    """
+    inputs, config = case.input_files, path / "config.yaml"
     if case.config.start:
         inputs.remove(case.config.start.path)
+    if may_hold_config and case.file and _was_written_by_us(case.file.path):
+        inputs.remove(case.file.path)
+    refuse_to_overwrite([path / WORKBOOK], inputs)
     with claimed(path, SOLVE, inputs) as folder:
-        config = path / "config.yaml"
         alone = config.exists() and not (path / SUMMARY).exists()
         if alone and not config.read_bytes().startswith(b"version: 1\ndata:\n  stands:\n"):
             raise InputError(f"{path}: it holds another config.yaml and no result; write elsewhere")
@@ -80,12 +92,12 @@ def write_layer(path: Path, geometry: Geometry, columns: Columns) -> None:
 def _config_text(case: Case, folder: Path, start_kept_as: Path | None) -> str:
     mapping, hashes = case.config.as_mapping(), dict(case.input_hashes)
     if (start := case.config.start) and start.path.is_file():
-        hashes["start"] = file_hash(start.path)
+        hashes |= {key: file_hash(path) for key, path in start.files("start").items()}
         mapping["start"]["path"] = str(start_kept_as or start.path)
     return yaml_text(with_origin(mapping, folder, hashes))
 
 
-def _files(result: Result, folder: Path, start_kept_as: Path | None = None) -> Files:
+def result_files(result: Result, folder: Path, start_kept_as: Path | None = None) -> Files:
     """A new file is added here, and to SOLVE."""
     files: dict[str, Any] = {
         SUMMARY: json_text(result.summary),
@@ -113,7 +125,7 @@ def _start_among(folder: Path, case: Case) -> str | None:
     """The name of the earlier result's file that was the starting plan."""
     if not (start := case.config.start) or not start.path.exists():
         return None
-    there = (name for name in SOLVE.files if (folder / name).exists())
+    there = (name for name in (*SOLVE.files, WORKBOOK) if (folder / name).exists())
     return next((name for name in there if (folder / name).samefile(start.path)), None)
 
 
@@ -122,8 +134,10 @@ def write_result(result: Result, folder: OutputFolder) -> list[str]:
     path = folder.path
     if not folder.is_listed:
         folder.recognised = untouched_plan(path)
-    with or_elsewhere(path, lambda other: OutputFolder(other, SOLVE).write(_files(result, other))):
+    with or_elsewhere(
+        path, lambda other: OutputFolder(other, SOLVE).write(result_files(result, other))
+    ):
         if start := _start_among(path, result.case):
             kept = path.resolve() / folder.kept_name(start)
-            return folder.write(_files(result, path, kept), inputs=[start])
-        return folder.write(_files(result, path))
+            return folder.write(result_files(result, path, kept), inputs=[start])
+        return folder.write(result_files(result, path))

@@ -9,6 +9,7 @@ from forestpso.reports.text_tables import number
 STATUS_MEANINGS = {
     "optimal": "proven the best plan",
     "feasible": "keeps every rule",
+    "breaks_rules": "does not keep every rule",
     "infeasible": "proven to have no plan",
     "no_plan_found": "the search ended without one",
 }
