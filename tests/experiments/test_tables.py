@@ -3,9 +3,10 @@ import pytest
 import scipy.stats
 
 from forestpso.experiments import paper
+from forestpso.experiments.design import StoredSetting
 from forestpso.experiments.findings import findings, mean_interval
 from forestpso.experiments.record import Group, Record
-from forestpso.experiments.store import Run, StoredSetting
+from forestpso.experiments.store import Run
 
 from support import cli_json, rows_of, shared
 

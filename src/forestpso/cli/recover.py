@@ -7,6 +7,7 @@ from forestpso.cli.common import PATH, Console, command, force_option, report_hi
 
 @command()
 @click.argument("folder", metavar="DIR", type=PATH)
+@click.option("--problem", metavar="NAME", help="The problem column of runs.csv.")
 @click.option(
     "--setting",
     type=click.IntRange(1),
@@ -22,7 +23,13 @@ from forestpso.cli.common import PATH, Console, command, force_option, report_hi
 @click.option("--out", type=PATH, required=True, metavar="DIR", help="Where to write the result.")
 @force_option
 def recover(
-    console: Console, folder: Path, setting: int | None, run: int | None, out: Path, force: bool
+    console: Console,
+    folder: Path,
+    problem: str | None,
+    setting: int | None,
+    run: int | None,
+    out: Path,
+    force: bool,
 ) -> None:
     """Get one run's plan back from a sweep or the tables.
 
@@ -31,7 +38,7 @@ def recover(
     from forestpso.experiments.recovering import best_run
     from forestpso.reports.recovered_files import write_recovered
 
-    stored = best_run(folder, setting, run)
+    stored = best_run(folder, problem, setting, run)
     is_result, warnings = write_recovered(stored, out, force)
     console.warn(warnings)
     number, best = stored.group.number, stored.run

@@ -4,12 +4,12 @@ import click
 
 from forestpso.base.errors import counted
 from forestpso.cli import common
-from forestpso.cli.common import PATH, Console, command, config_argument, set_option
+from forestpso.cli.common import PATH, Console, command, set_option
 from forestpso.cli.experiment import conduct, outline, worker_options
 
 
 @command()
-@config_argument
+@click.argument("configs", metavar="CONFIG...", type=PATH, nargs=-1, required=True)
 @click.option(
     "--vary",
     multiple=True,
@@ -30,7 +30,7 @@ from forestpso.cli.experiment import conduct, outline, worker_options
 @set_option
 def sweep(
     console: Console,
-    config: Path,
+    configs: tuple[Path, ...],
     vary: tuple[str, ...],
     settings: Path | None,
     runs: int,
@@ -39,18 +39,18 @@ def sweep(
     out: Path,
     assignments: tuple[str, ...],
 ) -> int:
-    """Solve many times over a grid of config values.
+    """Solve many times over a grid of config values, on one config or several.
 
     Runs are stored as they finish: the same command resumes, and a higher --runs adds to them.
     Exits with 1 if any run failed or found no plan.
     """
-    from forestpso.config.loading import ConfigFile, parse_overrides
-    from forestpso.experiments.design import Wish, design_experiment
+    from forestpso.config.loading import parse_overrides
+    from forestpso.experiments.design import Wish, design_over_problems
     from forestpso.experiments.sweep_settings import grid_of
     from forestpso.reports.experiment_tables import summary_table
 
-    wishes = [Wish(overrides, runs) for overrides in grid_of(vary, settings, runs)]
-    design = design_experiment("sweep", ConfigFile(config), parse_overrides(assignments), wishes)
+    wishes = [Wish(overrides, runs) for overrides in grid_of(vary, settings, runs * len(configs))]
+    design = design_over_problems("sweep", configs, parse_overrides(assignments), wishes)
     record = conduct(console, design, out, jobs, scheduler)
     facts, rows = outline(record, out), record.summary_rows()
     if facts["without_plan"]:

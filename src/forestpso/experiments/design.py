@@ -3,6 +3,7 @@
 import hashlib
 import json
 import pickle
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -14,7 +15,9 @@ from forestpso.base.errors import Findings
 from forestpso.base.files import file_hash
 from forestpso.config.fields import FINGERPRINT
 from forestpso.config.loading import ConfigFile, Overrides, flattened
+from forestpso.config.origin import Origin, relocated
 from forestpso.config.schema import PROBLEM_KEYS, Config
+from forestpso.experiments.problem_names import problem_names
 from forestpso.model.forest import Choices, Forest
 from forestpso.planning.case import Case, make_case
 from forestpso.planning.solving import idle_key_warnings, read_start
@@ -30,6 +33,8 @@ class Wish(NamedTuple):
 
 @dataclass(frozen=True)
 class Setting:
+    problem: str
+    """The name of its config file."""
     label: dict[str, Any]
     runs: int
     config: Config
@@ -44,8 +49,41 @@ class Setting:
 
     @property
     def problem_key(self) -> str:
-        stated = {k: v for k, v in self.fingerprint.items() if k.split(".")[0] in PROBLEM_KEYS}
-        return _digest(json.dumps(stated, sort_keys=True).encode())
+        return _problem_key(self.fingerprint)
+
+
+class StoredSetting(NamedTuple):
+    label: dict[str, Any]
+    key: str
+    runs: int
+    config: dict[str, Any]
+    fingerprint: dict[str, Any]
+    problem: str | None = None
+    """Format 1 has one problem, without a name."""
+
+    @property
+    def problem_key(self) -> str:
+        return _problem_key(self.fingerprint)
+
+    @property
+    def maximises(self) -> bool:
+        return "objective.target_volume" not in self.fingerprint
+
+    @property
+    def input_hashes(self) -> dict[str, str]:
+        return {k: v for k, v in self.fingerprint.items() if str(v).startswith("sha256:")}
+
+    def moved(self, before: str, now: Path) -> "StoredSetting":
+        """With the paths that its files have since the store went from one folder to the other."""
+        origin = Origin(folder=before, hashes=self.input_hashes)
+        return self._replace(config=relocated(self.config, origin, now)[0])
+
+    def changed_inputs(self) -> list[Path]:
+        """The files that are gone, or are no longer what the runs read."""
+        files = Config.model_validate(self.config).input_files().items()
+        return [
+            p for key, p in files if not p.is_file() or file_hash(p) != self.fingerprint.get(key)
+        ]
 
 
 @dataclass(frozen=True)
@@ -61,6 +99,11 @@ class Design:
 
 def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
+
+
+def _problem_key(fingerprint: dict[str, Any]) -> str:
+    stated = {k: v for k, v in fingerprint.items() if k.split(".")[0] in PROBLEM_KEYS}
+    return _digest(json.dumps(stated, sort_keys=True).encode())
 
 
 def run_seed(base_seed: int, run: int) -> int:
@@ -83,7 +126,10 @@ def _shown(config: Config, key: str, typed: Any) -> Any:
     )
 
 
-def design_experiment(kind: str, file: ConfigFile, base: Overrides, wishes: list[Wish]) -> Design:
+def design_experiment(
+    kind: str, file: ConfigFile, base: Overrides, wishes: list[Wish], problem: str | None = None
+) -> Design:
+    problem = problem or problem_names([file.path])[0]
     hash_of = cache(file_hash)
     findings, configs = Findings(), []
     for wish in wishes:
@@ -116,8 +162,30 @@ def design_experiment(kind: str, file: ConfigFile, base: Overrides, wishes: list
             label = wish.label or {
                 key: _shown(config, key, wish.overrides.get(key)) for key in keys
             }
-            settings.append(Setting(label, wish.runs, config, fingerprint, start))
+            settings.append(Setting(problem, label, wish.runs, config, fingerprint, start))
             forests[settings[-1].problem_key] = checked[stated].forest
             inputs.update(config.input_files().values())
     findings.raise_errors()
     return Design(kind, settings, forests, findings.warnings, sorted(inputs))
+
+
+def design_over_problems(
+    kind: str, configs: Sequence[Path], base: Overrides, wishes: list[Wish]
+) -> Design:
+    """Every wish on every config."""
+    findings, parts = Findings(), {}
+    for name, config in zip(problem_names(configs), configs, strict=True):
+        with findings.collecting():
+            parts[name] = design_experiment(kind, ConfigFile(config), base, wishes, name)
+    findings.raise_errors()
+    for name, part in parts.items():
+        for warning in part.warnings:
+            everywhere = all(warning in other.warnings for other in parts.values())
+            findings.warn(warning if everywhere else f"in {name}, {warning}")
+    return Design(
+        kind,
+        [setting for part in parts.values() for setting in part.settings],
+        {key: forest for part in parts.values() for key, forest in part.forests.items()},
+        findings.warnings,
+        sorted({path for part in parts.values() for path in part.inputs}),
+    )

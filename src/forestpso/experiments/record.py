@@ -1,11 +1,12 @@
 """An experiment as far as it has got, read back from its store."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean, stdev
 from typing import Any
 
-from forestpso.experiments.store import ERROR, Run, Store, StoredSetting
+from forestpso.experiments.design import StoredSetting
+from forestpso.experiments.store import ERROR, STORE_FORMAT, Run, Store
 
 STATISTICS = ("maximum", "minimum", "average", "standard_deviation")
 
@@ -45,6 +46,15 @@ class Group:
 class Record:
     about: dict[str, Any]
     groups: list[Group]
+    format: int = STORE_FORMAT
+
+    @property
+    def problems(self) -> dict[str | None, "Record"]:
+        """The part of each config."""
+        groups: dict[str | None, list[Group]] = {}
+        for group in self.groups:
+            groups.setdefault(group.setting.problem, []).append(group)
+        return {name: replace(self, groups=own) for name, own in groups.items()}
 
     @property
     def runs(self) -> list[Run]:
@@ -64,17 +74,23 @@ class Record:
         return self.groups[0].setting.config
 
     def summary_rows(self) -> list[dict[str, Any]]:
+        several = len(self.problems) > 1
         return [
-            group.label
+            ({"problem": group.setting.problem} if several else {})
+            | group.label
             | summary_row([run.objective for run in group.runs])
             | {"setting": group.number}
             for group in self.groups
         ]
 
     def run_rows(self) -> list[dict[str, Any]]:
-        fields = [name for name in Run._fields if name not in ("key", "plan", "version")]
+        """`problem` comes last, so that the released columns keep their places."""
+        fields = [name for name in Run._fields if name not in ("key", "plan", "version", "history")]
         return [
-            group.label | {name: getattr(run, name) for name in fields} | {"setting": group.number}
+            group.label
+            | {name: getattr(run, name) for name in fields}
+            | {"setting": group.number}
+            | ({"problem": group.setting.problem} if group.setting.problem else {})
             for group in self.groups
             for run in group.runs
         ]
@@ -85,4 +101,4 @@ def read_record(store: Store) -> Record:
     for number, setting in enumerate(store.settings(), start=1):
         places = ((setting.key, run) for run in range(1, setting.runs + 1))
         groups.append(Group(number, setting, [runs[place] for place in places if place in runs]))
-    return Record(store.about, groups)
+    return Record(store.about, groups, store.format)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, cast
 
-from forestpso.base.errors import InputError
+from forestpso.base.errors import InputError, listing
 from forestpso.base.scratch import temporary_folder
 from forestpso.config.problem import Source
 from forestpso.config.schema import Config
@@ -31,14 +31,21 @@ class StoredRun:
         return self.group.setting.config | {"seed": self.run.seed}
 
 
-def best_run(folder: Path, setting: int | None, run: int | None) -> StoredRun:
-    """Of those with this setting and run number; None stands for any."""
+def best_run(folder: Path, problem: str | None, setting: int | None, run: int | None) -> StoredRun:
+    """Of those with this problem, setting and run number; None stands for any."""
     with open_store(folder) as store:
+        record = read_record(store)
+        if len(record.problems) > 1 and problem is None and setting is None:
+            raise InputError(
+                f"{folder}: it holds several problems ({listing(list(record.problems))}); "
+                "choose one with --problem or --setting"
+            )
         matches = [
-            (-1 if "target_volume" in group.setting.config["objective"] else 1, group, found)
-            for group in read_record(store).groups
+            (1 if group.setting.maximises else -1, group, found)
+            for group in record.groups
             for found in group.runs
-            if setting in (None, group.number)
+            if problem in (None, group.setting.problem)
+            and setting in (None, group.number)
             and run in (None, found.run)
             and found.objective is not None
         ]

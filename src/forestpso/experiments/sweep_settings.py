@@ -34,7 +34,7 @@ def _from_file(path: Path) -> list[dict[str, Any]]:
 
 
 def grid_of(vary: Sequence[str], settings_file: Path | None, runs: int) -> list[dict[str, Any]]:
-    """Every combination, as overrides by dotted key."""
+    """Every combination, as overrides by dotted key. `runs` counts those on all the configs."""
     axes = ([_from_file(settings_file)] if settings_file else []) + [_axis(one) for one in vary]
     keys = [key for axis in axes for key in {key for setting in axis for key in setting}]
     if twice := sorted({key for key in keys if keys.count(key) > 1}):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from forestpso.base.files import csv_text
 from forestpso.experiments.design import Setting, run_seed
+from forestpso.experiments.history import improvements, packed
 from forestpso.experiments.store import ERROR, Run
 from forestpso.model.forest import Forest
 from forestpso.planning.case import Case, make_case
@@ -79,4 +80,5 @@ class Workload:
             evaluations=result.outcome.evaluations,
             warning="; ".join(result.warnings) or None,
             plan=plan,
+            history=packed(improvements(result)),
         )

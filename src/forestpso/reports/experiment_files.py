@@ -8,7 +8,7 @@ from forestpso.base.output_folder import OutputFolder
 from forestpso.experiments.findings import findings
 from forestpso.experiments.paper import Replication
 from forestpso.experiments.record import Record, read_record
-from forestpso.experiments.store import STORE_FORMAT, Store
+from forestpso.experiments.store import Store
 from forestpso.reports.experiment_tables import controls_table, findings_table, paper_table
 from forestpso.reports.result_files import json_text
 from forestpso.reports.text_tables import TextTable, rows_as_csv
@@ -29,13 +29,17 @@ def replication_tables(record: Record) -> dict[str, tuple[list[dict], TextTable]
 
 
 def _texts(record: Record) -> dict[str, str]:
-    settings = [{"setting": group.number, **group.setting._asdict()} for group in record.groups]
+    settings = [
+        {"setting": group.number}
+        | {name: value for name, value in group.setting._asdict().items() if value is not None}
+        for group in record.groups
+    ]
     progress = {"runs_wanted": record.wanted, "runs_finished": len(record.runs)}
     texts = {
         "runs.csv": rows_as_csv(record.run_rows()),
         "summary.csv": rows_as_csv(record.summary_rows()),
         "experiment.json": json_text(
-            {"format_version": STORE_FORMAT, **record.about, **progress, "settings": settings}
+            {"format_version": record.format, **record.about, **progress, "settings": settings}
         ),
     }
     if record.about["kind"] == "tables":

@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from dataclasses import replace
 from itertools import cycle
 from statistics import fmean
 from typing import Any
@@ -18,6 +19,7 @@ from forestpso.reports.wording import with_unit
 
 SETTINGS_IN_ONE_CHART = 25
 MOST_CHARTS = 8
+MOST_PROBLEMS_DRAWN = 20
 BOXES = "Each box holds the middle half of the runs; its whiskers reach the best and the worst."
 _RULE_UNITS = {
     "green_up": "periods",
@@ -124,6 +126,17 @@ def _trade_off_chart(record: Record, key: str, groups: list[Group]) -> Chart:
 
 
 def sweep_charts(record: Record) -> list[Chart]:
+    """Problems differ in scale, so each has its own."""
+    if len(problems := record.problems) == 1:
+        return _problem_charts(record)
+    return [
+        replace(chart, name=f"problem-{number}-{chart.name}", title=f"{name}: {chart.title}")
+        for number, (name, part) in enumerate([*problems.items()][:MOST_PROBLEMS_DRAWN], start=1)
+        for chart in _problem_charts(part)
+    ]
+
+
+def _problem_charts(record: Record) -> list[Chart]:
     groups, charts = [group for group in record.groups if group.objectives], []
     for key in groups[0].label if groups else ():
         numeric = [group for group in groups if type(group.label[key]) in (int, float)]
