@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -37,15 +38,16 @@ def load(config: FilePath, overrides: Mapping[str, Any] | None = None) -> Case:
     return open_case(ConfigFile(Path(config)), overrides)
 
 
-def _plan(case: Case, plan: "FilePath | Result | DataFrame") -> Choices:
+def _plan(case: Case, plan: "FilePath | Result | DataFrame") -> tuple[Choices, list[str]]:
     if isinstance(plan, str | PathLike):
-        return read_plan(source_from_flags(plan), "the plan", case.forest, case.config.horizon)
+        return read_plan(source_from_flags(plan), "the plan", case.forest, case.config)
     frame = plan.plan if isinstance(plan, Result) else plan
     if frame is None:
         raise InputError("the result holds no plan")
     with temporary_folder() as folder:  # one reader, and one set of checks
         frame.to_csv(folder / "plan.csv", index=False)
-        return _plan(case, folder / "plan.csv")
+        choices, notes = _plan(case, folder / "plan.csv")
+    return choices, [note.replace(str(folder / "plan.csv"), "the plan") for note in notes]
 
 
 def solve(
@@ -65,9 +67,8 @@ def solve(
         given["start"], start = str(Path(start).absolute()), None
     given = {key: value for key, value in given.items() if value is not None}
     case = case.with_overrides({**(overrides or {}), **given})
-    return solve_case(
-        case, report=progress, start=read_start(case) if start is None else _plan(case, start)
-    )
+    plan, notes = read_start(case) if start is None else _plan(case, start)
+    return solve_case(replace(case, warnings=case.warnings + notes), report=progress, start=plan)
 
 
 def bound(
@@ -87,7 +88,7 @@ def bound(
 def verify(case: Case | FilePath, plan: "FilePath | Result | DataFrame") -> Verified:
     """Score a plan from anywhere, and list each rule that it breaks."""
     case = case if isinstance(case, Case) else load(case)
-    return verify_plan(case, _plan(case, plan))
+    return verify_plan(case, *_plan(case, plan))
 
 
 def save(result: Result | Verified, folder: FilePath) -> None:

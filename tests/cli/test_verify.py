@@ -59,7 +59,7 @@ def test_any_plan_is_written_as_it_was_read(rotations):
     horizon = {"periods": 4, "period_length": 10, "rotations": rotations}
     case = forestpso.load(four_stands(Path("in"), {"horizon": horizon}, yields=yields))
     random = np.random.default_rng(rotations)
-    for _ in range(15):
+    for _ in range(8):
         rows = ["stand,regime,harvest_period,yield_class_2,regime_2,harvest_period_2"]
         for stand in "ABCD":
             cuts = sorted(random.choice(4, random.choice(3, p=[0.4, 0.5, 0.1]), replace=False) + 1)

@@ -10,6 +10,8 @@ from forestpso.planning.result import Result
 from forestpso.reports.wording import STATUS_MEANINGS, cost_text, objective_unit, signed_parts
 
 _RELAXED = "with stands split and no rule on neighbours"
+LARGE_GAP = 0.02
+_HYBRID_HINT = "The gap is large. pso is the paper's swarm; for a better plan, add --method hybrid."
 
 
 def _money(value: float, config: Config) -> str:
@@ -102,6 +104,8 @@ def result_text(result: Result) -> str:
     parts = [labelled(lines)]
     if result.audit:
         parts.append(_rules(result.audit, result.rule_costs, config))
+    if config.method == "pso" and (result.gap or 0) > LARGE_GAP:
+        parts.append(_HYBRID_HINT)
     if result.conflict:
         parts.append(result.conflict.message)
     if result.nearest:

@@ -86,9 +86,9 @@ def solve(
     overrides = parse_overrides(assignments)
     case = load(config, overrides | {key: v for key, v in flags.items() if v is not None})
     methods = {case.config.method, *(["ip"] if export else [])}
-    case = replace(case, warnings=case.warnings + idle_key_warnings(overrides, methods))
+    starting_plan, notes = read_start(case)
+    case = replace(case, warnings=case.warnings + idle_key_warnings(overrides, methods) + notes)
     console.warn(case.warnings)
-    starting_plan = read_start(case)
     if export:
         console.warn(_export(case, export))
 

@@ -1,7 +1,9 @@
+import re
 from pathlib import Path
 
 import click
 
+from forestpso.base.errors import InputError
 from forestpso.cli.common import (
     NO_PLAN,
     PATH,
@@ -14,29 +16,55 @@ from forestpso.cli.common import (
 )
 
 
+def _in_flags(message: str) -> str:
+    """The readers' remedies are config keys, and this plan has none."""
+    message = re.sub(r"give the file of the plan as 'path:', .*}'", "rename it", message)
+    return re.sub(r"the plan\.(?=sheet|layer|encoding)", "--", message)
+
+
 @command()
 @config_argument
 @click.argument("plan", type=PATH)
 @click.option(
     "--out", type=PATH, metavar="DIR", help="Also write a result folder, whatever the plan breaks."
 )
+@click.option("--sheet", metavar="NAME", help="The sheet, if several of a workbook's hold a plan.")
+@click.option("--layer", metavar="NAME", help="The layer, if the file holds several.")
+@click.option("--encoding", metavar="NAME", help="Such as cp1250, if names come out wrong.")
 @set_option
 def verify(
-    console: Console, config: Path, plan: Path, out: Path | None, assignments: tuple[str, ...]
+    console: Console,
+    config: Path,
+    plan: Path,
+    out: Path | None,
+    assignments: tuple[str, ...],
+    **options: str | None,
 ) -> int:
     """Score a plan, and list each rule it breaks.
 
-    PLAN is a table of stand, regime and harvest_period, or of stand and prescription. It may come
-    from anywhere.
+    PLAN is a result's plan.csv, plan.xlsx or plan.gpkg, as you have edited it, or any table or
+    layer of stand, regime and harvest_period, or of stand and prescription.
     """
     from forestpso import api
     from forestpso.cli.result_text import audit_text
     from forestpso.config.loading import parse_overrides
+    from forestpso.config.misplaced import refuse_misplaced_argument
+    from forestpso.config.problem import source_from_flags
+    from forestpso.planning.verifying import verify_plan
+    from forestpso.readers.plans import read_plan
     from forestpso.reports.result_files import result_folder, write_result
 
     case = api.load(config, parse_overrides(assignments))
     console.warn(case.warnings)
-    audit = api.verify(case, plan)
+    refuse_misplaced_argument("PLAN", plan, config)
+    source = source_from_flags(plan, **options)
+    try:
+        choices, notes = read_plan(source, "the plan", case.forest, case.config)
+    except InputError as error:
+        raise InputError(*map(_in_flags, error.problems)) from error
+    notes = list(map(_in_flags, notes))
+    console.warn(notes)
+    audit = verify_plan(case, choices, notes)
     facts, text = audit.as_mapping() | {"warnings": audit.warnings}, audit_text(audit, case.config)
     if out:
         with result_folder(out, case, may_hold_config=True) as folder:

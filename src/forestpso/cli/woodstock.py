@@ -179,7 +179,8 @@ def export_schedule(console: Console, result: Path, out: Path, force: bool) -> N
     inputs = [plan_file, config_file, actions_file(config), *config.input_files().values()]
     refuse_to_overwrite([out], inputs)
     forest, _ = read_forest(config)
-    plan = read_plan(Source(path=plan_file), "plan", forest, config.horizon)
+    plan, warnings = read_plan(Source(path=plan_file), "plan", forest, config)
+    console.warn(warnings)
     text, count = schedule_text(config, forest, plan, plan_file)
     write_new_texts(out.parent, {out.name: text}, force)
     console.answer(

@@ -8,6 +8,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from forestpso.base.errors import InputError, suggestion
+from forestpso.config.misplaced import refuse_misplaced_inputs
 from forestpso.config.origin import ORIGIN, Origin, absolute_paths, refuse_lost_inputs, relocated
 from forestpso.config.schema import Config
 from forestpso.config.yaml_text import Document, KeyPath, parse_value, read_yaml
@@ -124,6 +125,7 @@ class ConfigFile:
             for key, path in absolute_paths(self.document.value).items()
             if not f"{key}.path.".startswith(overridden)
         }
+        refuse_misplaced_inputs(self.path, with_overrides(self.document.value, overrides or {}))
         if self._is_saved:
             refuse_lost_inputs(paths, self.path)
         moved = [text for key, text in self._relocation_warnings.items() if key in paths]

@@ -155,7 +155,9 @@ def design_experiment(
                 checked = {stated: make_case(config, forest, warnings)}  # one problem in memory
                 for warning in checked[stated].warnings:
                     findings.warn(warning)
-            start = read_start(replace(checked[stated], config=config))
+            start, warnings = read_start(replace(checked[stated], config=config))
+            for warning in warnings:
+                findings.warn(warning)
             flat = flattened(config.model_dump(mode="json", exclude_none=True, context=FINGERPRINT))
             fingerprint = {k: v for k, v in flat.items() if not k.endswith(".path") and v != {}}
             fingerprint |= {key: hash_of(path) for key, path in config.input_files().items()}

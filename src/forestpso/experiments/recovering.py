@@ -67,7 +67,7 @@ def result_of(stored: StoredRun) -> Result:
     )
     with temporary_folder() as folder:
         (folder / "plan.csv").write_bytes(stored.plan.encode())
-        plan = read_plan(Source(path=folder / "plan.csv"), "the plan", case.forest, config.horizon)
+        plan, _ = read_plan(Source(path=folder / "plan.csv"), "the plan", case.forest, config)
     audited = audit(case.forest, config, plan)
     assert run.objective is not None and run.seconds is not None
     if not audited.feasible or not math.isclose(audited.objective, run.objective, abs_tol=1e-6):

@@ -59,10 +59,11 @@ def idle_key_warnings(keys: Iterable[str], methods: Collection[str]) -> list[str
     ]
 
 
-def read_start(case: Case) -> Choices | None:
+def read_start(case: Case) -> tuple[Choices | None, list[str]]:
+    """And any warnings."""
     if case.config.start is None:
-        return None
-    return read_plan(case.config.start, "start", case.forest, case.config.horizon)
+        return None, []
+    return read_plan(case.config.start, "start", case.forest, case.config)
 
 
 def _audit(case: Case, plan: ChoiceList) -> Audit:

@@ -33,7 +33,8 @@ class Verified(Audit):
         )
 
 
-def verify_plan(case: Case, plan: Choices) -> Verified:
+def verify_plan(case: Case, plan: Choices, warnings: list[str]) -> Verified:
     clock = Stop()
     audited = audit(case.forest, case.config, plan)
-    return Verified(**vars(audited), case=case, warnings=case.warnings, seconds=clock.elapsed)
+    warnings = case.warnings + warnings
+    return Verified(**vars(audited), case=case, warnings=warnings, seconds=clock.elapsed)

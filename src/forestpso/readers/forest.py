@@ -176,7 +176,7 @@ def read_forest(config: Config) -> tuple[Forest, list[str]]:
         geometry=geometry,
     )
     if data.fixed:
-        fixed = read_decisions(data.fixed, "data.fixed", forest, config.horizon, findings)
+        fixed = read_decisions(data.fixed, "data.fixed", forest, config, findings)
         forest = replace(forest, fixed=fixed)
     findings.raise_errors()
     return forest, findings.warnings

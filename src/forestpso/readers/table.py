@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from copy import copy
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import chain
@@ -125,6 +126,18 @@ class Table:
         taken = copy(self)
         taken.grid = self.grid.take(rows)
         return taken
+
+    def with_columns(self, columns: dict[str, list[str]], findings: Findings) -> "Table":
+        """With these cells in place of the file's."""
+        changed, width = copy(self), len(self.header)
+        rows = [
+            [*row[:width], *[""] * (width - len(row)), *cells]
+            for row, *cells in zip(self.grid.rows, *columns.values(), strict=True)
+        ]
+        changed.grid, changed.header = replace(self.grid, rows=rows), [*self.header, *columns]
+        changed.position = self.position | {name: width + at for at, name in enumerate(columns)}
+        changed.findings = findings
+        return changed
 
     def adopt(self, header: str) -> None:
         """Read a column that the layout did not know of, under its own name."""
