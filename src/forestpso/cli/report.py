@@ -8,7 +8,7 @@ from forestpso.cli.common import PATH, Console, command
 @command()
 @click.argument("folder", metavar="DIR", type=PATH)
 def report(console: Console, folder: Path) -> None:
-    """Write report.html, and figures as PDF and PNG.
+    """Write report.html, figures as PDF and PNG, and for a plan the workbook plan.xlsx.
 
     DIR is the folder of a solve, a sweep or the tables. The page is one file, which opens offline.
     """
@@ -16,6 +16,7 @@ def report(console: Console, folder: Path) -> None:
 
     written = write_report(folder)
     console.warn(written.warnings)
+    workbook = f" and {written.workbook}" if written.workbook else ""
     figures = (
         f"\nIts figures, as PDF and PNG, are in {written.figures[0].parent}"
         if written.figures
@@ -24,8 +25,9 @@ def report(console: Console, folder: Path) -> None:
     console.answer(
         {
             "report": str(written.page),
+            "workbook": written.workbook and str(written.workbook),
             "figures": list(map(str, written.figures)),
             "warnings": written.warnings,
         },
-        f"Wrote {written.page}{figures}",
+        f"Wrote {written.page}{workbook}{figures}",
     )

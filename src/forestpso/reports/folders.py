@@ -14,7 +14,7 @@ from forestpso.base.output_folder import OutputFolder, OutputKind
 from forestpso.base.staging import undo_abandoned_writes, write_error
 from forestpso.experiments.store import STORE
 
-SUMMARY, PAGE, FIGURES = "summary.json", "report.html", "figures"
+SUMMARY, PAGE, WORKBOOK, FIGURES = "summary.json", "report.html", "plan.xlsx", "figures"
 LOCK = ".forestpso.lock"
 
 # These are the figures of version 1.0, which kept no list. Later ones need not be named here.

@@ -87,7 +87,7 @@ def _by_regime(view: SolveView) -> Colouring:
 
 def colourings_of(view: SolveView) -> tuple[list[Colouring], list[Colouring]]:
     """Those for the page and for print, and those for the page alone."""
-    clearcuts = view.events("clearcut_periods")
+    clearcuts = view.clearcuts
     most = min(max(map(len, clearcuts)), len(ORDINALS))
     first, *later = (_by_harvest_period(view, clearcuts, at) for at in range(max(most, 1)))
     return [first, _by_regime(view)], [*later, _by_clearcut_count(clearcuts)] if later else []

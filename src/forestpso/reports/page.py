@@ -21,7 +21,9 @@ from forestpso.reports.figures.experiment_charts import replication_charts, swee
 from forestpso.reports.figures.plan_charts import plan_charts
 from forestpso.reports.figures.plan_map import plan_maps
 from forestpso.reports.figures.style import Chart, house_style
-from forestpso.reports.folders import FIGURES, PAGE, REPORT, SUMMARY, locked
+from forestpso.reports.folders import FIGURES, PAGE, REPORT, SUMMARY, WORKBOOK, locked
+from forestpso.reports.faults import faults_of
+from forestpso.reports.plan_workbook import plan_workbook
 from forestpso.reports.limit_data import named_limits
 from forestpso.reports.solve_facts import solve_facts
 from forestpso.reports.solve_view import SolveView, read_solve_view
@@ -36,11 +38,13 @@ class Content:
     charts: list[Chart]
     print_only: list[Chart] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    workbook: bytes | None = None
 
 
 @dataclass(frozen=True)
 class Written:
     page: Path
+    workbook: Path | None
     figures: list[Path]
     warnings: list[str]
 
@@ -57,7 +61,8 @@ def _solve_content(folder: Path) -> Content:
     view = read_solve_view(folder)
     (data, maps), limits = _map(view), named_limits(view)
     facts = solve_facts(view, limits) | {"map": data}
-    return Content("solve.html", facts, plan_charts(view, limits), maps)
+    workbook = plan_workbook(view, faults_of(view))
+    return Content("solve.html", facts, plan_charts(view, limits), maps, workbook=workbook)
 
 
 def _experiment_content(folder: Path) -> Content:
@@ -125,5 +130,11 @@ def _write_page_and_figures(folder: Path) -> Written:
         page = environment.get_template(content.template).render(
             content.facts, charts=content.charts, name=folder.resolve().name, version=__version__
         )
-    notes = OutputFolder(folder, REPORT).write_or_save_elsewhere({**files, PAGE: page})
-    return Written(folder / PAGE, [folder / name for name in files], content.warnings + notes)
+    workbook = {WORKBOOK: content.workbook} if content.workbook else {}
+    notes = OutputFolder(folder, REPORT).write_or_save_elsewhere({**files, **workbook, PAGE: page})
+    return Written(
+        folder / PAGE,
+        folder / WORKBOOK if workbook else None,
+        [folder / name for name in files],
+        content.warnings + notes,
+    )

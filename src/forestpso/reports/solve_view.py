@@ -2,6 +2,8 @@
 
 import csv
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,16 +13,30 @@ from forestpso.base.errors import Findings, InputError
 from forestpso.base.files import require_file, unescape_formula
 from forestpso.config.problem import Source
 from forestpso.config.schema import Config
-from forestpso.experiments.solved import read_solved
-from forestpso.model.forest import Array
+from forestpso.experiments.solved import Solved, read_solved
+from forestpso.model.forest import Array, Geometry
+from forestpso.model.groups import last_open_period
 from forestpso.model.projection import polygons_in_metres
 from forestpso.planning.columns import decisions_hash
 from forestpso.readers.names import NameIndex
 from forestpso.readers.stands import read_geometry
 
+PLAN_AMOUNTS = ("area", "age", "ending_age", "volume", "npv")
 _PLAN_COLUMNS = ("stand", "area", "clearcut_periods", "thinning_periods")
-_LATER_KEYS: dict[str, Any] = {"relaxation": None, "gap_to_relaxation": None, "misses": []}
-"""Those that a summary of version 1.0 lacks."""
+_LATER_KEYS: dict[str, Any] = {
+    **dict.fromkeys(("relaxation", "gap_to_relaxation", "penalty")),
+    **dict.fromkeys(("initial_inventory", "ending_inventory")),
+    "misses": [],
+    "violations": [],
+}
+"""Those that an earlier release's summary may lack."""
+
+
+class Rotation(NamedTuple):
+    yield_class: str
+    """Blank for the first, which is the stand's own."""
+    regime: str
+    period: int | None
 
 
 class Block(NamedTuple):
@@ -44,10 +60,60 @@ class SolveView:
     blocks: list[Block] | None
     limits: pd.DataFrame | None
     """limits.csv. A folder of version 1.0 has neither this nor blocks."""
+    harvests: pd.DataFrame | None = None
+    """The stand, period, kind and age of each cut, where the ages of regrowth depend on them."""
+    has_crs: bool = False
 
-    def events(self, column: str) -> list[list[int]]:
+    def _cells(self, column: str) -> list[str]:
         assert self.plan is not None
-        return [list(map(int, cell.split())) for cell in self.plan[column]]
+        return self.plan[column].tolist() if column in self.plan else [""] * len(self.plan)
+
+    @cached_property
+    def stands(self) -> list[str]:
+        return self._cells("stand")
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        return {name: at for at, name in enumerate(self.stands)}
+
+    @cached_property
+    def clearcuts(self) -> list[list[int]]:
+        return [list(map(int, cell.split())) for cell in self._cells("clearcut_periods")]
+
+    @cached_property
+    def thinnings(self) -> list[list[int]]:
+        return [list(map(int, cell.split())) for cell in self._cells("thinning_periods")]
+
+    @cached_property
+    def rotations(self) -> list[list[Rotation]]:
+        """Each stand's, as far as the plan lists them. A prescription has none."""
+        found: list[list[Rotation]] = [[] for _ in self.stands]
+        for number in count(1):
+            suffix = f"_{number}" * (number > 1)
+            if not any(regimes := self._cells(f"regime{suffix}")):
+                break
+            classes = self._cells(f"yield_class_{number}")
+            periods = self._cells(f"harvest_period{suffix}")
+            for listed, class_, regime, period in zip(found, classes, regimes, periods, strict=True):
+                if regime:
+                    listed.append(Rotation(class_, regime, int(period) if period else None))
+        return found
+
+    @cached_property
+    def open_until(self) -> list[int] | None:
+        """The last period in which each stand is open from before the plan, if that counts."""
+        if self.plan is None or not self.config.constraints.initial_openings:
+            return None
+        last = last_open_period(self.plan["age"].astype(float).to_numpy(), self.config)
+        return last.clip(0).astype(int).tolist()
+
+    @property
+    def standing_column(self) -> str | None:
+        """The column of `periods` with the standing volume; in version 1.0 there was none."""
+        if self.periods is None or self.blocks is None or not self.config.data.yields:
+            return None
+        names = ("standing_volume_of_products", "standing_volume")
+        return next((name for name in names if name in self.periods), None)
 
 
 def _table(path: Path, columns: tuple[str, ...], **options: Any) -> pd.DataFrame:
@@ -74,7 +140,7 @@ def _listing(path: Path, texts: tuple[str, ...], numbers: tuple[str, ...]) -> pd
 
 def _blocks(path: Path, plan: pd.DataFrame) -> list[Block]:
     table = _listing(path, ("stands",), ("block", "period", "area"))
-    row_of = {name: at for at, name in enumerate(plan["stand"])}
+    row_of = {name: at for at, name in enumerate(plan["stand"].tolist())}
     members = csv.reader(table["stands"], delimiter=" ")
     try:
         return [
@@ -87,33 +153,63 @@ def _blocks(path: Path, plan: pd.DataFrame) -> list[Block]:
         raise InputError(f"{path}: it has changed since solve wrote it ({error})") from error
 
 
+def _is_list_of_periods(cell: str, periods: int) -> bool:
+    return all(part.isdecimal() and 1 <= int(part) <= periods for part in cell.split())
+
+
+def _plan(path: Path, solved: Solved) -> pd.DataFrame:
+    plan = _table(path, _PLAN_COLUMNS, dtype=str, keep_default_na=False).map(unescape_formula)
+    decisions = {name: cells.tolist() for name, cells in plan.items()}
+    if decisions_hash(decisions) != solved.summary["plan_hash"]:
+        raise InputError(
+            f"{path}: it was edited, so the folder's figures no longer describe it; "
+            "`forestpso verify CONFIG PLAN --out DIR` writes a result for an edited plan"
+        )
+    for name in plan.columns.intersection(PLAN_AMOUNTS):
+        if pd.to_numeric(plan[name], errors="coerce").isna().any():
+            raise InputError(f"{path}: its column '{name}' has changed since solve wrote it")
+    for name in ("clearcut_periods", "thinning_periods"):
+        if not all(_is_list_of_periods(c, solved.config.horizon.periods) for c in set(plan[name])):
+            raise InputError(f"{path}: its column '{name}' has changed since solve wrote it")
+    return plan
+
+
+def _periods(path: Path, count: int) -> pd.DataFrame:
+    periods = _table(path, ("period", "volume", "harvested_area", "thinned_area"))
+    in_order = periods["period"].tolist() == list(range(1, count + 1))
+    if not in_order or not pd.api.types.is_numeric_dtype(periods["volume"]):
+        raise InputError(f"{path}: its rows have changed since solve wrote it")
+    return periods.rename(columns=unescape_formula)
+
+
+def _geometry(path: Path, plan: pd.DataFrame) -> Geometry:
+    findings, stands = Findings(), NameIndex(plan["stand"].tolist())
+    with findings.collecting():
+        geometry = read_geometry(Source(path=path, layer="plan"), stands, findings)
+    findings.raise_errors()
+    return geometry
+
+
 def read_solve_view(folder: Path) -> SolveView:
     solved = read_solved(folder)
-    plan = periods = history = polygons = blocks = limits = None
+    config, summary = solved.config, _LATER_KEYS | solved.summary
+    plan = periods = history = geometry = blocks = limits = harvests = None
     if (folder / "history.csv").exists():
         history = _table(folder / "history.csv", ("step", "seconds", "best_objective"))
-    if solved.summary["objective"] is not None:
-        plan = _table(folder / "plan.csv", _PLAN_COLUMNS, dtype=str, keep_default_na=False)
-        plan = plan.map(unescape_formula)
-        if decisions_hash(dict(plan.items())) != solved.summary["plan_hash"]:
-            raise InputError(
-                f"{folder / 'plan.csv'}: it was edited, so the folder's figures no longer describe "
-                "it; score it with verify, or solve with --start to get a result from it"
-            )
-        periods = _table(folder / "periods.csv", ("period", "volume"))
-        periods = periods.rename(columns=unescape_formula)
+    if summary["objective"] is not None:
+        plan = _plan(folder / "plan.csv", solved)
+        periods = _periods(folder / "periods.csv", config.horizon.periods)
         if (folder / "blocks.csv").exists():
             blocks = _blocks(folder / "blocks.csv", plan)
         if (folder / "limits.csv").exists():
             numbers = ("period", "amount", "min", "max", "zone_area")
             limits = _listing(folder / "limits.csv", ("limit", "zone"), numbers)
+        if config.data.regrowth and (folder / "harvests.csv").exists():
+            harvests = _listing(folder / "harvests.csv", ("stand", "kind"), ("period", "age"))
         if (folder / "plan.gpkg").exists():
-            findings, stands = Findings(), NameIndex(list(plan["stand"]))
-            with findings.collecting():
-                geometry = read_geometry(
-                    Source(path=folder / "plan.gpkg", layer="plan"), stands, findings
-                )
-            findings.raise_errors()
-            polygons = polygons_in_metres(geometry)
-    summary = _LATER_KEYS | solved.summary
-    return SolveView(summary, solved.config, plan, periods, history, polygons, blocks, limits)
+            geometry = _geometry(folder / "plan.gpkg", plan)
+    polygons = polygons_in_metres(geometry) if geometry else None
+    has_crs = bool(geometry and geometry.crs)
+    return SolveView(
+        summary, config, plan, periods, history, polygons, blocks, limits, harvests, has_crs
+    )

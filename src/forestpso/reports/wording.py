@@ -15,6 +15,17 @@ STATUS_MEANINGS = {
 }
 
 
+def method_name(method: str) -> str:
+    names = {
+        "pso": "a particle swarm",
+        "ip": "integer programming",
+        "anneal": "simulated annealing",
+        "hybrid": "a swarm of annealed plans",
+        "random": "drawing plans at random",
+    }
+    return f"{names[method]} ({method})" if method in names else f"the method {method}"
+
+
 def with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
@@ -38,10 +49,13 @@ def objective_name(config: Config) -> str:
     return name + " less penalties" * has_goals
 
 
-def objective_label(config: Config) -> str:
+def full_objective_unit(config: Config) -> str:
     is_squared = config.objective.target_volume is not None
-    unit = f"{config.units.volume}²" if is_squared else objective_unit(config)
-    return with_unit(objective_name(config), unit)
+    return f"{config.units.volume}²" if is_squared else objective_unit(config)
+
+
+def objective_label(config: Config) -> str:
+    return with_unit(objective_name(config), full_objective_unit(config))
 
 
 def signed_parts(npv_parts: dict[str, float]) -> dict[str, float]:

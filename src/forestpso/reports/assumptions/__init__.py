@@ -1,0 +1,94 @@
+"""A result's config in words, for people who will never see a config."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from forestpso.config.schema import Config
+from forestpso.model.rules import GREEN_UP, MAXIMUM_OPENING
+from forestpso.reports.assumptions import forest_words, money_words, rule_words
+from forestpso.reports.assumptions.statement import Figure, Statement
+
+Wording = Callable[[Config], Iterable[Statement]]
+SEARCH = "The search"
+
+
+def _files(*keys: str) -> dict[str, Wording]:
+    return {key: partial(forest_words.input_file, key) for key in keys}
+
+
+WORDINGS: dict[str, dict[str, Wording]] = {
+    "Aim and time": {
+        "objective": money_words.objective,
+        "horizon.periods": forest_words.length,
+        "horizon.start_year": forest_words.start_year,
+        "horizon.rotations": forest_words.rotations,
+        "horizon.harvest_timing": forest_words.harvest_timing,
+    },
+    "Prices and costs": {
+        "economics.discount_rate": money_words.discount_rate,
+        "economics.prices": money_words.prices,
+        "economics.harvest_cost": money_words.harvest_cost,
+        "economics.thinning_cost": money_words.thinning_cost,
+        "economics.regeneration": money_words.regeneration,
+        "economics.terminal_value": money_words.terminal_value,
+    },
+    "Rules": {
+        "constraints.minimum_harvest_age": rule_words.minimum_harvest_age,
+        "constraints.green_up": rule_words.green_up,
+        "constraints.maximum_opening": rule_words.maximum_opening,
+        "constraints.initial_openings": rule_words.initial_openings,
+        "constraints.minimum_block": rule_words.minimum_block,
+        "constraints.flow": rule_words.flow,
+        "constraints.volume": rule_words.volume,
+        "constraints.ending_inventory": rule_words.ending_inventory,
+        "constraints.limits": rule_words.limits,
+        "constraints.maximum_changes": rule_words.maximum_changes,
+    },
+    "Data": {
+        **_files(*(key for key in forest_words.FILE_NAMES if key != "start")),
+        "data.contiguity": forest_words.contiguity,
+        "units": forest_words.units,
+        **_files("start"),
+    },
+    SEARCH: {
+        "method": forest_words.method,
+        "seed": forest_words.seed,
+        "time_limit": forest_words.time_limit,
+        "evaluations": forest_words.evaluations,
+    },
+}
+"""By topic and config key. A new key of the config gets its words here."""
+
+
+@dataclass(frozen=True)
+class Assumption:
+    key: str
+    topic: str
+    name: str
+    text: str
+    figures: Sequence[Figure]
+
+
+def config_assumptions(config: Config) -> list[Assumption]:
+    return [
+        Assumption(key + f".{one.subkey}" * bool(one.subkey), topic, one.name, one.text, one.figures)
+        for topic, wordings in WORDINGS.items()
+        for key, wording in wordings.items()
+        for one in wording(config)
+    ]
+
+
+def result_assumptions(config: Config, summary: dict[str, Any]) -> list[Assumption]:
+    """Only those that had a part in this result."""
+    found = config_assumptions(config)
+    if summary["method"] is None:
+        found = [one for one in found if one.topic != SEARCH]
+    audited = {rule["rule"] for rule in summary["rules"]}
+    is_asked = config.constraints.green_up and summary["objective"] is not None
+    if is_asked and not audited & {GREEN_UP, MAXIMUM_OPENING}:
+        text = "No stands are known to be neighbours, so the rule has no effect."
+        found = [replace(one, text=text) if one.key == GREEN_UP else one for one in found]
+        found = [one for one in found if one.key != "data.contiguity"]
+    return found

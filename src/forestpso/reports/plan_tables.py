@@ -1,0 +1,129 @@
+"""The schedule and the periods of a result, as tables."""
+
+from collections.abc import Sequence
+
+from forestpso.model.rules import period_rules
+from forestpso.reports.data_table import Column, DataTable, amounts
+from forestpso.reports.faults import Faults
+from forestpso.reports.periods import calendar_years, period_noun
+from forestpso.reports.solve_view import PLAN_AMOUNTS, SolveView
+
+BROKEN_RULES = "Broken rules"
+_PERIOD_LISTS = ("harvest_period", "clearcut_periods", "clearcut_years", "thinning_periods")
+
+
+def _fault_column(name: str, names_at: dict[int, list[str]], places: Sequence[int]) -> list[Column]:
+    cells = ["; ".join(names_at.get(place, ())) for place in places]
+    return [Column(name, cells)] if names_at else []
+
+
+def _plan_amounts(view: SolveView, key: str, name: str) -> Column:
+    assert view.plan is not None
+    units = view.config.units
+    unit = {"area": units.area, "volume": units.volume, "npv": units.currency}.get(key, "years")
+    values = view.plan[key].astype(float)
+    if unit == "years":
+        return Column(name, values.tolist(), unit, int((values % 1 != 0).any()))
+    return amounts(name, values, unit)
+
+
+def stored_schedule(view: SolveView, faults: Faults) -> DataTable:
+    """plan.csv under its own names, with numbers as numbers, so that it reads as a plan again."""
+    assert view.plan is not None
+    columns = []
+    for name in view.plan.columns:
+        cells = view.plan[name].tolist()
+        if name in PLAN_AMOUNTS:
+            columns.append(_plan_amounts(view, name, name))
+        elif name.startswith(_PERIOD_LISTS):
+            columns.append(Column(name, [int(c) if c.isdecimal() else c or None for c in cells]))
+        else:
+            columns.append(Column(name, cells))
+    columns += _fault_column("broken_rules", faults.of_stand, range(len(view.plan)))
+    return DataTable(columns, faults.of_stand)
+
+
+def management_texts(view: SolveView) -> list[str]:
+    """Each stand's prescription, or its regime and then the class and regime of each regrowth."""
+    assert view.plan is not None
+    if "prescription" in view.plan:
+        return view.plan["prescription"].tolist()
+    return [
+        ", then ".join(f"{one.yield_class} {one.regime}".strip() for one in rotations)
+        for rotations in view.rotations
+    ]
+
+
+def cut_texts(view: SolveView, cuts: list[list[int]], are_clearcuts: bool) -> list[str]:
+    """Such as `2 (2037), 7 (2062)`. A thinning's year is not in the plan, so it gets none."""
+    horizon = view.config.horizon
+    start = horizon.start_year if are_clearcuts else None
+    names = [
+        f"{period} ({start + horizon.harvest_year(period)})" if start else str(period)
+        for period in range(horizon.periods + 1)
+    ]
+    return [", ".join(names[period] for period in periods) for periods in cuts]
+
+
+def readable_schedule(view: SolveView, faults: Faults) -> DataTable:
+    assert view.plan is not None
+    plan, noun = view.plan, period_noun(view.config.horizon)
+
+    def amounts_of(**names: str) -> list[Column]:
+        return [_plan_amounts(view, key, name) for key, name in names.items() if key in plan]
+
+    management = "Prescription" if "prescription" in plan else "Regime"
+    columns = [
+        Column("Stand", view.stands),
+        *_fault_column(BROKEN_RULES, faults.of_stand, range(len(plan))),
+        *amounts_of(area="Area", age="Age now"),
+        Column(f"Clearcut in {noun}", cut_texts(view, view.clearcuts, True)),
+        Column(f"Thinned in {noun}", cut_texts(view, view.thinnings, False)),
+        Column(management, management_texts(view)),
+        *amounts_of(volume="Volume cut", npv="NPV", ending_age="Age at the end"),
+    ]
+    return DataTable(columns, faults.of_stand)
+
+
+def period_amounts(view: SolveView) -> dict[str, Column]:
+    """The columns of periods.csv that hold amounts, by their names there; without the bands."""
+    assert view.periods is not None
+    summary, units = view.summary, view.config.units
+    known = {"volume": ("Volume cut", units.volume)}
+    if len(summary["products"]) > 1:
+        known |= {name: (name, units.volume) for name in summary["products"]}
+    known["harvested_area"] = "Area clearcut", units.area
+    known["thinned_area"] = "Area thinned", units.area
+    if summary["npv_parts"]:
+        known |= {"revenue": ("Revenue", units.currency), "cost": ("Cost", units.currency)}
+    if summary["npv"] is not None:
+        known["npv"] = "NPV", units.currency
+    if view.standing_column:
+        known[view.standing_column] = "Standing at the end", units.volume
+    for rule in period_rules(view.config):
+        if rule.key in view.periods:  # its name is that of another column
+            if not any(name == f"Limit on {rule.name}" for name, _ in known.values()):
+                known[rule.key] = f"Limit on {rule.name}", rule.unit
+        elif rule.name not in summary["products"]:
+            known.setdefault(rule.name, (rule.name, rule.unit))
+    return {
+        key: amounts(name, view.periods[key], unit)
+        for key, (name, unit) in known.items()
+        if key in view.periods
+    }
+
+
+def period_table(view: SolveView, faults: Faults, with_bands: bool) -> DataTable:
+    assert view.periods is not None
+    horizon, periods = view.config.horizon, view.periods["period"].tolist()
+    columns = [Column(period_noun(horizon).title(), periods)]
+    if horizon.start_year is not None:
+        columns.append(Column("Calendar years", [calendar_years(horizon, at) for at in periods]))
+    columns += _fault_column(BROKEN_RULES, faults.of_period, periods)
+    for key, column in period_amounts(view).items():
+        columns.append(column)
+        for side, word in (("min", "least"), ("max", "most")) if with_bands else ():
+            band = view.periods.get(f"{key}_{side}")
+            if band is not None and band.notna().any():
+                columns.append(amounts(f"{column.name}, {word} allowed", band, column.unit))
+    return DataTable(columns, [at for at, one in enumerate(periods) if one in faults.of_period])

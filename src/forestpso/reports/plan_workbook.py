@@ -1,0 +1,114 @@
+"""What plan.xlsx holds."""
+
+from collections.abc import Collection, Sequence
+from math import fsum
+from typing import Any
+
+from forestpso.reports import rule_findings
+from forestpso.reports.assumptions import result_assumptions
+from forestpso.reports.data_table import Column, DataTable
+from forestpso.reports.faults import Faults
+from forestpso.reports.plan_tables import period_amounts, period_table, stored_schedule
+from forestpso.reports.solve_view import SolveView
+from forestpso.reports.wording import (
+    STATUS_MEANINGS,
+    full_objective_unit,
+    objective_name,
+    signed_parts,
+    zone_name,
+)
+from forestpso.reports.xlsx import workbook_bytes
+
+SCHEDULE = "schedule"
+
+
+def _table(
+    decimals: dict[str, int | None], rows: Sequence[Sequence[Any]], at_fault: Collection[int] = ()
+) -> DataTable:
+    columns = [
+        Column(name, [row[at] for row in rows], decimals=places)
+        for at, (name, places) in enumerate(decimals.items())
+    ]
+    return DataTable(columns, at_fault)
+
+
+def _plan_totals(view: SolveView) -> list[tuple[Any, ...]]:
+    assert view.plan is not None
+    units, by_period = view.config.units, period_amounts(view)
+    rows: list[tuple[Any, ...]] = [
+        ("Stands", len(view.stands), "", ""),
+        ("Area", fsum(view.plan["area"].astype(float)), units.area, ""),
+    ]
+    for column in (by_period[key] for key in ("volume", "harvested_area", "thinned_area")):
+        rows.append((column.name, fsum(column.values), column.unit, "over all periods"))
+    for when, key in (("start", "initial_inventory"), ("end", "ending_inventory")):
+        rows.append((f"Standing at the {when}", view.summary[key], units.volume, ""))
+    return rows
+
+
+def _summary(view: SolveView) -> DataTable:
+    summary, config = view.summary, view.config
+    unit, money = full_objective_unit(config), config.units.currency
+    parts = signed_parts(summary["npv_parts"])
+    gap = None if summary["gap"] is None else summary["gap"] * 100
+    amounts = [
+        ("Violations", len(summary["violations"]) or None, "", "the sheet of rules lists them"),
+        ("Objective", summary["objective"], unit, objective_name(config)),
+        ("NPV", summary["npv"], money, "net present value"),
+        *((name.capitalize(), value, money, "a part of the NPV") for name, value in parts.items()),
+        ("Penalty", summary["penalty"] or None, unit, "for the goals that are missed"),
+        ("Bound", summary["bound"], unit, "no plan that keeps the rules is better"),
+        ("Gap", gap, "%", "between the plan and the bound"),
+        *(_plan_totals(view) if view.plan is not None else []),
+    ]
+    meaning = STATUS_MEANINGS[summary["status"]] + "; interrupted" * summary["interrupted"]
+    rows = [
+        ("Status", None, "", f"{summary['status']}: {meaning}"),
+        *(row for row in amounts if row[1] is not None),
+        *(("Warning", None, "", warning) for warning in summary["warnings"]),
+    ]
+    if summary["conflict"]:
+        rows.append(("Why there is no plan", None, "", summary["conflict"]["message"]))
+    at_fault = (0, 1) if summary["violations"] else ()
+    return _table({"Item": None, "Value": 2, "Unit": None, "Remark": None}, rows, at_fault)
+
+
+def _assumptions(view: SolveView) -> DataTable:
+    rows = [
+        (one.name, one.topic, "" if at else one.text, *figure, one.key)
+        for one in result_assumptions(view.config, view.summary)
+        for at, figure in enumerate(one.figures or [("", None, "")])
+    ]
+    headings = ("Assumption", "Topic", "In words", "Figure", "Value", "Unit", "Config key")
+    return _table(dict.fromkeys(headings), rows)
+
+
+def _rules(view: SolveView) -> DataTable:
+    """A row for each violation and each miss, and one for each rule that holds."""
+    broken = rule_findings.breaches(view)
+    holding = (rule_findings.KEPT, rule_findings.MET)
+    findings = [one for one in rule_findings.tightest(view) if one.verdict in holding]
+    costs, rows = {cost["rule"]: cost for cost in view.summary["rule_costs"]}, []
+    for one in broken + findings + rule_findings.misses(view):
+        verdict = one.verdict + " by the nearest plan" * (view.plan is None)
+        zone, cost = "" if one.zone is None else zone_name(one.zone), costs.pop(one.key, {})
+        where = one.period, zone, ", ".join(one.stands)
+        prices = cost.get("per_percent"), cost.get("lowers_bound_by")
+        rows.append((one.name, verdict, one.message, one.margin, one.unit, *where, *prices, one.key))
+    unit = full_objective_unit(view.config)
+    unit = f" ({unit})" * bool(unit)
+    decimals = {
+        **{"Rule": None, "Verdict": None, "Finding": None, "Margin": 2, "Unit": None},
+        **{"Period": None, "Zone": None, "Stands": None},
+        **{f"Worth of easing it by 1%{unit}": 2, f"Lowers the bound by{unit}": 2},
+        "Config key": None,
+    }
+    return _table(decimals, rows, range(len(broken)))
+
+
+def plan_workbook(view: SolveView, faults: Faults) -> bytes:
+    sheets = {"summary": _summary(view), "assumptions": _assumptions(view)}
+    if view.plan is not None:
+        sheets[SCHEDULE] = stored_schedule(view, faults)
+        sheets["periods"] = period_table(view, faults, with_bands=True)
+    return workbook_bytes(sheets | {"rules": _rules(view)}, read_back=[SCHEDULE])
