@@ -97,6 +97,7 @@ class Result:
     @property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
+        inventory = self.case.forest.initial_inventory
         config, outcome = self.case.config, self.outcome
         audited = self.audit.as_mapping() if self.audit else {}
         summary = {
@@ -127,6 +128,7 @@ class Result:
             "nearest_violations": self.nearest.as_mapping()["violations"] if self.nearest else [],
             "conflict": asdict(self.conflict) if self.conflict else None,
             "products": list(product_columns(self.case.forest).values()),
+            "initial_inventory": None if inventory is None else float(inventory.sum()),
             "input_hashes": self.case.input_hashes,
             "plan_hash": self.audit
             and decisions_hash(

@@ -17,6 +17,12 @@ class Faults:
     stands_in: dict[int | None, set[int]] = field(default_factory=dict)
     """By period; under None those whose fault belongs to no one period."""
 
+    def stands_at(self, period: int) -> set[int]:
+        """In one period, or at 0 in the whole plan."""
+        if not period:
+            return set(self.of_stand)
+        return self.stands_in.get(period, set()) | self.stands_in.get(None, set())
+
 
 def _periods_open_together(view: SolveView, stands: list[int]) -> list[int]:
     """A violation of green-up names only the first of them."""

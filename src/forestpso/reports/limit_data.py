@@ -27,6 +27,7 @@ class LimitData:
     least: Array
     most: Array
     misses: list[dict[str, Any]]
+    """Those of a goal, or the violations of a limit."""
 
     @property
     def unit(self) -> str:
@@ -111,7 +112,8 @@ def named_limits(view: SolveView) -> list[LimitData]:
             series = view.periods[columns[0]].to_numpy(), *band_sides(view.periods, columns)
             grids = [""], None, *(values[None] for values in series)
         keys = {rule.key for rule in rules}
-        misses = [miss for miss in view.summary["misses"] if miss["rule"] in keys]
+        failures = view.summary["misses"] + view.summary["violations"]
+        misses = [miss for miss in failures if miss["rule"] in keys]
         zones, areas, amounts, least, most = grids
         found.append(LimitData(name, limit, rules, zones, areas, amounts, least, most, misses))
     return found

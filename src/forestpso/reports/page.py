@@ -1,12 +1,9 @@
-"""report.html: one file that needs nothing else."""
+"""What `report` writes: the page, its figures, and the workbook of a plan."""
 
-import base64
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from forestpso.base.errors import InputError, counted
 from forestpso.base.output_folder import OutputFolder
@@ -14,21 +11,20 @@ from forestpso.base.staging import undo_abandoned_writes
 from forestpso.experiments.paper import Replication
 from forestpso.experiments.record import read_record
 from forestpso.experiments.store import STORE, open_store
-from forestpso.reports import map_data
 from forestpso.reports.experiment_files import replication_tables
 from forestpso.reports.experiment_tables import summary_table, sweep_objective
+from forestpso.reports.faults import faults_of
 from forestpso.reports.figures.experiment_charts import replication_charts, sweep_charts
 from forestpso.reports.figures.plan_charts import plan_charts
-from forestpso.reports.figures.plan_map import plan_maps
+from forestpso.reports.figures.plan_map import printed_maps
 from forestpso.reports.figures.style import Chart, house_style
 from forestpso.reports.folders import FIGURES, PAGE, REPORT, SUMMARY, WORKBOOK, locked
-from forestpso.reports.faults import faults_of
-from forestpso.reports.plan_workbook import plan_workbook
 from forestpso.reports.limit_data import named_limits
+from forestpso.reports.maps.plan_maps import PlanMaps
+from forestpso.reports.plan_workbook import plan_workbook
+from forestpso.reports.rendering import figure_files, page_text
 from forestpso.reports.solve_facts import solve_facts
-from forestpso.reports.solve_view import SolveView, read_solve_view
-from forestpso.reports.text_tables import number
-from forestpso.version import __version__
+from forestpso.reports.solve_view import read_solve_view
 
 
 @dataclass(frozen=True)
@@ -49,20 +45,17 @@ class Written:
     warnings: list[str]
 
 
-def _map(view: SolveView) -> tuple[dict[str, Any] | None, list[Chart]]:
-    if view.polygons is None or view.plan is None:
-        return None, []
-    outlines = map_data.outlines_of(view.polygons)
-    printed, others = map_data.colourings_of(view)
-    return map_data.script_data(view, outlines, printed + others), plan_maps(outlines, printed)
-
-
 def _solve_content(folder: Path) -> Content:
     view = read_solve_view(folder)
-    (data, maps), limits = _map(view), named_limits(view)
-    facts = solve_facts(view, limits) | {"map": data}
-    workbook = plan_workbook(view, faults_of(view))
-    return Content("solve.html", facts, plan_charts(view, limits), maps, workbook=workbook)
+    maps, limits = PlanMaps([view]), named_limits(view)
+    printed = [
+        chart
+        for _, outlines in maps.forests
+        for chart in printed_maps(outlines, maps.colourings[:2], faults_of(view).of_stand)
+    ]
+    facts = solve_facts(view, limits) | {"maps": maps.page_data()}
+    charts = plan_charts(view, limits)
+    return Content("solve.html", facts, charts, printed, workbook=plan_workbook(view))
 
 
 def _experiment_content(folder: Path) -> Content:
@@ -92,10 +85,6 @@ def _experiment_content(folder: Path) -> Content:
     return Content("experiment.html", facts, charts, warnings=warnings)
 
 
-def _data_address(chart: Chart) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(chart.rendered("svg")).decode()
-
-
 def write_report(folder: Path) -> Written:
     undo_abandoned_writes(folder)
     undo_abandoned_writes(folder / FIGURES)  # where version 1.0 staged them
@@ -112,24 +101,10 @@ def write_report(folder: Path) -> Written:
 
 
 def _write_page_and_figures(folder: Path) -> Written:
-    environment = Environment(
-        loader=PackageLoader("forestpso.reports"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-    )
-    environment.filters |= {"number": number, "data_address": _data_address}
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     with house_style():
         content = (_experiment_content if (folder / STORE).exists() else _solve_content)(folder)
-        files = {
-            f"{FIGURES}/{chart.name}.{kind}": chart.rendered(kind)
-            for chart in content.print_only + content.charts
-            for kind in ("png", "pdf")
-        }
-        page = environment.get_template(content.template).render(
-            content.facts, charts=content.charts, name=folder.resolve().name, version=__version__
-        )
+        files = figure_files(content.print_only + content.charts)
+        page = page_text(content.template, content.facts, content.charts, folder.resolve().name)
     workbook = {WORKBOOK: content.workbook} if content.workbook else {}
     notes = OutputFolder(folder, REPORT).write_or_save_elsewhere({**files, **workbook, PAGE: page})
     return Written(

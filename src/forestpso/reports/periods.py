@@ -1,5 +1,7 @@
 """Periods in words, with their calendar years where the plan has a start year."""
 
+from collections.abc import Sequence
+
 from forestpso.config.problem import Horizon
 
 
@@ -33,3 +35,45 @@ def period_name(horizon: Horizon, period: int) -> str:
     if length == 1 or horizon.start_year is not None:
         return name
     return f"{name}, years {_span((period - 1) * length + 1, period * length)}"
+
+
+class Timeline:
+    """The periods of several plans in one order, as steps from 1.
+
+    Two periods are one step if they cover the same years, so plans may start in different years.
+    """
+
+    def __init__(self, horizons: Sequence[Horizon]) -> None:
+        self.is_dated = all(horizon.start_year is not None for horizon in horizons)
+        self.first_years = [(one.start_year or 1) if self.is_dated else 1 for one in horizons]
+        spans = [
+            [(year, year + one.period_length - 1) for year in years[:: one.period_length]]
+            for one, first in zip(horizons, self.first_years, strict=True)
+            for years in [range(first, first + one.years)]
+        ]
+        self.spans = sorted(set().union(*spans), key=lambda span: (sum(span), span))
+        step_of = {span: step for step, span in enumerate(self.spans, 1)}
+        self.steps = [[0, *(step_of[span] for span in own)] for own in spans]
+        """For each plan, by period. At 0 is 0."""
+        longest = max(horizons, key=lambda horizon: horizon.periods)
+        if not self.is_dated:
+            longest = longest.model_copy(update={"start_year": None})
+        self.horizon = longest if len({own[0] for own in spans}) == 1 else None
+        """The longest, if a period's number means the same years in every plan."""
+        self.noun = period_noun(longest) if self.horizon else "years"
+
+    def __len__(self) -> int:
+        return len(self.spans)
+
+    def periods(self, plan: int) -> list[int]:
+        """By step; 0 where the plan has no such period."""
+        period_at = {step: period for period, step in enumerate(self.steps[plan])}
+        return [period_at.get(step, 0) for step in range(len(self) + 1)]
+
+    def text(self, first: int, last: int | None = None) -> str:
+        if self.horizon:
+            return periods_text(self.horizon, first, last)
+        return _span(self.spans[first - 1][0], self.spans[(last or first) - 1][1])
+
+    def name(self, step: int) -> str:
+        return period_name(self.horizon, step) if self.horizon else f"Years {self.text(step)}"

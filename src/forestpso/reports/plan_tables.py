@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from forestpso.config.problem import Horizon
 from forestpso.model.rules import period_rules
 from forestpso.reports.data_table import Column, DataTable, amounts
 from forestpso.reports.faults import Faults
@@ -45,24 +46,31 @@ def stored_schedule(view: SolveView, faults: Faults) -> DataTable:
 
 def management_texts(view: SolveView) -> list[str]:
     """Each stand's prescription, or its regime and then the class and regime of each regrowth."""
-    assert view.plan is not None
-    if "prescription" in view.plan:
-        return view.plan["prescription"].tolist()
+    if view.config.data.prescriptions:
+        return view.cells("prescription")
     return [
         ", then ".join(f"{one.yield_class} {one.regime}".strip() for one in rotations)
         for rotations in view.rotations
     ]
 
 
-def cut_texts(view: SolveView, cuts: list[list[int]], are_clearcuts: bool) -> list[str]:
-    """Such as `2 (2037), 7 (2062)`. A thinning's year is not in the plan, so it gets none."""
-    horizon = view.config.horizon
-    start = horizon.start_year if are_clearcuts else None
-    names = [
+def clearcut_names(horizon: Horizon) -> list[str]:
+    """By period, such as `2 (2037)`."""
+    start = horizon.start_year
+    return [
         f"{period} ({start + horizon.harvest_year(period)})" if start else str(period)
         for period in range(horizon.periods + 1)
     ]
-    return [", ".join(names[period] for period in periods) for periods in cuts]
+
+
+def clearcut_texts(view: SolveView) -> list[str]:
+    names = clearcut_names(view.config.horizon)
+    return [", ".join(names[period] for period in periods) for periods in view.clearcuts]
+
+
+def thinning_texts(view: SolveView) -> list[str]:
+    """The plan does not say in which year of its period a thinning falls."""
+    return [", ".join(map(str, periods)) for periods in view.thinnings]
 
 
 def readable_schedule(view: SolveView, faults: Faults) -> DataTable:
@@ -76,9 +84,9 @@ def readable_schedule(view: SolveView, faults: Faults) -> DataTable:
     columns = [
         Column("Stand", view.stands),
         *_fault_column(BROKEN_RULES, faults.of_stand, range(len(plan))),
-        *amounts_of(area="Area", age="Age now"),
-        Column(f"Clearcut in {noun}", cut_texts(view, view.clearcuts, True)),
-        Column(f"Thinned in {noun}", cut_texts(view, view.thinnings, False)),
+        *amounts_of(area="Area", age="Age at the start"),
+        Column(f"Clearcut in {noun}", clearcut_texts(view)),
+        Column(f"Thinned in {noun}", thinning_texts(view)),
         Column(management, management_texts(view)),
         *amounts_of(volume="Volume cut", npv="NPV", ending_age="Age at the end"),
     ]
@@ -86,7 +94,7 @@ def readable_schedule(view: SolveView, faults: Faults) -> DataTable:
 
 
 def period_amounts(view: SolveView) -> dict[str, Column]:
-    """The columns of periods.csv that hold amounts, by their names there; without the bands."""
+    """The columns of periods.csv that hold amounts, by their names there. Costs are negative."""
     assert view.periods is not None
     summary, units = view.summary, view.config.units
     known = {"volume": ("Volume cut", units.volume)}
@@ -98,16 +106,18 @@ def period_amounts(view: SolveView) -> dict[str, Column]:
         known |= {"revenue": ("Revenue", units.currency), "cost": ("Cost", units.currency)}
     if summary["npv"] is not None:
         known["npv"] = "NPV", units.currency
+    flows = set(known)
     if view.standing_column:
-        known[view.standing_column] = "Standing at the end", units.volume
+        known[view.standing_column] = "Standing at its end", units.volume
     for rule in period_rules(view.config):
         if rule.key in view.periods:  # its name is that of another column
             if not any(name == f"Limit on {rule.name}" for name, _ in known.values()):
                 known[rule.key] = f"Limit on {rule.name}", rule.unit
         elif rule.name not in summary["products"]:
             known.setdefault(rule.name, (rule.name, rule.unit))
+    signs = {"cost": -1} if summary["npv_parts"] else {}
     return {
-        key: amounts(name, view.periods[key], unit)
+        key: amounts(name, view.periods[key] * signs.get(key, 1) + 0.0, unit, key in flows)
         for key, (name, unit) in known.items()
         if key in view.periods
     }

@@ -7,7 +7,7 @@ from typing import Any
 from forestpso.reports import rule_findings
 from forestpso.reports.assumptions import result_assumptions
 from forestpso.reports.data_table import Column, DataTable
-from forestpso.reports.faults import Faults
+from forestpso.reports.faults import faults_of
 from forestpso.reports.plan_tables import period_amounts, period_table, stored_schedule
 from forestpso.reports.solve_view import SolveView
 from forestpso.reports.wording import (
@@ -41,8 +41,8 @@ def _plan_totals(view: SolveView) -> list[tuple[Any, ...]]:
     ]
     for column in (by_period[key] for key in ("volume", "harvested_area", "thinned_area")):
         rows.append((column.name, fsum(column.values), column.unit, "over all periods"))
-    for when, key in (("start", "initial_inventory"), ("end", "ending_inventory")):
-        rows.append((f"Standing at the {when}", view.summary[key], units.volume, ""))
+    for when, at in (("start", 0), ("end", -1)) if view.standing_volumes else ():
+        rows.append((f"Standing at the {when}", view.standing_volumes[at], units.volume, ""))
     return rows
 
 
@@ -94,19 +94,29 @@ def _rules(view: SolveView) -> DataTable:
         zone, cost = "" if one.zone is None else zone_name(one.zone), costs.pop(one.key, {})
         where = one.period, zone, ", ".join(one.stands)
         prices = cost.get("per_percent"), cost.get("lowers_bound_by")
-        rows.append((one.name, verdict, one.message, one.margin, one.unit, *where, *prices, one.key))
+        rows.append(
+            (one.name, verdict, one.message, one.margin, one.unit, *where, *prices, one.key)
+        )
     unit = full_objective_unit(view.config)
     unit = f" ({unit})" * bool(unit)
     decimals = {
-        **{"Rule": None, "Verdict": None, "Finding": None, "Margin": 2, "Unit": None},
-        **{"Period": None, "Zone": None, "Stands": None},
-        **{f"Worth of easing it by 1%{unit}": 2, f"Lowers the bound by{unit}": 2},
+        "Rule": None,
+        "Verdict": None,
+        "Finding": None,
+        "Margin": 2,
+        "Unit": None,
+        "Period": None,
+        "Zone": None,
+        "Stands": None,
+        f"Worth of easing it by 1%{unit}": 2,
+        f"Lowers the bound by{unit}": 2,
         "Config key": None,
     }
     return _table(decimals, rows, range(len(broken)))
 
 
-def plan_workbook(view: SolveView, faults: Faults) -> bytes:
+def plan_workbook(view: SolveView) -> bytes:
+    faults = faults_of(view)
     sheets = {"summary": _summary(view), "assumptions": _assumptions(view)}
     if view.plan is not None:
         sheets[SCHEDULE] = stored_schedule(view, faults)

@@ -34,7 +34,6 @@ def _margin_units(config: Config) -> dict[str, str]:
         rules.MAXIMUM_OPENING: config.units.area,
         rules.MINIMUM_BLOCK: config.units.area,
         rules.ENDING_INVENTORY: config.units.volume,
-        "constraints.maximum_changes": "stands",
     }
 
 
@@ -72,7 +71,7 @@ def misses(view: SolveView) -> list[Finding]:
 
 
 def tightest(view: SolveView) -> list[Finding]:
-    """Each rule at its tightest. A limit may have several: for its flow, its sides and its total."""
+    """Each rule at its tightest. A limit may have several: its flow, its sides and its total."""
     summary, entries = view.summary, []
     missed = {miss["rule"] for miss in summary["misses"]}
     for margin in summary["rules"]:

@@ -5,9 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from forestpso.base.errors import counted
 from forestpso.model.rules import GREEN_UP, MAXIMUM_OPENING, MINIMUM_BLOCK
+from forestpso.reports import rule_findings
+from forestpso.reports.assumptions import result_assumptions
+from forestpso.reports.faults import faults_of
 from forestpso.reports.limit_data import LimitData
-from forestpso.reports.periods import calendar_years, period_noun, periods_text
+from forestpso.reports.periods import calendar_years, period_name, period_noun, periods_text
+from forestpso.reports.plan_tables import period_table, readable_schedule
+from forestpso.reports.rule_findings import Finding
 from forestpso.reports.solve_view import SolveView
 from forestpso.reports.text_tables import TextTable, number
 from forestpso.reports.wording import (
@@ -37,7 +43,7 @@ def _relaxation_text(view: SolveView) -> str:
     def valued(value: float) -> str:
         return f"{number(value)} {unit}".rstrip()
 
-    relaxation, objective, bound = (summary[key] for key in ("relaxation", "objective", "bound"))
+    relaxation, objective = summary["relaxation"], summary["objective"]
     spatial = {GREEN_UP, MAXIMUM_OPENING, MINIMUM_BLOCK} & {r["rule"] for r in summary["rules"]}
     text = (
         "If each stand could be split between its choices"
@@ -46,14 +52,10 @@ def _relaxation_text(view: SolveView) -> str:
     )
     if summary["gap_to_relaxation"] < 1e-9:
         return f"{text}This plan gives as much."
-    text += (
-        f"This plan is {valued(relaxation - objective)}, or {summary['gap_to_relaxation']:.3%}, "
-        f"below that. The difference holds the cost {'of those rules, the cost ' * bool(spatial)}"
-        "of keeping stands whole, and whatever the search left."
+    return (
+        f"{text}This plan is {valued(relaxation - objective)}, or "
+        f"{summary['gap_to_relaxation']:.3%}, below that."
     )
-    if bound is not None and relaxation - bound > 1e-6 * abs(relaxation):
-        text += f" It is proven that no plan avoids {valued(relaxation - bound)} of it."
-    return text
 
 
 def _goals_table(view: SolveView, goals: list[LimitData]) -> TextTable:
@@ -111,19 +113,38 @@ def _zones_table(view: SolveView, data: LimitData) -> TextTable:
     return TextTable(f"{data.name} in each {data.limit.by}, from the tightest", header, rows, note)
 
 
-def _rules(view: SolveView) -> list[dict[str, Any]]:
-    """A limit may have several rows, for its flow, sides and total, but has one cost."""
+def _rules(view: SolveView) -> list[tuple[Finding, str]]:
+    """With their costs. A limit may have rows for its flow, sides and total, but has one cost."""
     unit, rows = objective_unit(view.config), []
     costs = {cost["rule"]: cost_text(cost, unit) for cost in view.summary["rule_costs"]}
-    for rule in view.summary["rules"]:
-        key, message = rule["rule"], rule["message"]
-        if years := calendar_years(view.config.horizon, rule["period"]):
-            message += f"; period {rule['period']} is {years}"
-        cost = costs.get(key, "–")
-        rows.append({"key": key, "is_goal": rule.get("goal"), "margin": message, "cost": cost})
-        if key in costs:
-            costs[key] = "included above"
+    for finding in rule_findings.tightest(view):
+        rows.append((finding, costs.get(finding.key, "")))
+        if finding.key in costs:
+            costs[finding.key] = "included above"
     return rows
+
+
+def _forest_text(view: SolveView) -> str:
+    horizon = view.config.horizon
+    span = calendar_years(horizon, 1, horizon.periods) or counted(horizon.years, "year")
+    if view.plan is None:
+        return f"For {span}"
+    area = _amount(fsum(map(float, view.cells("area"))))
+    return f"{counted(len(view.stands), 'stand')} on {area} {view.config.units.area}, for {span}"
+
+
+def _plan_facts(view: SolveView) -> dict[str, Any]:
+    faults, horizon = faults_of(view), view.config.horizon
+    return {
+        "faults": faults,
+        "periods": period_table(view, faults, with_bands=False),
+        "schedule": readable_schedule(view, faults),
+        "cut_periods": [
+            " ".join(map(str, clearcuts + thinnings))
+            for clearcuts, thinnings in zip(view.clearcuts, view.thinnings, strict=True)
+        ],
+        "period_names": [period_name(horizon, at + 1) for at in range(horizon.periods)],
+    }
 
 
 def solve_facts(view: SolveView, limits: list[LimitData]) -> dict[str, Any]:
@@ -141,4 +162,8 @@ def solve_facts(view: SolveView, limits: list[LimitData]) -> dict[str, Any]:
         "misses": _misses_table(view, goals),
         "zone_tables": [_zones_table(view, one) for one in limits if one.limit.by],
         "rules": _rules(view),
-    }
+        "breaches": rule_findings.breaches(view),
+        "most_rows": MOST_ROWS,
+        "forest": _forest_text(view),
+        "assumptions": result_assumptions(config, summary),
+    } | (_plan_facts(view) if view.plan is not None else {})

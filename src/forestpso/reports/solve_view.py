@@ -24,8 +24,7 @@ from forestpso.readers.stands import read_geometry
 PLAN_AMOUNTS = ("area", "age", "ending_age", "volume", "npv")
 _PLAN_COLUMNS = ("stand", "area", "clearcut_periods", "thinning_periods")
 _LATER_KEYS: dict[str, Any] = {
-    **dict.fromkeys(("relaxation", "gap_to_relaxation", "penalty")),
-    **dict.fromkeys(("initial_inventory", "ending_inventory")),
+    **dict.fromkeys(("relaxation", "gap_to_relaxation", "penalty", "initial_inventory")),
     "misses": [],
     "violations": [],
 }
@@ -39,6 +38,11 @@ class Rotation(NamedTuple):
     period: int | None
 
 
+class Clearcut(NamedTuple):
+    age: float
+    yield_class: str
+
+
 class Block(NamedTuple):
     number: int
     period: int
@@ -49,6 +53,7 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class SolveView:
+    folder: Path
     summary: dict[str, Any]
     config: Config
     plan: pd.DataFrame | None
@@ -60,17 +65,17 @@ class SolveView:
     blocks: list[Block] | None
     limits: pd.DataFrame | None
     """limits.csv. A folder of version 1.0 has neither this nor blocks."""
-    harvests: pd.DataFrame | None = None
-    """The stand, period, kind and age of each cut, where the ages of regrowth depend on them."""
-    has_crs: bool = False
+    has_crs: bool
 
-    def _cells(self, column: str) -> list[str]:
-        assert self.plan is not None
+    def cells(self, column: str) -> list[str]:
+        """Of plan.csv; blanks if it has no such column."""
+        if self.plan is None:
+            return []
         return self.plan[column].tolist() if column in self.plan else [""] * len(self.plan)
 
     @cached_property
     def stands(self) -> list[str]:
-        return self._cells("stand")
+        return self.cells("stand")
 
     @cached_property
     def row_of(self) -> dict[str, int]:
@@ -78,11 +83,11 @@ class SolveView:
 
     @cached_property
     def clearcuts(self) -> list[list[int]]:
-        return [list(map(int, cell.split())) for cell in self._cells("clearcut_periods")]
+        return [list(map(int, cell.split())) for cell in self.cells("clearcut_periods")]
 
     @cached_property
     def thinnings(self) -> list[list[int]]:
-        return [list(map(int, cell.split())) for cell in self._cells("thinning_periods")]
+        return [list(map(int, cell.split())) for cell in self.cells("thinning_periods")]
 
     @cached_property
     def rotations(self) -> list[list[Rotation]]:
@@ -90,14 +95,29 @@ class SolveView:
         found: list[list[Rotation]] = [[] for _ in self.stands]
         for number in count(1):
             suffix = f"_{number}" * (number > 1)
-            if not any(regimes := self._cells(f"regime{suffix}")):
+            if not any(regimes := self.cells(f"regime{suffix}")):
                 break
-            classes = self._cells(f"yield_class_{number}")
-            periods = self._cells(f"harvest_period{suffix}")
-            for listed, class_, regime, period in zip(found, classes, regimes, periods, strict=True):
+            classes = self.cells(f"yield_class_{number}")
+            periods = self.cells(f"harvest_period{suffix}")
+            for listed, class_, regime, period in zip(
+                found, classes, regimes, periods, strict=True
+            ):
                 if regime:
                     listed.append(Rotation(class_, regime, int(period) if period else None))
         return found
+
+    @cached_property
+    def clearcut_details(self) -> dict[tuple[str, int], Clearcut]:
+        """By stand and period. Only a plan with options for regrowth needs them."""
+        texts, numbers = ("stand", "kind", "yield_class"), ("period", "age")
+        cuts = _listing(self.folder / "harvests.csv", texts, numbers)
+        return {
+            (stand, period): Clearcut(age, yield_class)
+            for stand, kind, yield_class, period, age in cuts[[*texts, *numbers]]
+            .to_numpy()
+            .tolist()
+            if kind == "clearcut"
+        }
 
     @cached_property
     def open_until(self) -> list[int] | None:
@@ -114,6 +134,13 @@ class SolveView:
             return None
         names = ("standing_volume_of_products", "standing_volume")
         return next((name for name in names if name in self.periods), None)
+
+    @property
+    def standing_volumes(self) -> list[float | None]:
+        """At the start, where it is known, and at the end of each period."""
+        if self.periods is None or not self.standing_column:
+            return []
+        return [self.summary["initial_inventory"], *self.periods[self.standing_column].tolist()]
 
 
 def _table(path: Path, columns: tuple[str, ...], **options: Any) -> pd.DataFrame:
@@ -159,8 +186,10 @@ def _is_list_of_periods(cell: str, periods: int) -> bool:
 
 def _plan(path: Path, solved: Solved) -> pd.DataFrame:
     plan = _table(path, _PLAN_COLUMNS, dtype=str, keep_default_na=False).map(unescape_formula)
-    decisions = {name: cells.tolist() for name, cells in plan.items()}
-    if decisions_hash(decisions) != solved.summary["plan_hash"]:
+    if (
+        decisions_hash({name: cells.tolist() for name, cells in plan.items()})
+        != solved.summary["plan_hash"]
+    ):
         raise InputError(
             f"{path}: it was edited, so the folder's figures no longer describe it; "
             "`forestpso verify CONFIG PLAN --out DIR` writes a result for an edited plan"
@@ -177,7 +206,7 @@ def _plan(path: Path, solved: Solved) -> pd.DataFrame:
 def _periods(path: Path, count: int) -> pd.DataFrame:
     periods = _table(path, ("period", "volume", "harvested_area", "thinned_area"))
     in_order = periods["period"].tolist() == list(range(1, count + 1))
-    if not in_order or not pd.api.types.is_numeric_dtype(periods["volume"]):
+    if not in_order or not all(map(pd.api.types.is_numeric_dtype, periods.dtypes)):
         raise InputError(f"{path}: its rows have changed since solve wrote it")
     return periods.rename(columns=unescape_formula)
 
@@ -193,7 +222,7 @@ def _geometry(path: Path, plan: pd.DataFrame) -> Geometry:
 def read_solve_view(folder: Path) -> SolveView:
     solved = read_solved(folder)
     config, summary = solved.config, _LATER_KEYS | solved.summary
-    plan = periods = history = geometry = blocks = limits = harvests = None
+    plan = periods = history = geometry = blocks = limits = None
     if (folder / "history.csv").exists():
         history = _table(folder / "history.csv", ("step", "seconds", "best_objective"))
     if summary["objective"] is not None:
@@ -204,12 +233,10 @@ def read_solve_view(folder: Path) -> SolveView:
         if (folder / "limits.csv").exists():
             numbers = ("period", "amount", "min", "max", "zone_area")
             limits = _listing(folder / "limits.csv", ("limit", "zone"), numbers)
-        if config.data.regrowth and (folder / "harvests.csv").exists():
-            harvests = _listing(folder / "harvests.csv", ("stand", "kind"), ("period", "age"))
         if (folder / "plan.gpkg").exists():
             geometry = _geometry(folder / "plan.gpkg", plan)
     polygons = polygons_in_metres(geometry) if geometry else None
     has_crs = bool(geometry and geometry.crs)
     return SolveView(
-        summary, config, plan, periods, history, polygons, blocks, limits, harvests, has_crs
+        folder, summary, config, plan, periods, history, polygons, blocks, limits, has_crs
     )

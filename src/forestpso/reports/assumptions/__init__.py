@@ -44,7 +44,6 @@ WORDINGS: dict[str, dict[str, Wording]] = {
         "constraints.volume": rule_words.volume,
         "constraints.ending_inventory": rule_words.ending_inventory,
         "constraints.limits": rule_words.limits,
-        "constraints.maximum_changes": rule_words.maximum_changes,
     },
     "Data": {
         **_files(*(key for key in forest_words.FILE_NAMES if key != "start")),
@@ -56,7 +55,6 @@ WORDINGS: dict[str, dict[str, Wording]] = {
         "method": forest_words.method,
         "seed": forest_words.seed,
         "time_limit": forest_words.time_limit,
-        "evaluations": forest_words.evaluations,
     },
 }
 """By topic and config key. A new key of the config gets its words here."""
@@ -73,7 +71,9 @@ class Assumption:
 
 def config_assumptions(config: Config) -> list[Assumption]:
     return [
-        Assumption(key + f".{one.subkey}" * bool(one.subkey), topic, one.name, one.text, one.figures)
+        Assumption(
+            key + f".{one.subkey}" * bool(one.subkey), topic, one.name, one.text, one.figures
+        )
         for topic, wordings in WORDINGS.items()
         for key, wording in wordings.items()
         for one in wording(config)

@@ -51,7 +51,9 @@ def contiguity(config: Config) -> Iterator[Statement]:
     if config.data.adjacency:
         return
     given = config.data.contiguity
-    text = f"Stands are neighbours if their outlines share {'a point' if given.corners else 'an edge'}"
+    text = (
+        f"Stands are neighbours if their outlines share {'a point' if given.corners else 'an edge'}"
+    )
     if given.distance is not None:
         text += f", or are at most {exact(given.distance, 'm')} apart"
     text += f". Gaps of up to {exact(given.tolerance, 'm')} are closed."
@@ -112,9 +114,3 @@ def time_limit(config: Config) -> Iterator[Statement]:
     if (seconds := config.time_limit) is not None:
         text = f"The search was given {exact(seconds)} seconds."
         yield Statement("Time limit", text, [Figure("time", seconds, "seconds")])
-
-
-def evaluations(config: Config) -> Iterator[Statement]:
-    if (count := getattr(config, "evaluations", None)) is not None:
-        text = f"The search was allowed to try {exact(count)} plans or changes."
-        yield Statement("Search effort", text, [Figure("evaluations", count, "")])

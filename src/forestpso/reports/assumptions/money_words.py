@@ -30,7 +30,7 @@ def objective(config: Config) -> Iterator[Statement]:
             "squared distances from that is made least."
         )
     elif quantity := maximised_quantity(config):
-        text = f"To make the most of {quantity_words(quantity.output, config)}, summed over the periods"
+        text = f"To get the most of {quantity_words(quantity.output, config)} over all periods"
         text += f", on the stands that ‘{quantity.zoned_by}’ counts." if quantity.zoned_by else "."
     else:
         text = (

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from forestpso.base.errors import counted
 from forestpso.config.constraints import Flow, Limit, Range
 from forestpso.config.schema import Config
 from forestpso.model import rules
@@ -29,7 +28,6 @@ RULE_NAMES = {
     "constraints.flow": "Steady flow of wood",
     "constraints.volume": "Volume in each period",
     rules.ENDING_INVENTORY: "Timber left at the end",
-    "constraints.maximum_changes": "Changes to the starting plan",
     rules.FIXED: "Decisions already made",
     rules.HARVESTABLE: "Stands that may not be harvested",
     rules.REGIME: "Regimes open to a stand",
@@ -80,7 +78,9 @@ def _between(least: str | None, most: str | None) -> str:
 
 def _flow(subject: str, flow: Flow) -> tuple[str, list[Figure]]:
     least, most = (None if side is None else per_cent(side) for side in (flow.lower, flow.upper))
-    text = f"In each period {subject} is {_between(least, most)} of {_REFERENCES[flow.relative_to]}."
+    text = (
+        f"In each period {subject} is {_between(least, most)} of {_REFERENCES[flow.relative_to]}."
+    )
     unit = f"% of {_REFERENCES[flow.relative_to]}"
     return text, figures("least", flow.lower, unit, 100) + figures("most", flow.upper, unit, 100)
 
@@ -167,12 +167,6 @@ def ending_inventory(config: Config) -> Iterator[Statement]:
     if (share := config.constraints.ending_inventory) is not None:
         text = f"At least {per_cent(share)} as much timber stands at the end as at the start."
         yield _stated(rules.ENDING_INVENTORY, text, figures("least", share, "% of the start", 100))
-
-
-def maximum_changes(config: Config) -> Iterator[Statement]:
-    if (count := getattr(config.constraints, "maximum_changes", None)) is not None:
-        text = f"At most {counted(count, 'stand')} may be managed otherwise than in that plan."
-        yield _stated("constraints.maximum_changes", text, figures("most", count, "stands"))
 
 
 def scope_text(limit: Limit) -> str:

@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from forestpso.config.schema import Config
+from forestpso.reports.assumptions.rule_words import scope_text
 from forestpso.reports.figures import style
 from forestpso.reports.figures.period_axes import (
     draw_band,
@@ -40,12 +41,8 @@ def _title(data: LimitData) -> str:
     return f"{title}, by {data.limit.by}" if data.limit.by else title
 
 
-def _scope(data: LimitData) -> str:
-    matches = [
-        f"{column} is {' or '.join(map(zone_name, values))}"
-        for column, values in (data.limit.where or {}).items()
-    ]
-    return f"It counts only the stands whose {' and whose '.join(matches)}." if matches else ""
+def _miss_word(data: LimitData) -> str:
+    return "broken" if data.limit.penalty is None else "missed"
 
 
 def _draw_zone(axes: Axes, data: LimitData, zone: int, scale: float) -> None:
@@ -61,7 +58,7 @@ def _draw_zone(axes: Axes, data: LimitData, zone: int, scale: float) -> None:
             baseline=amounts,
             fill=True,
             color=style.VERMILION,
-            label="missed",
+            label=_miss_word(data),
         )
     draw_band(axes, data.least[zone] * scale, data.most[zone] * scale, _word(data))
 
@@ -71,11 +68,11 @@ def _forest_chart(data: LimitData, config: Config, name: str) -> Chart:
     _draw_zone(axes, data, 0, 1)
     mark_periods(axes, config.horizon)
     legend_above(figure)
-    return Chart(name, _title(data), figure, _scope(data))
+    return Chart(name, _title(data), figure, scope_text(data.limit))
 
 
 def _zone_panels(data: LimitData, config: Config, name: str) -> Chart:
-    count, unit, caption = len(data.zones), data.unit, _scope(data)
+    count, unit, caption = len(data.zones), data.unit, scope_text(data.limit)
     shown, scales = np.arange(count), np.ones(count)
     if count > MOST_PANELS:
         shown = data.tightest_first[:PANELS_OF_MANY]
@@ -108,8 +105,8 @@ def _all_zones_chart(data: LimitData, config: Config, name: str) -> Chart:
     order, count = data.tightest_first, len(data.zones)
     states = np.where(data.missed, 2, data.room <= NEAR)[order]
     looks = {"clear": style.NEUTRAL, f"within {NEAR:.0%} of the limit": style.BLUE}
-    if data.limit.penalty is not None:
-        looks["missed"] = style.VERMILION
+    if data.limit.penalty is not None or data.missed.any():
+        looks[_miss_word(data)] = style.VERMILION
     is_named = count <= MOST_NAMED_ROWS
     figure, axes = new_axes(
         period_label(config.horizon),
@@ -154,7 +151,9 @@ def _total_chart(data: LimitData, config: Config, name: str) -> Chart:
     mark_periods(axes, config.horizon)
     legend_above(figure, 3)
     some = f"The {MOST_LINES} tightest of {count:,} zones. " * (count > MOST_LINES)
-    caption = f"{some}Only the last period's running total is limited. {_scope(data)}".strip()
+    caption = (
+        f"{some}Only the last period's running total is limited. {scope_text(data.limit)}".strip()
+    )
     return Chart(f"{name}-total", f"{_title(data)}, in total", figure, caption)
 
 

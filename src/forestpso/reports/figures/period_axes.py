@@ -18,6 +18,10 @@ def period_label(horizon: Horizon) -> str:
     return f"Period ({length} years each), and its first year"
 
 
+def years_label(is_dated: bool) -> str:
+    return "Start of the year" if is_dated else "Years from the start of the plan"
+
+
 def period_edges(periods: int) -> Array:
     return np.arange(periods + 1) + 0.5
 

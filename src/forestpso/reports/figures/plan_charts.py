@@ -5,10 +5,12 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 
-from forestpso.planning.description import age_class_edges
+from forestpso.model.rules import TOLERANCE
+from forestpso.reports.faults import faults_of
 from forestpso.reports.figures import style
 from forestpso.reports.figures.limit_charts import limit_charts
 from forestpso.reports.figures.period_axes import draw_band, mark_periods, period_label
+from forestpso.reports.figures.stock_charts import stock_charts
 from forestpso.reports.figures.style import Chart, legend_above, new_axes
 from forestpso.reports.limit_data import LimitData, band_sides
 from forestpso.reports.solve_view import Block, SolveView
@@ -37,10 +39,14 @@ def volume_chart(view: SolveView, periods: pd.DataFrame) -> Chart:
         )
         below = below + periods[product]
     draw_band(axes, *band_sides(periods, ["volume"]))
+    for period in faults_of(view).of_period:
+        sides = period - 0.5, period + 0.5
+        axes.axvspan(*sides, color=style.FAULT_TINT, lw=0, zorder=0, label="a rule is broken")
     mark_periods(axes, horizon)
     if (target := view.config.objective.target_volume) is not None:
         axes.axhline(target, color=style.VERMILION, linestyle=":", linewidth=2, label="target")
-    legend_above(figure, 5 if len(view.summary["products"]) < 4 else 4)
+    is_crowded = len(view.summary["products"]) > 3 or view.summary["violations"]
+    legend_above(figure, 4 if is_crowded else 5)
     return Chart("plan-volume", "Volume by period", figure)
 
 
@@ -67,13 +73,16 @@ def block_chart(view: SolveView, blocks: list[Block]) -> Chart:
     low = least or 0.0
     high = max(most or areas.max(), low * 1.01)
     edges = np.linspace(low, high, BLOCK_SIZE_CLASSES + 1)
-    axes.hist(
-        areas.clip(low, high), edges.tolist(), color=style.SKY, edgecolor="white", label="plan"
-    )
+    is_outside = (areas < low * (1 - TOLERANCE)) | (areas > high * (1 + TOLERANCE))
+    within = areas[~is_outside].clip(low, high)
+    axes.hist(within, edges.tolist(), color=style.SKY, edgecolor="white", label="plan")
+    if len(outside := areas[is_outside]):
+        marks = np.zeros(len(outside))
+        axes.plot(outside, marks, "^", color=style.FAULT, clip_on=False, label="breaks the rule")
     for limit, label, dashes in ((least, "minimum block", "--"), (most, "maximum opening", "-")):
         if limit is not None:
             axes.axvline(limit, color=style.INK, linestyle=dashes, label=label)
-    axes.set_xlim(0, high * 1.05)
+    axes.set_xlim(0, max(high, areas.max()) * 1.05)
     axes.xaxis.set_major_formatter(style.thousands())
     axes.locator_params(axis="y", integer=True)
     legend_above(figure)
@@ -81,28 +90,6 @@ def block_chart(view: SolveView, blocks: list[Block]) -> Chart:
     if most is not None:
         caption += " An opening also holds the neighbours that are still open, so it may be larger."
     return Chart("plan-blocks", "Sizes of the blocks", figure, caption)
-
-
-def age_chart(view: SolveView, plan: pd.DataFrame) -> Chart:
-    figure, axes = new_axes("Age class (years)", f"Area ({view.config.units.area})")
-    before, after, area = (plan[name].astype(float) for name in ("age", "ending_age", "area"))
-    edges = age_class_edges(max(before.max(), after.max()))
-    places = np.arange(len(edges) - 1)
-    now, end = "now", f"after {view.config.horizon.years} years"
-    if (start := view.config.horizon.start_year) is not None:
-        now, end = f"start of {start}", f"end of {start + view.config.horizon.years - 1}"
-    for ages, shift, colour, hatch, label in (
-        (before, -0.2, style.BLUE, "", now),
-        (after, 0.2, style.ORANGE, "///", end),
-    ):
-        areas = np.histogram(ages, edges, weights=area)[0]
-        axes.bar(
-            places + shift, areas, 0.4, color=colour, hatch=hatch, hatchcolor="white", label=label
-        )
-    labels = [f"{edges[at]:g}–{edges[at + 1] - 1:g}" for at in places]
-    axes.set_xticks(places, labels, rotation=45, ha="right", rotation_mode="anchor")
-    legend_above(figure)
-    return Chart("plan-ages", "Age classes before and after", figure)
 
 
 def convergence_chart(view: SolveView, history: pd.DataFrame) -> Chart:
@@ -138,13 +125,12 @@ def plan_charts(view: SolveView, limits: list[LimitData]) -> list[Chart]:
     charts, rules = [volume_chart(view, view.periods)], view.config.constraints
     if view.summary["npv_parts"] and "revenue" in view.periods:
         charts.append(money_chart(view, view.periods))
+    charts += stock_charts(view)
     for number, limit in enumerate(limits, 1):
         charts += limit_charts(limit, view.config, number)
     is_sized = rules.minimum_block or rules.maximum_opening
     if view.blocks and (is_sized or any(len(block.stands) > 1 for block in view.blocks)):
         charts.append(block_chart(view, view.blocks))
-    if "age" in view.plan:
-        charts.append(age_chart(view, view.plan))
     if view.history is not None and len(found := view.history.dropna(subset="best_objective")):
         charts.append(convergence_chart(view, found))
     return charts

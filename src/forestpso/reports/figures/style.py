@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -29,6 +31,7 @@ PALETTE = (
     "#444444",
 )
 NEUTRAL, INK = "#e6e6e1", "#222222"
+FAULT, FAULT_TINT = "#c1001f", "#fbd5c8"
 HATCHES = ("", "///", "", "...", "\\\\\\", "xx")
 MARKERS = "osD^vPX"
 
@@ -75,6 +78,10 @@ def house_style() -> Iterator[None]:
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
         yield
+
+
+def colour_ramp(count: int, start: float = 0, end: float = 1) -> list[str]:
+    return [to_hex(matplotlib.colormaps["viridis"](at)) for at in np.linspace(start, end, count)]
 
 
 def thousands() -> FuncFormatter:
