@@ -7,6 +7,7 @@ import click
 from forestpso.cli.adjacency import adjacency
 from forestpso.cli.bound import bound
 from forestpso.cli.check import check
+from forestpso.cli.compare import compare
 from forestpso.cli.generate import generate
 from forestpso.cli.importing import importing
 from forestpso.cli.recover import recover
@@ -35,6 +36,7 @@ from forestpso.version import __version__
         importing,
         exporting,
         report,
+        compare,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

@@ -15,7 +15,7 @@ from forestpso.base.staging import undo_abandoned_writes, write_error
 from forestpso.experiments.store import STORE
 
 SUMMARY, PAGE, WORKBOOK, FIGURES = "summary.json", "report.html", "plan.xlsx", "figures"
-LOCK = ".forestpso.lock"
+CHANGES, LOCK = "changes.csv", ".forestpso.lock"
 
 # These are the figures of version 1.0, which kept no list. Later ones need not be named here.
 _UNLISTED_FIGURES = (
@@ -54,7 +54,8 @@ EXPERIMENT = OutputKind(
 BOUND = OutputKind(
     "bound", ("bound.json", "shares.csv", "periods.csv", "limits.csv"), marker="bound.json"
 )
-FOLDER_KINDS = (EXPERIMENT, BOUND, SOLVE)
+COMPARISON = OutputKind("compare", ("comparison.json", CHANGES, PAGE), marker="comparison.json")
+FOLDER_KINDS = (EXPERIMENT, BOUND, SOLVE, COMPARISON)
 
 
 def kind_of(folder: Path) -> OutputKind | None:

@@ -18,7 +18,16 @@ from forestpso.reports.figures.experiment_charts import replication_charts, swee
 from forestpso.reports.figures.plan_charts import plan_charts
 from forestpso.reports.figures.plan_map import printed_maps
 from forestpso.reports.figures.style import Chart, house_style
-from forestpso.reports.folders import FIGURES, PAGE, REPORT, SUMMARY, WORKBOOK, locked
+from forestpso.reports.folders import (
+    COMPARISON,
+    FIGURES,
+    PAGE,
+    REPORT,
+    SUMMARY,
+    WORKBOOK,
+    kind_of,
+    locked,
+)
 from forestpso.reports.limit_data import named_limits
 from forestpso.reports.maps.plan_maps import PlanMaps
 from forestpso.reports.plan_workbook import plan_workbook
@@ -88,6 +97,8 @@ def _experiment_content(folder: Path) -> Content:
 def write_report(folder: Path) -> Written:
     undo_abandoned_writes(folder)
     undo_abandoned_writes(folder / FIGURES)  # where version 1.0 staged them
+    if kind_of(folder) == COMPARISON:
+        raise InputError(f"{folder}: this is a comparison, whose page is already {folder / PAGE}")
     if not (folder / STORE).exists() and not (folder / SUMMARY).exists():
         cause = (
             f"it has neither {SUMMARY} nor {STORE}"

@@ -1,6 +1,7 @@
 """The schedule and the periods of a result, as tables."""
 
 from collections.abc import Sequence
+from math import fsum
 
 from forestpso.config.problem import Horizon
 from forestpso.model.rules import period_rules
@@ -10,6 +11,7 @@ from forestpso.reports.periods import calendar_years, period_noun
 from forestpso.reports.solve_view import PLAN_AMOUNTS, SolveView
 
 BROKEN_RULES = "Broken rules"
+VOLUME_CUT, HARVESTED_AREA, STANDING = "Volume cut", "Area clearcut", "Standing volume"
 _PERIOD_LISTS = ("harvest_period", "clearcut_periods", "clearcut_years", "thinning_periods")
 
 
@@ -88,7 +90,7 @@ def readable_schedule(view: SolveView, faults: Faults) -> DataTable:
         Column(f"Clearcut in {noun}", clearcut_texts(view)),
         Column(f"Thinned in {noun}", thinning_texts(view)),
         Column(management, management_texts(view)),
-        *amounts_of(volume="Volume cut", npv="NPV", ending_age="Age at the end"),
+        *amounts_of(volume=VOLUME_CUT, npv="NPV", ending_age="Age at the end"),
     ]
     return DataTable(columns, faults.of_stand)
 
@@ -97,10 +99,10 @@ def period_amounts(view: SolveView) -> dict[str, Column]:
     """The columns of periods.csv that hold amounts, by their names there. Costs are negative."""
     assert view.periods is not None
     summary, units = view.summary, view.config.units
-    known = {"volume": ("Volume cut", units.volume)}
+    known = {"volume": (VOLUME_CUT, units.volume)}
     if len(summary["products"]) > 1:
         known |= {name: (name, units.volume) for name in summary["products"]}
-    known["harvested_area"] = "Area clearcut", units.area
+    known["harvested_area"] = HARVESTED_AREA, units.area
     known["thinned_area"] = "Area thinned", units.area
     if summary["npv_parts"]:
         known |= {"revenue": ("Revenue", units.currency), "cost": ("Cost", units.currency)}
@@ -108,7 +110,7 @@ def period_amounts(view: SolveView) -> dict[str, Column]:
         known["npv"] = "NPV", units.currency
     flows = set(known)
     if view.standing_column:
-        known[view.standing_column] = "Standing at its end", units.volume
+        known[view.standing_column] = STANDING, units.volume
     for rule in period_rules(view.config):
         if rule.key in view.periods:  # its name is that of another column
             if not any(name == f"Limit on {rule.name}" for name, _ in known.values()):
@@ -123,7 +125,24 @@ def period_amounts(view: SolveView) -> dict[str, Column]:
     }
 
 
-def period_table(view: SolveView, faults: Faults, with_bands: bool) -> DataTable:
+def plan_totals(view: SolveView) -> list[tuple[str, str, float | None]]:
+    """Each one's name, unit and value."""
+    if view.plan is None:
+        return []
+    units, by_period = view.config.units, period_amounts(view)
+    totals: list[tuple[str, str, float | None]] = [
+        ("Stands", "", len(view.stands)),
+        ("Area", units.area, fsum(map(float, view.cells("area")))),
+    ]
+    for column in (by_period[key] for key in ("volume", "harvested_area", "thinned_area")):
+        totals.append((column.name, column.unit, fsum(column.values)))
+    for when, at in (("start", 0), ("end", -1)) if view.standing_volumes else ():
+        totals.append((f"Standing at the {when}", units.volume, view.standing_volumes[at]))
+    return totals
+
+
+def period_table(view: SolveView, faults: Faults, in_full: bool) -> DataTable:
+    """In full, it also has each limit's amount and band, which the page shows as charts."""
     assert view.periods is not None
     horizon, periods = view.config.horizon, view.periods["period"].tolist()
     columns = [Column(period_noun(horizon).title(), periods)]
@@ -131,8 +150,9 @@ def period_table(view: SolveView, faults: Faults, with_bands: bool) -> DataTable
         columns.append(Column("Calendar years", [calendar_years(horizon, at) for at in periods]))
     columns += _fault_column(BROKEN_RULES, faults.of_period, periods)
     for key, column in period_amounts(view).items():
-        columns.append(column)
-        for side, word in (("min", "least"), ("max", "most")) if with_bands else ():
+        if in_full or column.adds_up or column.name == STANDING:
+            columns.append(column)
+        for side, word in (("min", "least"), ("max", "most")) if in_full else ():
             band = view.periods.get(f"{key}_{side}")
             if band is not None and band.notna().any():
                 columns.append(amounts(f"{column.name}, {word} allowed", band, column.unit))

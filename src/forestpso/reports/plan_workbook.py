@@ -1,14 +1,13 @@
 """What plan.xlsx holds."""
 
 from collections.abc import Collection, Sequence
-from math import fsum
 from typing import Any
 
 from forestpso.reports import rule_findings
 from forestpso.reports.assumptions import result_assumptions
 from forestpso.reports.data_table import Column, DataTable
 from forestpso.reports.faults import faults_of
-from forestpso.reports.plan_tables import period_amounts, period_table, stored_schedule
+from forestpso.reports.plan_tables import period_table, plan_totals, stored_schedule
 from forestpso.reports.solve_view import SolveView
 from forestpso.reports.wording import (
     STATUS_MEANINGS,
@@ -32,18 +31,12 @@ def _table(
     return DataTable(columns, at_fault)
 
 
-def _plan_totals(view: SolveView) -> list[tuple[Any, ...]]:
-    assert view.plan is not None
-    units, by_period = view.config.units, period_amounts(view)
-    rows: list[tuple[Any, ...]] = [
-        ("Stands", len(view.stands), "", ""),
-        ("Area", fsum(view.plan["area"].astype(float)), units.area, ""),
-    ]
-    for column in (by_period[key] for key in ("volume", "harvested_area", "thinned_area")):
-        rows.append((column.name, fsum(column.values), column.unit, "over all periods"))
-    for when, at in (("start", 0), ("end", -1)) if view.standing_volumes else ():
-        rows.append((f"Standing at the {when}", view.standing_volumes[at], units.volume, ""))
-    return rows
+def _how_to_edit(view: SolveView) -> str:
+    columns = "regimes and harvest periods" if view.config.data.yields else "prescriptions"
+    return (
+        f"Edit the {columns} in the schedule. No other figure here follows them: "
+        "`forestpso verify config.yaml plan.xlsx --out FOLDER` works out the new result."
+    )
 
 
 def _summary(view: SolveView) -> DataTable:
@@ -59,7 +52,7 @@ def _summary(view: SolveView) -> DataTable:
         ("Penalty", summary["penalty"] or None, unit, "for the goals that are missed"),
         ("Bound", summary["bound"], unit, "no plan that keeps the rules is better"),
         ("Gap", gap, "%", "between the plan and the bound"),
-        *(_plan_totals(view) if view.plan is not None else []),
+        *((name, value, unit, "") for name, unit, value in plan_totals(view)),
     ]
     meaning = STATUS_MEANINGS[summary["status"]] + "; interrupted" * summary["interrupted"]
     rows = [
@@ -69,6 +62,8 @@ def _summary(view: SolveView) -> DataTable:
     ]
     if summary["conflict"]:
         rows.append(("Why there is no plan", None, "", summary["conflict"]["message"]))
+    if view.plan is not None:
+        rows.append(("To change the plan", None, "", _how_to_edit(view)))
     at_fault = (0, 1) if summary["violations"] else ()
     return _table({"Item": None, "Value": 2, "Unit": None, "Remark": None}, rows, at_fault)
 
@@ -120,5 +115,5 @@ def plan_workbook(view: SolveView) -> bytes:
     sheets = {"summary": _summary(view), "assumptions": _assumptions(view)}
     if view.plan is not None:
         sheets[SCHEDULE] = stored_schedule(view, faults)
-        sheets["periods"] = period_table(view, faults, with_bands=True)
+        sheets["periods"] = period_table(view, faults, in_full=True)
     return workbook_bytes(sheets | {"rules": _rules(view)}, read_back=[SCHEDULE])

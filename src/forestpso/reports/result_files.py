@@ -22,12 +22,9 @@ from forestpso.planning.case import Case
 from forestpso.planning.columns import Columns, period_columns, plan_columns
 from forestpso.planning.cut_tables import block_columns, harvest_columns, limit_columns
 from forestpso.planning.result import Result
-from forestpso.reports.folders import SOLVE, SUMMARY, claimed
+from forestpso.reports.folders import SOLVE, SUMMARY, WORKBOOK, claimed
 from forestpso.reports.released_results import untouched_plan
 from forestpso.solvers.search import Step
-
-WORKBOOK = "plan.xlsx"
-"""`report` writes it, and it goes when the result is replaced."""
 
 
 def json_text(value: Any) -> str:

@@ -136,8 +136,8 @@ def _forest_text(view: SolveView) -> str:
 def _plan_facts(view: SolveView) -> dict[str, Any]:
     faults, horizon = faults_of(view), view.config.horizon
     return {
-        "faults": faults,
-        "periods": period_table(view, faults, with_bands=False),
+        "has_stock": bool(view.standing_column),
+        "periods": period_table(view, faults, in_full=False),
         "schedule": readable_schedule(view, faults),
         "cut_periods": [
             " ".join(map(str, clearcuts + thinnings))

@@ -11,8 +11,10 @@ import pandas as pd
 
 from forestpso.base.errors import Findings, InputError
 from forestpso.base.files import require_file, unescape_formula
+from forestpso.config.origin import ORIGIN
 from forestpso.config.problem import Source
 from forestpso.config.schema import Config
+from forestpso.config.yaml_text import read_yaml
 from forestpso.experiments.solved import Solved, read_solved
 from forestpso.model.forest import Array, Geometry
 from forestpso.model.groups import last_open_period
@@ -66,6 +68,8 @@ class SolveView:
     limits: pd.DataFrame | None
     """limits.csv. A folder of version 1.0 has neither this nor blocks."""
     has_crs: bool
+    input_hashes: dict[str, str]
+    """By config key. Unlike the summary's, they include the starting plan's."""
 
     def cells(self, column: str) -> list[str]:
         """Of plan.csv; blanks if it has no such column."""
@@ -219,6 +223,10 @@ def _geometry(path: Path, plan: pd.DataFrame) -> Geometry:
     return geometry
 
 
+def _saved_hashes(config: Path) -> dict[str, str]:
+    return (read_yaml(config).value.get(ORIGIN) or {}).get("hashes", {})
+
+
 def read_solve_view(folder: Path) -> SolveView:
     solved = read_solved(folder)
     config, summary = solved.config, _LATER_KEYS | solved.summary
@@ -236,7 +244,8 @@ def read_solve_view(folder: Path) -> SolveView:
         if (folder / "plan.gpkg").exists():
             geometry = _geometry(folder / "plan.gpkg", plan)
     polygons = polygons_in_metres(geometry) if geometry else None
+    hashes = _saved_hashes(folder / "config.yaml") | summary["input_hashes"]
     has_crs = bool(geometry and geometry.crs)
     return SolveView(
-        folder, summary, config, plan, periods, history, polygons, blocks, limits, has_crs
+        folder, summary, config, plan, periods, history, polygons, blocks, limits, has_crs, hashes
     )

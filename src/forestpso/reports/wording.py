@@ -40,13 +40,16 @@ def objective_unit(config: Config) -> str:
     return config.units.currency if config.objective.is_npv else ""
 
 
+def objective_aim(config: Config) -> str:
+    if config.objective.target_volume is not None:
+        return "Squared distance from the target"
+    return f"Total {config.objective.maximize}" if config.objective.maximize else "NPV"
+
+
 def objective_name(config: Config) -> str:
-    objective = config.objective
     has_goals = any(rule.penalty is not None for rule in period_rules(config))
-    if objective.target_volume is not None:
-        return "Squared distance from the target" + " plus penalties" * has_goals
-    name = f"Total {objective.maximize}" if objective.maximize else "NPV"
-    return name + " less penalties" * has_goals
+    way = "less" if config.objective.target_volume is None else "plus"
+    return objective_aim(config) + f" {way} penalties" * has_goals
 
 
 def full_objective_unit(config: Config) -> str:

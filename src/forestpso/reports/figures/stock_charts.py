@@ -24,6 +24,7 @@ def _period_ends(horizon: Horizon) -> list[int]:
 def _years_axes(horizon: Horizon, label: str) -> tuple[Figure, Axes]:
     figure, axes = new_axes(years_label(horizon.start_year is not None), label)
     style.whole_ticks(axes)
+    axes.locator_params(axis="x", nbins=6)
     return figure, axes
 
 

@@ -1,0 +1,30 @@
+from pathlib import Path
+
+import click
+
+from forestpso.cli.common import PATH, Console, command
+
+
+@command()
+@click.argument("folders", metavar="DIR DIR...", type=PATH, nargs=-1, required=True)
+@click.option("--out", type=PATH, metavar="DIR", help="For changes.csv and a page with the maps.")
+def compare(console: Console, folders: tuple[Path, ...], out: Path | None) -> None:
+    """Show how plans differ from the first one.
+
+    Each DIR was written by solve, verify or recover. It compares their assumptions, objectives,
+    periods, rules and stands.
+    """
+    from forestpso.reports.comparison.comparing import compare_folders
+    from forestpso.reports.comparison.text import comparison_text
+    from forestpso.reports.folders import CHANGES, PAGE
+
+    comparison = compare_folders(folders)
+    warnings, ending = comparison.warnings, "For the maps and each changed stand, add --out DIR."
+    if out:
+        from forestpso.reports.comparison.files import write_comparison
+
+        warnings = warnings + write_comparison(comparison, out)
+        ending = f"Wrote {out / PAGE} and {out / CHANGES}"
+    console.warn(warnings)
+    text = f"{comparison_text(comparison)}\n\n{ending}"
+    console.answer(comparison.summary | {"warnings": warnings}, text)

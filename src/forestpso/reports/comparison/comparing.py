@@ -1,0 +1,159 @@
+"""Several results, read and set against the first."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from forestpso.base.errors import Findings, InputError, counted, listing
+from forestpso.readers.names import naturally_sorted
+from forestpso.reports.comparison import measures
+from forestpso.reports.comparison.assumption_changes import assumption_differences
+from forestpso.reports.comparison.measures import Measure
+from forestpso.reports.comparison.stand_changes import ADDED, KINDS, REMOVED, stand_changes
+from forestpso.reports.periods import Timeline
+from forestpso.reports.solve_view import SolveView, read_solve_view
+from forestpso.version import __version__
+
+COMPARISON_FORMAT = 1
+
+
+def _short_names(folders: Sequence[Path]) -> list[str]:
+    """As few of their paths' last parts as tell them apart."""
+    paths = [folder.resolve().parts for folder in folders]
+    depth = next(
+        depth
+        for depth in range(1, max(map(len, paths)) + 1)
+        if len({parts[-depth:] for parts in paths}) == len(set(paths))
+    )
+    return [Path(*parts[-depth:]).as_posix() for parts in paths]
+
+
+def _stands_that_differ(first: SolveView, second: SolveView) -> list[str]:
+    """In what they are, whatever is planned for them."""
+    names = ["area"] + ["age"] * (
+        first.config.horizon.start_year == second.config.horizon.start_year
+    )
+    columns = [(first.cells(name), second.cells(name)) for name in names]
+    return [
+        stand
+        for row, stand in enumerate(first.stands)
+        if (other := second.row_of.get(stand)) is not None
+        and any(
+            ours[row] and theirs[other] and float(ours[row]) != float(theirs[other])
+            for ours, theirs in columns
+        )
+    ]
+
+
+def _mapping(measure: Measure) -> dict[str, Any]:
+    return asdict(measure) | {"changes": measure.changes}
+
+
+class Comparison:
+    def __init__(self, views: Sequence[SolveView]) -> None:
+        first, *others = self.views = views
+        short_names = _short_names([view.folder for view in views])
+        self.names = [f"{number}. {name}" for number, name in enumerate(short_names, 1)]
+        self.timeline = Timeline([view.config.horizon for view in views])
+        self.changes = [
+            stand_changes(first, view) if first.stands and view.stands else None for view in others
+        ]
+        """For each later plan; None unless it and the first are plans."""
+        self.changed = naturally_sorted({name for own in self.changes for name in own or ()})
+        self.assumptions = assumption_differences(views)
+        self.objectives, self.parts = measures.objectives(views), measures.parts(views)
+        self.totals, self.rules = measures.totals(views), measures.rules(views)
+        self.periods = measures.by_period(views, self.timeline)
+
+    @property
+    def objective_changes(self) -> list[float | None]:
+        """None where either has no plan, or where their objectives measure different things."""
+        of_first = (one.changes for one in self.objectives if one.values[0] is not None)
+        return next(of_first, [None] * len(self.changes))
+
+    @property
+    def kinds(self) -> list[dict[str, int]]:
+        """For each later plan, how many stands have each kind of change."""
+        counts = [Counter((own or {}).values()) for own in self.changes]
+        return [{kind: own[kind] for kind in KINDS if own[kind]} for own in counts]
+
+    def _forest_warnings(self, view: SolveView, kinds: dict[str, int]) -> list[str]:
+        first, found = self.views[0], []
+        added, removed = kinds.get(ADDED, 0), kinds.get(REMOVED, 0)
+        if added or removed:
+            found.append(
+                f"{view.folder} has {counted(added, 'stand')} that {first.folder} lacks, and lacks "
+                f"{removed:,} of its {len(first.stands):,}; they all count as changed"
+            )
+        if differing := _stands_that_differ(first, view):
+            found.append(
+                f"the area or age of stand {listing(differing, 5)} is not the same in "
+                f"{first.folder} and {view.folder}; stands are matched by name alone"
+            )
+        return found
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        found = []
+        for view in self.views:
+            if view.plan is None:
+                found.append(f"{view.folder} holds no plan, so only its assumptions are compared")
+            elif view.summary["violations"]:
+                found.append(f"the plan in {view.folder} breaks rules")
+        for view, kinds in zip(self.views[1:], self.kinds, strict=True):
+            found += self._forest_warnings(view, kinds)
+        if len(self.objectives) > 1:
+            found.append("the objectives measure different things, and those are not subtracted")
+        if self.timeline.horizon is None:
+            found.append(
+                "the plans' periods cover different years, so cuts are compared by their years"
+            )
+        return found
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of comparison.json."""
+        counts = [None if own is None else len(own) for own in self.changes]
+        plans = [
+            {"folder": str(view.folder)}
+            | {key: view.summary[key] for key in ("status", "objective", "npv")}
+            for view in self.views
+        ]
+        later = zip(plans[1:], counts, self.kinds, self.objective_changes, strict=True)
+        for plan, count, kinds, change in later:
+            plan |= {"objective_change": change, "changed_stands": count, "changes": kinds}
+        periods = [
+            {
+                "period": step + 1 if self.timeline.horizon else None,
+                "years": list(span),
+                "amounts": [_mapping(own[step]) for own in self.periods.values()],
+            }
+            for step, span in enumerate(self.timeline.spans)
+        ]
+        return {
+            "format_version": COMPARISON_FORMAT,
+            "forestpso_version": __version__,
+            "changed_stands": None if set(counts) == {None} else len(self.changed),
+            "objective_change": self.objective_changes[0] if len(plans) == 2 else None,
+            "plans": plans,
+            "assumptions": list(map(asdict, self.assumptions)),
+            "parts": list(map(_mapping, self.parts)),
+            "totals": list(map(_mapping, self.totals)),
+            "periods": periods,
+            "rules": list(map(asdict, self.rules)),
+            "warnings": self.warnings,
+        }
+
+
+def compare_folders(folders: Sequence[Path]) -> Comparison:
+    if len(folders) < 2:
+        raise InputError("give two or more result folders to compare")
+    findings, views = Findings(), []
+    for folder in folders:
+        with findings.collecting():
+            views.append(read_solve_view(folder))
+    findings.raise_errors()
+    return Comparison(views)

@@ -1,0 +1,47 @@
+"""The folder that `compare` writes."""
+
+from pathlib import Path
+from typing import Any
+
+from forestpso.base.files import csv_text
+from forestpso.reports.comparison import tables
+from forestpso.reports.comparison.comparing import Comparison
+from forestpso.reports.figures.comparison_charts import comparison_charts
+from forestpso.reports.figures.style import house_style
+from forestpso.reports.folders import CHANGES, COMPARISON, PAGE, claimed
+from forestpso.reports.maps.plan_maps import PlanMaps
+from forestpso.reports.rendering import figure_files, page_text
+from forestpso.reports.result_files import json_text
+from forestpso.reports.wording import STATUS_MEANINGS, full_objective_unit, objective_name
+
+MOST_FRAMES = 4
+
+
+def _facts(comparison: Comparison) -> dict[str, Any]:
+    changed = [set(comparison.changed), *(own or {} for own in comparison.changes)]
+    first = comparison.views[0].config
+    return {
+        "comparison": comparison,
+        "meanings": STATUS_MEANINGS,
+        "aim": objective_name(first),
+        "unit": full_objective_unit(first),
+        "figures": tables.figure_table(comparison),
+        "periods": tables.period_tables(comparison),
+        "changed_stands": tables.changed_stand_table(comparison),
+        "maps": PlanMaps(comparison.views).page_data(comparison.names, changed),
+        "frames": min(len(comparison.views), MOST_FRAMES),
+    }
+
+
+def write_comparison(comparison: Comparison, folder: Path) -> list[str]:
+    """Returns a note on each file that was kept under another name."""
+    with claimed(folder, COMPARISON, []) as output, house_style():
+        charts = comparison_charts(comparison)
+        return output.write_or_save_elsewhere(
+            {
+                **figure_files(charts),
+                PAGE: page_text("compare.html", _facts(comparison), charts, folder.resolve().name),
+                CHANGES: csv_text(tables.change_columns(comparison)),
+                COMPARISON.marker: json_text(comparison.summary),
+            }
+        )

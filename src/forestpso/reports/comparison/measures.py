@@ -1,0 +1,127 @@
+"""The figures of several results, side by side. Those in different units are kept apart."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from math import fsum
+
+from forestpso.reports import rule_findings
+from forestpso.reports.periods import Timeline
+from forestpso.reports.plan_tables import period_amounts, plan_totals
+from forestpso.reports.rule_findings import Finding
+from forestpso.reports.solve_view import SolveView
+from forestpso.reports.wording import (
+    full_objective_unit,
+    objective_aim,
+    objective_name,
+    signed_parts,
+)
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str
+    unit: str
+    values: list[float | None]
+    """By plan."""
+
+    @property
+    def changes(self) -> list[float | None]:
+        """Each later plan's value less the first's."""
+        first, *others = self.values
+        return [None if first is None or value is None else value - first for value in others]
+
+
+def _aligned(by_plan: Sequence[Iterable[tuple[str, str, float | None]]]) -> list[Measure]:
+    values: dict[tuple[str, str], list[float | None]] = {}
+    for at, figures in enumerate(by_plan):
+        for name, unit, value in figures:
+            values.setdefault((name, unit), [None] * len(by_plan))[at] = value
+    return [Measure(*key, own) for key, own in values.items() if set(own) != {None}]
+
+
+def objectives(views: Sequence[SolveView]) -> list[Measure]:
+    """One, unless the plans have different aims. Having goals or not is no other aim."""
+    figures = []
+    for view in views:
+        alike = [v.config for v in views if objective_aim(v.config) == objective_aim(view.config)]
+        name = max(map(objective_name, alike), key=len)
+        figures.append([(name, full_objective_unit(view.config), view.summary["objective"])])
+    return _aligned(figures)
+
+
+def parts(views: Sequence[SolveView]) -> list[Measure]:
+    """The NPV, what it is made of, and the goals' penalty. Costs are negative."""
+    by_plan = [signed_parts(view.summary["npv_parts"]) for view in views]
+    names = dict.fromkeys(name for own in by_plan for name in own)
+    has_penalties = any(view.summary["penalty"] for view in views)
+    figures = []
+    for view, own in zip(views, by_plan, strict=True):
+        money, summary = view.config.units.currency, view.summary
+        rows = [("NPV", money, summary["npv"])]
+        rows += [(name.capitalize(), money, own.get(name, 0.0)) for name in names if own]
+        if has_penalties and view.plan is not None:
+            sign = -1 if view.config.objective.target_volume is None else 1
+            penalty = sign * (summary["penalty"] or 0.0) + 0.0
+            rows.append(("Penalty for missed goals", full_objective_unit(view.config), penalty))
+        figures.append(rows)
+    return _aligned(figures)
+
+
+def totals(views: Sequence[SolveView]) -> list[Measure]:
+    return _aligned([plan_totals(view) for view in views])
+
+
+def by_period(views: Sequence[SolveView], timeline: Timeline) -> dict[str, list[Measure]]:
+    """For each amount's heading, a measure for each step of the timeline."""
+    found: dict[str, list[Measure]] = {}
+    for at, view in enumerate(views):
+        for column in period_amounts(view).values() if view.plan is not None else ():
+            blank = [Measure(column.name, column.unit, [None] * len(views)) for _ in timeline.spans]
+            measures = found.setdefault(column.heading, blank)
+            for step, value in zip(timeline.steps[at][1:], column.values, strict=True):
+                measures[step - 1].values[at] = value
+    return found
+
+
+@dataclass(frozen=True)
+class RuleStanding:
+    """One rule in one plan."""
+
+    verdict: str
+    margin: float | None
+    unit: str
+    message: str
+    violations: int
+    penalty: float
+
+
+def _standing(view: SolveView, findings: list[Finding]) -> RuleStanding:
+    key, verdicts = findings[0].key, {one.verdict for one in findings}
+    worst_first = (rule_findings.BROKEN, rule_findings.MISSED, findings[0].verdict)
+    return RuleStanding(
+        next(verdict for verdict in worst_first if verdict in verdicts),
+        min((one.margin for one in findings if one.margin is not None), default=None),
+        findings[0].unit,
+        "; ".join(one.message for one in findings),
+        sum(violation["rule"] == key for violation in view.summary["violations"]),
+        fsum(miss["penalty"] for miss in view.summary["misses"] if miss["rule"] == key),
+    )
+
+
+@dataclass(frozen=True)
+class RuleRow:
+    key: str
+    name: str
+    plans: list[RuleStanding | None]
+
+
+def rules(views: Sequence[SolveView]) -> list[RuleRow]:
+    rows: dict[str, RuleRow] = {}
+    for at, view in enumerate(views):
+        by_key: dict[str, list[Finding]] = {}
+        for finding in rule_findings.tightest(view):
+            by_key.setdefault(finding.key, []).append(finding)
+        for key, findings in by_key.items():
+            row = rows.setdefault(key, RuleRow(key, findings[0].name, [None] * len(views)))
+            row.plans[at] = _standing(view, findings)
+    return list(rows.values())

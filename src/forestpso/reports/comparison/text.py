@@ -1,0 +1,46 @@
+"""A comparison, for the terminal."""
+
+from forestpso.base.errors import counted, listing
+from forestpso.reports.comparison.comparing import Comparison
+from forestpso.reports.comparison.stand_changes import KINDS
+from forestpso.reports.comparison.tables import figure_table, period_tables
+from forestpso.reports.wording import STATUS_MEANINGS
+
+
+def _changes(changes: dict[str, str] | None) -> str:
+    if changes is None:
+        return ""
+    stands = {kind: [name for name in changes if changes[name] == kind] for kind in KINDS}
+    lines = [f"     {kind}: {listing(names, 6)}" for kind, names in stands.items() if names]
+    return "\n".join([f"; {counted(len(changes), 'stand')} changed", *lines])
+
+
+def _plans(comparison: Comparison) -> str:
+    plans = zip(comparison.names, comparison.views, [None, *comparison.changes], strict=True)
+    return "\n".join(
+        f"{name}: {STATUS_MEANINGS[view.summary['status']]}{_changes(changes)}"
+        for name, view, changes in plans
+    )
+
+
+def _by_plan(title: str, rows: dict[str, list[str]]) -> str:
+    lines = [title]
+    for name, texts in rows.items():
+        lines += [f"  {name}", *(f"    {n}. {text}" for n, text in enumerate(texts, 1) if text)]
+    return "\n".join(lines) if rows else ""
+
+
+def comparison_text(comparison: Comparison) -> str:
+    assumptions = {one.name: one.texts for one in comparison.assumptions}
+    rules = {
+        rule.name: [f"{one.verdict}: {one.message}" if one else "" for one in rule.plans]
+        for rule in comparison.rules
+        if any(one != rule.plans[0] for one in rule.plans)
+    }
+    parts = [
+        _plans(comparison),
+        _by_plan("Assumptions that differ", assumptions) or "The assumptions are the same.",
+    ]
+    for heading, volumes in list(period_tables(comparison).items())[:1]:
+        parts += [figure_table(comparison).plain(""), volumes.plain(heading)]
+    return "\n\n".join(filter(None, [*parts, _by_plan("Rules, where they differ", rules)]))
