@@ -4,7 +4,9 @@ import pytest
 
 from support import PAPER, cli, cli_json, four_stands, rows_of
 from support.layers import boxes_in_a_row, write_layer
+from support.results import UNDISCOUNTED, cuts, mapped_stands, verified
 
+pytestmark = pytest.mark.usefixtures("without_drawing")
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
 
 
@@ -25,26 +27,38 @@ def browser():
 
 
 @pytest.fixture
-def report(browser, tmp_path):
-    """Opens a solve's report, and checks that it made no error and no request."""
+def opened(browser, tmp_path):
+    """Opens a folder's page, and checks that it made no error and no request."""
     page, trouble, path = browser.new_page(), [], tmp_path / "out" / "report.html"
     page.on("console", lambda message: trouble.append(message.text))
     page.on("pageerror", lambda error: trouble.append(error))
     page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
 
-    def open_report(config, *flags):
-        cli("solve", config, "--out", "out", *flags)
-        cli_json("report", "out")
+    def open_page(*command):
+        cli_json(*command)
         page.goto(path.as_uri())
-        return page, rows_of(tmp_path / "out" / "plan.csv")
+        return page
 
-    yield open_report
+    yield open_page
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
     page.close()
     assert trouble == []
 
 
-def fills(page):
-    return page.eval_on_selector_all("#map path", "all => all.map(one => one.getAttribute('fill'))")
+@pytest.fixture
+def report(opened, tmp_path):
+    def open_report(config, *flags):
+        cli("solve", config, "--out", "out", *flags)
+        return opened("report", "out"), rows_of(tmp_path / "out" / "plan.csv")
+
+    return open_report
+
+
+def fills(page, frame="#map"):
+    return page.eval_on_selector_all(
+        f"{frame} path", "all => all.map(one => one.getAttribute('fill'))"
+    )
 
 
 def details(page):
@@ -69,12 +83,12 @@ def test_the_slider_shows_each_period_and_a_stand_its_row(report):
     assert fills(page) != whole_plan
     assert len(set(fills(page))) == len({row["regime"] for row in plan})
     page.locator("#map path").nth(41).hover()
-    assert details(page) == plan[41]
+    assert details(page)["Stand"] == plan[41]["stand"]
+    assert details(page)["Clearcut in year"] == (plan[41]["harvest_period"] or "–")
+    assert details(page)["Volume cut (ton)"] == f"{float(plan[41]['volume']):,.0f}"
     page.locator("#map path").nth(7).click()
     page.locator("h1").hover()
-    assert details(page) == plan[7]
-    page.set_viewport_size({"width": 360, "height": 700})
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert details(page)["Stand"] == plan[7]["stand"]
 
 
 def test_markup_in_a_name_shows_as_text(report, tmp_path):
@@ -86,7 +100,7 @@ def test_markup_in_a_name_shows_as_text(report, tmp_path):
     page, _ = report(four_stands(tmp_path, settings, stands=None, adjacency=None))
     for name in names:
         page.fill("#find", name)
-        assert details(page)["stand"] == name
+        assert details(page)["Stand"] == name
         assert name in page.locator(".warning").first.text_content()
     assert page.locator("b").count() == 0
 
@@ -131,5 +145,91 @@ def test_the_slider_shows_later_rotations_blocks_and_earlier_openings(report, tm
     ]
     page.select_option("#colouring", "Second harvest period")
     assert (len(set(fills(page))), page.locator("#blocks g").count()) == (2, 0)
-    page.set_viewport_size({"width": 360, "height": 700})
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def column(page, table, at=0):
+    return page.locator(f"{table} tbody tr:visible > :nth-child({at + 1})").all_text_contents()
+
+
+def test_the_schedule_is_searched_sorted_and_printed_whole(opened, tmp_path):
+    names = [f"Ås {number}" for number in range(1, 31)]
+    stands = [["stand", "area", "age", "yield_class"]]
+    stands += [[name, 50 * number, 30, "fir"] for number, name in enumerate(names, 1)]
+    config = four_stands(tmp_path, {"economics": UNDISCOUNTED}, stands=stands, adjacency=None)
+    verified(config, cuts("2-1" + "-" * 27, names), "out")
+    page = opened("report", "out")
+    assert column(page, "#stands") == names[:25]
+    page.emulate_media(media="print")
+    assert (column(page, "#stands"), page.locator("#search").is_visible()) == (names, False)
+    page.emulate_media(media="screen")
+    page.click("#more")
+    for heading, first_two in [
+        ("Area", ["Ås 1", "Ås 2"]),
+        ("Area", ["Ås 30", "Ås 29"]),
+        ("Clearcut", ["Ås 3", "Ås 1"]),
+        ("Clearcut", ["Ås 1", "Ås 3"]),  # blanks stay last
+        ("Stand", ["Ås 1", "Ås 2"]),
+    ]:
+        page.locator("#stands thead button", has_text=heading).click()
+        assert column(page, "#stands")[:2] == first_two
+    page.fill("#search", "as 3")
+    assert column(page, "#stands") == ["Ås 3", "Ås 13", "Ås 23", "Ås 30"]
+    page.select_option("#cut-in", "1")
+    assert column(page, "#stands") == ["Ås 3"]
+    assert page.locator("#stand-count").text_content().startswith("1 of 30 stands")
+    # 150 acres give 70 tons each in period 1, and 50 acres 90 each in period 2.
+    assert column(page, "#periods", 1) == ["10,500", "4,500"]
+    assert column(page, "#periods", 5) == ["−7,500", "−2,500"]
+
+
+def test_the_map_has_a_true_scale_names_when_zoomed_and_marks_on_faults(opened, tmp_path):
+    names = [f"{'a long name ' * 3}{letter}" for letter in "ABCD"]
+    verified(mapped_stands(tmp_path, names=names), cuts("22-1", names), "out")
+    page = opened("report", "out")
+
+    def scale_is_true():
+        bar, stand = page.locator(".scale div").first, page.locator("#map path").first
+        metres = 100 * bar.bounding_box()["width"] / stand.bounding_box()["width"]
+        return metres == pytest.approx(float(bar.text_content().removesuffix(" m")), rel=0.02)
+
+    assert scale_is_true() and page.get_by_label("North is up").is_visible()
+    assert page.locator(".names span").count() == 0
+    page.locator("#stands tbody th").nth(2).click()
+    page.click("#zoom-in", click_count=2)
+    assert page.locator(".names span").all_text_contents() == [names[2]]
+    assert scale_is_true()
+
+    assert page.locator("#stands .fault th").all_text_contents() == names[:2]
+    assert page.locator("#periods .fault th").all_text_contents() == ["2"]
+    for period, marked in (("0", 2), ("1", 0), ("2", 2)):
+        page.locator("#period").fill(period)
+        assert page.locator(".edge").get_attribute("d").count("M") == marked
+    assert "Broken in it: Green-up between neighbours" in page.locator(".map-note").text_content()
+
+
+def test_compared_maps_share_their_colours_and_zoom_and_take_any_plan(opened, tmp_path):
+    config = mapped_stands(tmp_path)
+    verified(config, cuts("-1-2"), "a")
+    verified(config, cuts("-2-2"), "b")
+    verified(mapped_stands(tmp_path / "f", names=list("WXYZ")), cuts("2---", "WXYZ"), "other")
+    verified(four_stands(tmp_path / "g"), cuts("----"), "unmapped")
+    page = opened("compare", "a", "b", "other", "unmapped", "b", "--out", "out")
+    page.uncheck("#fade")
+    none, first, _, second = fills(page)
+    assert fills(page, "#map-2") == [none, second, none, second] != fills(page)
+    assert fills(page, "#map-3") == [second, none, none, none]
+    assert page.locator(".map-note").last.text_content() == "Its stands have no polygons."
+    page.check("#fade")
+    assert [fill.startswith("rgb") for fill in fills(page, "#map-2")] == [True, False, True, True]
+    page.fill("#find", "B")
+    assert page.locator("#details tr", has_text="Clearcut").inner_text().split("\t")[1:] == [
+        "1",
+        "2",
+    ]
+    whole = page.get_attribute("#map", "viewBox")
+    page.click("#zoom-in")
+    assert page.get_attribute("#map", "viewBox") == page.get_attribute("#map-2", "viewBox") != whole
+    page.locator(".plan-choice").last.select_option("1. a")
+    assert fills(page, "#map-4")[1] == first
+    page.evaluate("planMaps.show(3, 0)")
+    assert not page.locator("#map").is_visible()

@@ -12,6 +12,7 @@ from forestpso.reports.wording import objective_label
 
 from support import SETTINGS, cli, cli_json, four_stands, write_case
 
+pytestmark = pytest.mark.usefixtures("without_drawing")
 STANDS = """stand,area,age,yield_class,district
 A,10,20,fir,<i>north
 B,20,30,fir,=south

@@ -13,7 +13,15 @@ def test_a_report_needs_only_its_folder_and_writes_its_figures(tmp_path):
     shutil.rmtree("forest")
     shutil.move("out", "moved")
     cli_json("report", "moved")
-    for name in ("map-period", "map-regime", "volume", "ages", "convergence"):
+    for name in (
+        "map-period",
+        "map-regime",
+        "volume",
+        "ages",
+        "age-history",
+        "standing",
+        "convergence",
+    ):
         assert (tmp_path / f"moved/figures/plan-{name}.pdf").read_bytes().startswith(b"%PDF")
         assert (tmp_path / f"moved/figures/plan-{name}.png").read_bytes().startswith(b"\x89PNG")
 
@@ -23,7 +31,7 @@ def test_without_geometry_the_page_says_how_to_get_a_map(tmp_path):
     cli_json("report", "out")
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert "There is no map" in page
-    assert "<script" not in page
+    assert 'id="map"' not in page
 
 
 def test_a_solve_without_a_plan_reports_why(tmp_path):

@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import click
@@ -12,9 +13,14 @@ def report(console: Console, folder: Path) -> None:
 
     DIR is the folder of a solve, a sweep or the tables. The page is one file, which opens offline.
     """
-    from forestpso.reports.page import write_report
+    # Nearly all that is made lives to the end, so looking for garbage would only add a tenth.
+    gc.disable()
+    try:
+        from forestpso.reports.page import write_report
 
-    written = write_report(folder)
+        written = write_report(folder)
+    finally:
+        gc.enable()
     console.warn(written.warnings)
     workbook = f" and {written.workbook}" if written.workbook else ""
     figures = (

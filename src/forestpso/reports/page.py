@@ -1,12 +1,11 @@
 """What `report` writes: the page, its figures, and the workbook of a plan."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from forestpso.base.errors import InputError, counted
-from forestpso.base.output_folder import OutputFolder
+from forestpso.base.output_folder import Files, OutputFolder
 from forestpso.base.staging import undo_abandoned_writes
 from forestpso.experiments.paper import Replication
 from forestpso.experiments.record import read_record
@@ -33,7 +32,7 @@ from forestpso.reports.maps.plan_maps import PlanMaps
 from forestpso.reports.plan_workbook import plan_workbook
 from forestpso.reports.rendering import figure_files, page_text
 from forestpso.reports.solve_facts import solve_facts
-from forestpso.reports.solve_view import read_solve_view
+from forestpso.reports.solve_view import SolveView, read_solve_view
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,6 @@ class Content:
     charts: list[Chart]
     print_only: list[Chart] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    workbook: bytes | None = None
 
 
 @dataclass(frozen=True)
@@ -54,8 +52,7 @@ class Written:
     warnings: list[str]
 
 
-def _solve_content(folder: Path) -> Content:
-    view = read_solve_view(folder)
+def _solve_content(view: SolveView) -> Content:
     maps, limits = PlanMaps([view]), named_limits(view)
     printed = [
         chart
@@ -63,8 +60,7 @@ def _solve_content(folder: Path) -> Content:
         for chart in printed_maps(outlines, maps.colourings[:2], faults_of(view).of_stand)
     ]
     facts = solve_facts(view, limits) | {"maps": maps.page_data()}
-    charts = plan_charts(view, limits)
-    return Content("solve.html", facts, charts, printed, workbook=plan_workbook(view))
+    return Content("solve.html", facts, plan_charts(view, limits), printed)
 
 
 def _experiment_content(folder: Path) -> Content:
@@ -94,6 +90,19 @@ def _experiment_content(folder: Path) -> Content:
     return Content("experiment.html", facts, charts, warnings=warnings)
 
 
+def _page_and_figures(folder: Path, content: Content) -> Files:
+    figures = figure_files(content.print_only + content.charts)
+    page = page_text(content.template, content.facts, content.charts, folder.resolve().name)
+    return {**figures, PAGE: page}
+
+
+def _write(folder: Path, files: Files, warnings: list[str]) -> Written:
+    notes = OutputFolder(folder, REPORT).write_or_save_elsewhere(files)
+    figures = [folder / name for name in files if name.startswith(FIGURES)]
+    workbook = folder / WORKBOOK if WORKBOOK in files else None
+    return Written(folder / PAGE, workbook, figures, warnings + notes)
+
+
 def write_report(folder: Path) -> Written:
     undo_abandoned_writes(folder)
     undo_abandoned_writes(folder / FIGURES)  # where version 1.0 staged them
@@ -107,20 +116,10 @@ def write_report(folder: Path) -> Written:
         )
         raise InputError(f"{folder}: not the result of solve, sweep or tables; {cause}")
     # A sweep may be reported while it runs. A solve would outdate the page as it is being made.
-    with nullcontext() if (folder / STORE).exists() else locked(folder):
-        return _write_page_and_figures(folder)
-
-
-def _write_page_and_figures(folder: Path) -> Written:
     with house_style():
-        content = (_experiment_content if (folder / STORE).exists() else _solve_content)(folder)
-        files = figure_files(content.print_only + content.charts)
-        page = page_text(content.template, content.facts, content.charts, folder.resolve().name)
-    workbook = {WORKBOOK: content.workbook} if content.workbook else {}
-    notes = OutputFolder(folder, REPORT).write_or_save_elsewhere({**files, **workbook, PAGE: page})
-    return Written(
-        folder / PAGE,
-        folder / WORKBOOK if workbook else None,
-        [folder / name for name in files],
-        content.warnings + notes,
-    )
+        if (folder / STORE).exists():
+            content = _experiment_content(folder)
+            return _write(folder, _page_and_figures(folder, content), content.warnings)
+        with locked(folder), plan_workbook(view := read_solve_view(folder)) as workbook:
+            files = _page_and_figures(folder, _solve_content(view))
+            return _write(folder, {**files, WORKBOOK: workbook()}, [])

@@ -85,12 +85,12 @@ def readable_schedule(view: SolveView, faults: Faults) -> DataTable:
     management = "Prescription" if "prescription" in plan else "Regime"
     columns = [
         Column("Stand", view.stands),
-        *_fault_column(BROKEN_RULES, faults.of_stand, range(len(plan))),
         *amounts_of(area="Area", age="Age at the start"),
         Column(f"Clearcut in {noun}", clearcut_texts(view)),
         Column(f"Thinned in {noun}", thinning_texts(view)),
         Column(management, management_texts(view)),
         *amounts_of(volume=VOLUME_CUT, npv="NPV", ending_age="Age at the end"),
+        *_fault_column(BROKEN_RULES, faults.of_stand, range(len(plan))),
     ]
     return DataTable(columns, faults.of_stand)
 
@@ -148,7 +148,6 @@ def period_table(view: SolveView, faults: Faults, in_full: bool) -> DataTable:
     columns = [Column(period_noun(horizon).title(), periods)]
     if horizon.start_year is not None:
         columns.append(Column("Calendar years", [calendar_years(horizon, at) for at in periods]))
-    columns += _fault_column(BROKEN_RULES, faults.of_period, periods)
     for key, column in period_amounts(view).items():
         if in_full or column.adds_up or column.name == STANDING:
             columns.append(column)
@@ -156,4 +155,5 @@ def period_table(view: SolveView, faults: Faults, in_full: bool) -> DataTable:
             band = view.periods.get(f"{key}_{side}")
             if band is not None and band.notna().any():
                 columns.append(amounts(f"{column.name}, {word} allowed", band, column.unit))
+    columns += _fault_column(BROKEN_RULES, faults.of_period, periods)
     return DataTable(columns, [at for at, one in enumerate(periods) if one in faults.of_period])

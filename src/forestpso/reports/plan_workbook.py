@@ -1,10 +1,14 @@
 """What plan.xlsx holds."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from typing import Any
 
+from forestpso.planning.solving import available_cores
 from forestpso.reports import rule_findings
 from forestpso.reports.assumptions import result_assumptions
+from forestpso.reports.background import in_background
 from forestpso.reports.data_table import Column, DataTable
 from forestpso.reports.faults import faults_of
 from forestpso.reports.plan_tables import period_table, plan_totals, stored_schedule
@@ -19,6 +23,7 @@ from forestpso.reports.wording import (
 from forestpso.reports.xlsx import workbook_bytes
 
 SCHEDULE = "schedule"
+STANDS_WORTH_A_PROCESS = 3_000
 
 
 def _table(
@@ -110,10 +115,15 @@ def _rules(view: SolveView) -> DataTable:
     return _table(decimals, rows, range(len(broken)))
 
 
-def plan_workbook(view: SolveView) -> bytes:
+@contextmanager
+def plan_workbook(view: SolveView) -> Iterator[Callable[[], bytes]]:
+    """Gives the function that returns it. A large one is written meanwhile, on another core."""
     faults = faults_of(view)
     sheets = {"summary": _summary(view), "assumptions": _assumptions(view)}
     if view.plan is not None:
         sheets[SCHEDULE] = stored_schedule(view, faults)
         sheets["periods"] = period_table(view, faults, in_full=True)
-    return workbook_bytes(sheets | {"rules": _rules(view)}, read_back=[SCHEDULE])
+    write = partial(workbook_bytes, sheets | {"rules": _rules(view)}, read_back=[SCHEDULE])
+    is_large = len(view.stands) >= STANDS_WORTH_A_PROCESS and available_cores() > 1
+    with in_background(write) if is_large else nullcontext(write) as finish:
+        yield finish

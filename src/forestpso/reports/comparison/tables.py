@@ -95,11 +95,11 @@ def change_columns(comparison: Comparison) -> Columns:
 
 def changed_stand_table(comparison: Comparison) -> DataTable:
     columns = [Column("Stand", comparison.changed)]
+    for later in range(len(comparison.changes)):
+        columns.append(Column(f"Change in plan {later + 2}", _kinds(comparison, later)))
     for at, view in enumerate(comparison.views):
         if view.plan is None:
             continue
-        if at:
-            columns.append(Column(f"Change in plan {at + 1}", _kinds(comparison, at - 1)))
         management = "Regime" if view.config.data.yields else "Prescription"
         for name, texts in ("Clearcut", clearcut_texts(view)), (management, management_texts(view)):
             columns.append(Column(f"{name} in plan {at + 1}", _of_changed(comparison, view, texts)))

@@ -39,6 +39,8 @@ _COMPRESSION = 2
 """Of zlib. The usual level is slower, and a large forest has many large figures."""
 _SETTINGS: Any = {
     "font.size": 9.5,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
@@ -69,7 +71,7 @@ class Chart:
     def rendered(self, kind: str) -> bytes:
         buffer = io.BytesIO()
         self.figure.savefig(buffer, format=kind, dpi=300, **_SAVING[kind])
-        self.figure.set_layout_engine("none")  # it is laid out now, which is half the work
+        self.figure.set_layout_engine(None)  # it is laid out now, which is half the work
         return buffer.getvalue()
 
 
