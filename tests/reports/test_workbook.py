@@ -48,7 +48,7 @@ def test_each_sheet_has_real_numbers_units_filters_and_frozen_headings(tmp_path)
 
 
 def test_names_stay_text_and_the_schedule_reads_as_the_same_plan(tmp_path):
-    names = ["007", "7", "=1+1", "+A1", "#N/A", "1e3", "2024-03-01", "TRUE", "_x0041_", "Å\x07b"]
+    names = ["007", "7", "=1+1", "+A1", "@A", "1e3", "2024-03-01", "TRUE", "_x0041_", "Å\x07b"]
     rows = [["stand", "prescription", "period", "volume", "npv"]]
     rows += [[name, choice, 1, 5, npv] for name in names for choice, npv in (("01", 1), ("=2", 3))]
     stands = [["stand", "area"], *([name, 1] for name in names)]
@@ -70,6 +70,7 @@ def test_a_broken_rule_is_listed_and_its_stands_and_period_are_marked(tmp_path):
     marks = [row["broken_rules"] for row in records(book["schedule"])]
     assert marks == ["Green-up between neighbours"] * 2 + [None] * 2
     assert [cell.fill.fill_type for cell in book["periods"]["A"][1:]] == [None, "solid"]
+    assert len(cli_json("verify", "config.yaml", "out/plan.xlsx", status=1)["violations"]) == 1
 
 
 def test_an_edited_workbook_is_kept_by_the_next_report(tmp_path):

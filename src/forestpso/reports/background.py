@@ -31,7 +31,7 @@ def in_background(work: Callable[[], bytes]) -> Iterator[Callable[[], bytes]]:
             )
         except OSError:
             process = None
-        else:
+        if process:
             stack.callback(process.wait)
             stack.callback(process.kill)
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
+from forestpso.base.errors import counted
 from forestpso.planning.solving import available_cores
 from forestpso.reports import rule_findings
 from forestpso.reports.assumptions import result_assumptions
@@ -18,6 +19,7 @@ from forestpso.reports.wording import (
     full_objective_unit,
     objective_name,
     signed_parts,
+    signed_penalty,
     zone_name,
 )
 from forestpso.reports.xlsx import workbook_bytes
@@ -50,16 +52,22 @@ def _summary(view: SolveView) -> DataTable:
     parts = signed_parts(summary["npv_parts"])
     gap = None if summary["gap"] is None else summary["gap"] * 100
     amounts = [
-        ("Violations", len(summary["violations"]) or None, "", "the sheet of rules lists them"),
         ("Objective", summary["objective"], unit, objective_name(config)),
         ("NPV", summary["npv"], money, "net present value"),
         *((name.capitalize(), value, money, "a part of the NPV") for name, value in parts.items()),
-        ("Penalty", summary["penalty"] or None, unit, "for the goals that are missed"),
+        (
+            "Penalty",
+            signed_penalty(config, summary["penalty"]) or None,
+            unit,
+            "for the goals that are missed",
+        ),
         ("Bound", summary["bound"], unit, "no plan that keeps the rules is better"),
         ("Gap", gap, "%", "between the plan and the bound"),
         *((name, value, unit, "") for name, unit, value in plan_totals(view)),
     ]
     meaning = STATUS_MEANINGS[summary["status"]] + "; interrupted" * summary["interrupted"]
+    if violations := len(summary["violations"]):
+        meaning += f"; the sheet of rules lists {counted(violations, 'violation')}"
     rows = [
         ("Status", None, "", f"{summary['status']}: {meaning}"),
         *(row for row in amounts if row[1] is not None),
@@ -69,8 +77,9 @@ def _summary(view: SolveView) -> DataTable:
         rows.append(("Why there is no plan", None, "", summary["conflict"]["message"]))
     if view.plan is not None:
         rows.append(("To change the plan", None, "", _how_to_edit(view)))
-    at_fault = (0, 1) if summary["violations"] else ()
-    return _table({"Item": None, "Value": 2, "Unit": None, "Remark": None}, rows, at_fault)
+    return _table(
+        {"Item": None, "Value": 2, "Unit": None, "Remark": None}, rows, [0] * bool(violations)
+    )
 
 
 def _assumptions(view: SolveView) -> DataTable:

@@ -36,25 +36,17 @@ def _amount(value: float | None) -> str:
 
 
 def _relaxation_text(view: SolveView) -> str:
-    summary, unit = view.summary, objective_unit(view.config)
-    if summary["gap_to_relaxation"] is None:
+    """It leaves the cost of the spatial rules to the table of rules."""
+    summary = view.summary
+    if (gap := summary["gap_to_relaxation"]) is None:
         return ""
-
-    def valued(value: float) -> str:
-        return f"{number(value)} {unit}".rstrip()
-
-    relaxation, objective = summary["relaxation"], summary["objective"]
+    value = f"{number(summary['relaxation'])} {objective_unit(view.config)}".rstrip()
     spatial = {GREEN_UP, MAXIMUM_OPENING, MINIMUM_BLOCK} & {r["rule"] for r in summary["rules"]}
-    text = (
+    return (
         "If each stand could be split between its choices"
         f"{', and there were no rules on neighbours, openings or blocks' * bool(spatial)}, "
-        f"the best plan would give {valued(relaxation)}. "
-    )
-    if summary["gap_to_relaxation"] < 1e-9:
-        return f"{text}This plan gives as much."
-    return (
-        f"{text}This plan is {valued(relaxation - objective)}, or "
-        f"{summary['gap_to_relaxation']:.3%}, below that."
+        f"the best plan would give {value}. "
+        + ("This plan gives as much." if gap < 1e-9 else f"This plan is {gap:.3%} below that.")
     )
 
 

@@ -69,6 +69,11 @@ def signed_parts(npv_parts: dict[str, float]) -> dict[str, float]:
     }
 
 
+def signed_penalty(config: Config, penalty: float | None) -> float:
+    """As it enters the objective."""
+    return (penalty or 0.0) * (-1 if config.objective.target_volume is None else 1) + 0.0
+
+
 def cost_text(cost: dict[str, Any], unit: str) -> str:
     if "per_percent" in cost:
         return f"easing it by 1% is worth about {number(cost['per_percent'])} {unit}".rstrip()

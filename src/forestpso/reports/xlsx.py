@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Collection, Mapping
+import textwrap
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from openpyxl import Workbook
@@ -12,7 +13,8 @@ from openpyxl.utils import get_column_letter
 
 from forestpso.reports.data_table import Column, DataTable
 
-WIDEST = 70
+WIDEST, MOST_LINES, POINTS_PER_LINE = 70, 20, 15
+_BOLD, _WRAPPED = Font("Calibri", 11, bold=True), Alignment(vertical="top", wrap_text=True)
 _HEADING_FILL, _FAULT_FILL = (PatternFill("solid", fgColor=rgb) for rgb in ("E6E6E1", "FBD5C8"))
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -55,30 +57,45 @@ def _filled(cell: Any, value: Any) -> Any:
     return cell
 
 
-def _write_sheet(sheet: Any, table: DataTable, unit_in_cells: bool) -> None:
-    rows, headings = table.rows, []
-    plain: list[Any] = []
-    marked: list[Any] = []
-    for number, column in enumerate(table.columns, 1):
-        width = _width(column, unit_in_cells)
+def _set_up(sheet: Any, widths: list[int], rows: int) -> None:
+    for number, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(number)].width = min(width, WIDEST)
-        style = {
-            "number_format": _number_format(column, unit_in_cells),
-            "alignment": Alignment(vertical="top", wrap_text=width > WIDEST),
-        }
-        # Each row is written as it is added, so one styled cell serves a whole column.
-        plain.append(_cell(sheet, **style))
-        marked.append(_cell(sheet, fill=_FAULT_FILL, **style))
-        wrapped = Alignment(vertical="top", wrap_text=True)
-        heading = _cell(sheet, font=Font(bold=True), fill=_HEADING_FILL, alignment=wrapped)
-        headings.append(_filled(heading, column.name if unit_in_cells else column.heading))
     sheet.freeze_panes = "B2"
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(headings))}{len(rows) + 1}"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{rows + 1}"
     sheet.print_title_rows = "1:1"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.append(headings)
+
+
+def _fit_row(sheet: Any, number: int, texts: Iterable[tuple[Any, int]]) -> None:
+    """To its texts at their widths. Not every spreadsheet does so when it opens the file."""
+    lines = max((len(textwrap.wrap(str(text), width - 4)) for text, width in texts), default=1)
+    if lines > 1:
+        sheet.row_dimensions[number].height = min(lines, MOST_LINES) * POINTS_PER_LINE
+
+
+def _write_sheet(sheet: Any, table: DataTable, unit_in_cells: bool) -> None:
+    rows, columns = table.rows, table.columns
+    widths = [_width(column, unit_in_cells) for column in columns]
+    _set_up(sheet, widths, len(rows))
+    headings = [column.name if unit_in_cells else column.heading for column in columns]
+    _fit_row(sheet, 1, zip(headings, widths, strict=True))
+    style = {"font": _BOLD, "fill": _HEADING_FILL, "alignment": _WRAPPED}
+    sheet.append([_filled(_cell(sheet, **style), heading) for heading in headings])
+
+    # Each row is written as it is added, so one styled cell serves a whole column.
+    styles = [
+        {
+            "number_format": _number_format(column, unit_in_cells),
+            "alignment": _WRAPPED if width > WIDEST else Alignment(vertical="top"),
+        }
+        for column, width in zip(columns, widths, strict=True)
+    ]
+    plain = [_cell(sheet, **style) for style in styles]
+    marked = [_cell(sheet, fill=_FAULT_FILL, **style) for style in styles]
+    wrapped = [at for at, width in enumerate(widths) if width > WIDEST]
     for at, row in enumerate(rows):
+        _fit_row(sheet, at + 2, ((row[column], WIDEST) for column in wrapped))
         if at in table.at_fault:
             sheet.append(list(map(_filled, marked, row)))
         else:

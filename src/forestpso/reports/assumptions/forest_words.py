@@ -6,7 +6,14 @@ from pathlib import PureWindowsPath
 from forestpso.base.errors import counted
 from forestpso.config.problem import Source
 from forestpso.config.schema import Config
-from forestpso.reports.assumptions.statement import Figure, Statement, exact, figures, years
+from forestpso.reports.assumptions.statement import (
+    Figure,
+    Statement,
+    and_list,
+    exact,
+    figures,
+    years,
+)
 from forestpso.reports.periods import calendar_years
 from forestpso.reports.wording import method_name
 
@@ -63,7 +70,10 @@ def contiguity(config: Config) -> Iterator[Statement]:
 
 def units(config: Config) -> Iterator[Statement]:
     area, volume, currency = (value for _, value in config.units)
-    yield Statement("Units", f"Areas are in {area}, volumes in {volume} and money in {currency}.")
+    parts = [f"Areas are in {area}", f"volumes in {volume}"]
+    if config.economics.prices or config.data.prescriptions:
+        parts.append(f"money in {currency}")
+    yield Statement("Units", f"{and_list(parts)}.")
 
 
 def length(config: Config) -> Iterator[Statement]:

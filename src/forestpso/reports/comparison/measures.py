@@ -14,6 +14,7 @@ from forestpso.reports.wording import (
     objective_aim,
     objective_name,
     signed_parts,
+    signed_penalty,
 )
 
 
@@ -60,8 +61,7 @@ def parts(views: Sequence[SolveView]) -> list[Measure]:
         rows = [("NPV", money, summary["npv"])]
         rows += [(name.capitalize(), money, own.get(name, 0.0)) for name in names if own]
         if has_penalties and view.plan is not None:
-            sign = -1 if view.config.objective.target_volume is None else 1
-            penalty = sign * (summary["penalty"] or 0.0) + 0.0
+            penalty = signed_penalty(view.config, summary["penalty"])
             rows.append(("Penalty for missed goals", full_objective_unit(view.config), penalty))
         figures.append(rows)
     return _aligned(figures)
