@@ -1,6 +1,7 @@
 """What one process needs to make any run of an experiment."""
 
 import zlib
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from forestpso.base.files import csv_text
 from forestpso.experiments.design import Setting, run_seed
 from forestpso.experiments.history import improvements, packed
 from forestpso.experiments.store import ERROR, Run
+from forestpso.experiments.warming_up import code_path, warm_up
 from forestpso.model.forest import Forest
 from forestpso.planning.case import Case, make_case
 from forestpso.planning.columns import decision_columns
@@ -28,6 +30,12 @@ class Task(NamedTuple):
     run: int
 
 
+class _Loaded(NamedTuple):
+    case: Case
+    warm: set[Hashable]
+    """The code paths that have run on it."""
+
+
 @dataclass
 class Workload:
     """It is sent to each worker once, and names no file that the worker must open."""
@@ -35,15 +43,15 @@ class Workload:
     settings: dict[str, Setting]
     forests: dict[str, Forest]
     relaxations: dict[tuple[str, Effort], Relaxation]
-    _cases: dict[str, Case] = field(default_factory=dict)
+    _loaded: dict[str, _Loaded] = field(default_factory=dict)
 
-    def _case(self, setting: Setting) -> Case:
+    def _load(self, setting: Setting) -> _Loaded:
         key = setting.problem_key
-        if (case := self._cases.get(key)) is None:
-            case = make_case(setting.config, self.forests[key], [])
-            held = sum(kept.problem.lists.size for kept in list(self._cases.values()))
-            self._cases = {**(self._cases if held < MOST_CHOICES_KEPT else {}), key: case}
-        return case
+        if (loaded := self._loaded.get(key)) is None:
+            loaded = _Loaded(make_case(setting.config, self.forests[key], []), set())
+            held = sum(kept.case.problem.lists.size for kept in list(self._loaded.values()))
+            self._loaded = {**(self._loaded if held < MOST_CHOICES_KEPT else {}), key: loaded}
+        return loaded
 
     def failure(self, task: Task, cause: str) -> Run:
         return Run(
@@ -58,8 +66,11 @@ class Workload:
             update={"seed": seed, "threads": setting.config.threads or 1}
         )
         try:
-            case = replace(self._case(setting), config=config)
-            relaxation = self.relaxations[relaxation_key(setting)]
+            loaded, relaxation = self._load(setting), self.relaxations[relaxation_key(setting)]
+            case = replace(loaded.case, config=config)
+            if code_path(setting) not in loaded.warm:
+                warm_up(case, setting.start, relaxation)
+                loaded.warm.add(code_path(setting))
             result = solve_case(case, start=setting.start, relaxation=relaxation, explain=False)
         except Exception as error:  # whatever it is, the other runs go on
             return self.failure(task, f"{type(error).__name__}: {error}")
