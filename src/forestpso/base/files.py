@@ -61,6 +61,7 @@ def refuse_to_overwrite(outputs: Iterable[Path], inputs: Sequence[Path]) -> None
 def write_texts(folder: Path, texts: Mapping[str, str]) -> None:
     with staged(folder) as scratch:
         for name, text in texts.items():
+            (scratch / name).parent.mkdir(parents=True, exist_ok=True)
             (scratch / name).write_bytes(text.encode())
 
 
