@@ -22,8 +22,8 @@ def forests():
     four_stands(SOUTH.parent, {"pso": {"generations": 3}}, stands=STANDS.replace("B,20", "B,90"))
 
 
-def sweep(*configs, runs=2, out=OUT, status=0):
-    flags = ("--vary", "pso.inertia=0.2,0.5", "--runs", runs, "--jobs", 1, "--out", out)
+def sweep(*configs, runs=2, out=OUT, status=0, jobs=1):
+    flags = ("--vary", "pso.inertia=0.2,0.5", "--runs", runs, "--jobs", jobs, "--out", out)
     return cli_json("sweep", *configs, *flags, status=status)
 
 
@@ -49,7 +49,7 @@ def test_names_are_short_and_tell_configs_apart(paths, names):
 
 
 def test_each_problem_gets_the_runs_that_it_would_get_alone(forests):
-    summary = sweep(NORTH, SOUTH)["summary"]
+    summary = sweep(NORTH, SOUTH, jobs=2)["summary"]
     assert [row["problem"] for row in summary] == ["north", "north", "south", "south"]
     sweep(SOUTH, out="alone")
     together, alone = (
@@ -82,6 +82,13 @@ def test_a_changed_or_missing_problem_is_refused_by_name(forests):
     Path("south/stands.csv").write_text(STANDS.replace("B,20", "B,91"))
     assert "in south, the content of" in sweep(NORTH, SOUTH, status=2)["errors"][0]
     assert contents(OUT) == before
+
+
+def test_a_problem_that_is_there_twice_is_pointed_out(forests):
+    shutil.copytree("north", "copy")
+    ran = cli("sweep", NORTH, "copy/config.yaml", "--runs", 1, "--jobs", 1, "--out", OUT)
+    assert "north and copy state the same problem" in ran.stderr
+    assert [row["problem"] for row in rows_of(OUT / "runs.csv")] == ["north", "copy"]
 
 
 def test_the_faults_of_all_configs_are_listed_before_any_run(forests):

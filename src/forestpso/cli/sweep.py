@@ -41,12 +41,15 @@ def sweep(
 ) -> int:
     """Solve many times over a grid of config values, on one config or several.
 
+    With --vary method=A,B it compares the methods, by their gaps, ranks and paired tests.
     Runs are stored as they finish: the same command resumes, and a higher --runs adds to them.
     Exits with 1 if any run failed or found no plan.
     """
     from forestpso.config.loading import parse_overrides
+    from forestpso.experiments.comparison import compare_methods
     from forestpso.experiments.design import Wish, design_over_problems
     from forestpso.experiments.sweep_settings import grid_of
+    from forestpso.reports.experiment_comparison import comparison_rows, comparison_tables
     from forestpso.reports.experiment_tables import summary_table
 
     wishes = [Wish(overrides, runs) for overrides in grid_of(vary, settings, runs * len(configs))]
@@ -55,6 +58,12 @@ def sweep(
     facts, rows = outline(record, out), record.summary_rows()
     if facts["without_plan"]:
         console.warn([f"{counted(facts['without_plan'], 'run')} found no plan; see runs.csv"])
-    text = f"{summary_table(rows).plain()}\n\nThe files are in {out}\n{common.report_hint(out)}"
-    console.answer(facts | {"summary": rows}, text)
+    facts, tables = facts | {"summary": rows}, [summary_table(rows)]
+    if comparison := compare_methods(record):
+        facts["comparison"] = comparison_rows(comparison)
+        tables += comparison_tables(comparison)
+    elif len({setting.config.method for setting in design.settings}) > 1:
+        console.warn(["the methods are not compared, as they share no problem and seed"])
+    text = "\n\n".join(table.plain() for table in tables)
+    console.answer(facts, f"{text}\n\nThe files are in {out}\n{common.report_hint(out)}")
     return common.NO_PLAN if facts["failed"] or facts["without_plan"] else common.SUCCESS

@@ -96,6 +96,15 @@ class Design:
     inputs: list[Path]
     quick: bool = False
 
+    @property
+    def idle_keys(self) -> dict[str, list[str]]:
+        """Where a sweep varies the method: for each, the varied keys that do not steer it."""
+        keys = self.settings[0].label
+        if self.kind != "sweep" or "method" not in keys:
+            return {}
+        methods = dict.fromkeys(setting.config.method for setting in self.settings)
+        return {m: [key for key in keys if idle_key_warnings([key], {m})] for m in methods}
+
 
 def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
@@ -184,6 +193,10 @@ def design_over_problems(
         for warning in part.warnings:
             everywhere = all(warning in other.warnings for other in parts.values())
             findings.warn(warning if everywhere else f"in {name}, {warning}")
+    first_of: dict[str, str] = {}
+    for name, part in parts.items():
+        if (first := first_of.setdefault(repr(list(part.forests)), name)) != name:
+            findings.warn(f"{first} and {name} state the same problem, which is counted twice")
     return Design(
         kind,
         [setting for part in parts.values() for setting in part.settings],

@@ -124,6 +124,8 @@ class Store:
         versions |= {name: version(name) for name in _LIBRARIES}
         known = self.about.get("versions", [])
         about = {"kind": design.kind, "quick": design.quick, "folder": str(self.folder.resolve())}
+        if design.idle_keys:  # a report may be made without the methods at hand
+            about["idle_keys"] = design.idle_keys
         with self.database:
             self.database.execute("BEGIN")  # sqlite3 would not begin one for ALTER TABLE
             if self.format == 1:

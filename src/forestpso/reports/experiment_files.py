@@ -1,14 +1,17 @@
 """The files that a sweep and the tables write beside their store."""
 
+import re
 from dataclasses import asdict
 
 from forestpso.base.errors import InputError
 from forestpso.base.files import text_hash
 from forestpso.base.output_folder import OutputFolder
+from forestpso.experiments.comparison import compare_methods
 from forestpso.experiments.findings import findings
 from forestpso.experiments.paper import Replication
 from forestpso.experiments.record import Record, read_record
 from forestpso.experiments.store import Store
+from forestpso.reports.experiment_comparison import comparison_files
 from forestpso.reports.experiment_tables import controls_table, findings_table, paper_table
 from forestpso.reports.result_files import json_text
 from forestpso.reports.text_tables import TextTable, rows_as_csv
@@ -49,13 +52,20 @@ def _texts(record: Record) -> dict[str, str]:
                 f"{name}.md": table.markdown(),
                 f"{name}.tex": table.latex(),
             }
-    return texts
+    return texts | (comparison_files(comparison) if (comparison := compare_methods(record)) else {})
+
+
+def _as_version_1_wrote(name: str, text: str) -> str:
+    return re.sub(r"\\(top|mid|bottom)rule", r"\\hline", text) if name.endswith(".tex") else text
 
 
 def recognise_earlier_files(store: Store, folder: OutputFolder) -> None:
     """In a folder without a list, a file is ours if the store gives the same text again."""
     if not folder.is_listed and (record := read_record(store)).groups:
-        folder.recognised = {name: text_hash(text) for name, text in _texts(record).items()}
+        folder.recognised = {
+            name: text_hash(_as_version_1_wrote(name, text))
+            for name, text in _texts(record).items()
+        }
 
 
 def write_experiment(record: Record, folder: OutputFolder) -> list[str]:

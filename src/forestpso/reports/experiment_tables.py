@@ -6,7 +6,7 @@ from forestpso.config.schema import Config
 from forestpso.experiments.findings import Finding
 from forestpso.experiments.paper import PAPER_OPTIMUM, TITLES, Replication
 from forestpso.experiments.record import STATISTICS, Record
-from forestpso.reports.text_tables import TextTable, number, plain_value
+from forestpso.reports.text_tables import TextTable, number, p_text, plain_value
 from forestpso.reports.wording import objective_label
 
 _STATISTIC_HEADINGS = ["Maximum", "Minimum", "Average", "Std. dev."]
@@ -102,9 +102,6 @@ def controls_table(replication: Replication) -> TextTable:
 
 
 def findings_table(replication: Replication, findings: list[Finding]) -> TextTable:
-    def p_text(p_value: float | None) -> str:
-        return "<0.001" if p_value is not None and p_value < 0.001 else number(p_value, ".3f")
-
     cells = [
         [
             finding.claim,

@@ -7,13 +7,16 @@ from typing import Any
 from forestpso.base.errors import InputError, counted
 from forestpso.base.output_folder import Files, OutputFolder
 from forestpso.base.staging import undo_abandoned_writes
+from forestpso.experiments.comparison import compare_methods
 from forestpso.experiments.paper import Replication
 from forestpso.experiments.record import read_record
 from forestpso.experiments.store import STORE, open_store
+from forestpso.reports.experiment_comparison import comparison_tables, problem_tables
 from forestpso.reports.experiment_files import replication_tables
 from forestpso.reports.experiment_tables import summary_table, sweep_objective
 from forestpso.reports.faults import faults_of
 from forestpso.reports.figures.experiment_charts import replication_charts, sweep_charts
+from forestpso.reports.figures.method_charts import method_charts
 from forestpso.reports.figures.plan_charts import plan_charts
 from forestpso.reports.figures.plan_map import printed_maps
 from forestpso.reports.figures.style import Chart, house_style
@@ -86,8 +89,12 @@ def _experiment_content(folder: Path) -> Content:
         title, charts = "Sweep", sweep_charts(record)
         heading = f"{sweep_objective(record)}, by setting"
         tables = [replace(summary_table(record.summary_rows()), title=heading)]
+    folded = []
+    if comparison := compare_methods(record):
+        title, charts = "Comparison of methods", method_charts(comparison) + charts
+        tables, folded = comparison_tables(comparison), tables + problem_tables(comparison)
     facts = {"title": title, "tables": tables, "record": record, "warnings": warnings}
-    return Content("experiment.html", facts, charts, warnings=warnings)
+    return Content("experiment.html", facts | {"folded": folded}, charts, warnings=warnings)
 
 
 def _page_and_figures(folder: Path, content: Content) -> Files:

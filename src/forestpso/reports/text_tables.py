@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,8 +17,16 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "≥": r"$\geq$",
     "φ": r"$\phi$",
     "–": "--",
+    "χ": r"$\chi$",
+    "²": "$^2$",
+    "|": r"\textbar{}",
+    '"': "''",
+    # At the start of a row, these would be read as an option of the line break before it.
+    "[": "{[}",
+    "*": "{*}",
+    "\n": " ",
 }
-_NUMERIC = re.compile(r"[-+<]?[\d,.]+(e[-+]\d+)?%?( to [-+]?[\d,.]+)?|–")
+_NUMERIC = re.compile(r"[-+<]?[\d,.]+(e[-+]\d+)?%?( to [-+]?[\d,.]+|/\d+| \(\d+/\d+\))?|–")
 
 
 def plain_value(value: Any) -> Any:
@@ -38,17 +46,32 @@ def number(value: float | None, form: str = ",.0f") -> str:
     return format(value, ".4g" if form == ",.0f" and 0 < abs(value) < 100 else form)
 
 
+def p_text(p_value: float | None) -> str:
+    return "<0.001" if p_value is not None and p_value < 0.001 else number(p_value, ".3f")
+
+
 @dataclass(frozen=True)
 class TextTable:
     title: str
     header: list[str]
     rows: list[list[str]]
     note: str = ""
+    bold: frozenset[tuple[int, int]] = frozenset()
+    """Cells, by row and column."""
 
     @property
     def numeric(self) -> list[bool]:
         return [
             all(_NUMERIC.fullmatch(row[at]) for row in self.rows) for at in range(len(self.header))
+        ]
+
+    def _marked_up(self, escaped: Callable[[str], str], in_bold: str) -> list[list[str]]:
+        return [
+            [
+                in_bold % escaped(cell) if (row, column) in self.bold else escaped(cell)
+                for column, cell in enumerate(cells)
+            ]
+            for row, cells in enumerate(self.rows)
         ]
 
     def plain(self) -> str:
@@ -64,18 +87,17 @@ class TextTable:
         return "\n".join(filter(None, [self.title, *body, self.note]))
 
     def markdown(self) -> str:
-        def line(cells: list[str]) -> str:
-            return (
-                "| "
-                + " | ".join(re.sub(r"([|\\*`\[]|<(?=[a-zA-Z/]))", r"\\\1", c) for c in cells)
-                + " |"
-            )
+        def escaped(text: str) -> str:
+            return re.sub(r"([|\\*`\[]|<(?=[a-zA-Z/]))", r"\\\1", text).replace("\n", " ")
+
+        def line(cells: Iterable[str]) -> str:
+            return f"| {' | '.join(cells)} |"
 
         rule = "|" + "|".join("---:" if numeric else "---" for numeric in self.numeric) + "|"
-        table = "\n".join([line(self.header), rule, *map(line, self.rows)])
-        return (
-            "\n\n".join(filter(None, [self.title and f"**{self.title}**", table, self.note])) + "\n"
-        )
+        body = map(line, self._marked_up(escaped, "**%s**"))
+        table = "\n".join([line(map(escaped, self.header)), rule, *body])
+        title = self.title and f"**{escaped(self.title)}**"
+        return "\n\n".join(filter(None, [title, table, escaped(self.note)])) + "\n"
 
     def latex(self) -> str:
         def escaped(text: str) -> str:
@@ -89,11 +111,11 @@ class TextTable:
             r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
             rf"\caption{{{escaped(f'{self.title}. {self.note}')}}}",
             rf"\begin{{tabular}}{{{''.join('r' if numeric else 'l' for numeric in self.numeric)}}}",
-            r"\hline",
+            r"\toprule",
             " & ".join(map(stacked, self.header)) + r" \\",
-            r"\hline",
-            *(" & ".join(map(escaped, row)) + r" \\" for row in self.rows),
-            r"\hline",
+            r"\midrule",
+            *(" & ".join(row) + r" \\" for row in self._marked_up(escaped, r"\textbf{%s}")),
+            r"\bottomrule",
             r"\end{tabular}",
             r"\end{table}",
         ]
