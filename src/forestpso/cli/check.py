@@ -20,6 +20,7 @@ _FEASIBILITY = {
     False: "no plan exists",
     None: "not settled in the time allowed; raise --time-limit, or run solve",
 }
+_NO_CUT = "nothing can be cut: the only plan is the empty one"
 
 
 def _some(stands: list[str]) -> str:
@@ -39,7 +40,7 @@ def _text(facts: dict[str, Any], area: str, volume: str) -> str:
         * (facts["paths"] > facts["choices"]),
         ("Isolated", _some(facts["isolated_stands"])),
         ("Can never be clearcut", _some(facts["never_clearcut"])),
-        ("Rules", _FEASIBILITY[facts["feasible"]]),
+        ("Rules", _NO_CUT if facts["only_the_empty_plan"] else _FEASIBILITY[facts["feasible"]]),
     ]
     parts = [labelled(lines)]
     if classes := facts["age_classes"]:
@@ -71,7 +72,8 @@ def _text(facts: dict[str, Any], area: str, volume: str) -> str:
 def check(console: Console, config: Path, time_limit: float, assignments: tuple[str, ...]) -> int:
     """Validate the inputs and describe the problem.
 
-    If the rules admit no plan, names those in conflict and how far one must move.
+    If the rules admit no plan, names those in conflict and how far one must move. Also says
+    if they admit only the plan that cuts nothing.
     """
     from forestpso.api import load
     from forestpso.config.loading import parse_overrides

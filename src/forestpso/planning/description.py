@@ -11,6 +11,7 @@ from forestpso.model.projection import polygons_in_metres, square_metres_per
 from forestpso.model.uncuttable import clearcut_periods
 from forestpso.planning.case import Case
 from forestpso.planning.diagnosis.conflict import Conflict, diagnose
+from forestpso.planning.diagnosis.empty_plan import why_nothing_is_cut
 from forestpso.planning.diagnosis.oracle import Oracle
 from forestpso.planning.solving import solve_case
 from forestpso.solvers.stopping import Stop
@@ -42,6 +43,11 @@ def _age_classes(case: Case) -> list[dict[str, float]]:
     ]
 
 
+def _has_no_cuts(case: Case) -> bool:
+    typical = case.problem.lists.sample_choices
+    return not typical.total_volume.any() and not typical.clearcuts.nnz
+
+
 def _unit_warnings(case: Case) -> list[str]:
     forest, config, problem = case.forest, case.config, case.problem
     units, warnings = config.units, []
@@ -70,7 +76,7 @@ def _unit_warnings(case: Case) -> list[str]:
     if forest.age is not None and forest.age.max() > OLDEST_USUAL_AGE:
         warnings.append(f"a stand's age is {forest.age.max():g}; is the column a calendar year?")
     typical = problem.lists.sample_choices
-    if not typical.total_volume.any() and not typical.clearcuts.nnz:
+    if _has_no_cuts(case):
         warnings.append("no stand can be cut at all; check the ages and the minimum harvest age")
     elif (
         isinstance(forest.management, Growth)
@@ -88,8 +94,8 @@ def _unit_warnings(case: Case) -> list[str]:
     return warnings
 
 
-def _feasibility(case: Case, stop: Stop) -> tuple[bool | None, Conflict | None]:
-    oracle = Oracle(case, stop)
+def _feasibility(oracle: Oracle) -> tuple[bool | None, Conflict | None]:
+    case, stop = oracle.case, oracle.stop
     verdict = oracle.ask(oracle.problem(oracle.demands))
     if verdict.infeasible:
         return False, diagnose(case, stop, proven=True)
@@ -105,7 +111,8 @@ def describe(case: Case, stop: Stop) -> dict[str, Any]:
     isolated: Any = (
         np.setdiff1d(np.arange(problem.stands), forest.pairs) if len(forest.pairs) else []
     )
-    feasible, conflict = _feasibility(case, stop)
+    feasible, conflict = _feasibility(oracle := Oracle(case, stop))
+    empty = why_nothing_is_cut(oracle) if feasible and not _has_no_cuts(case) else None
     inventory = forest.initial_inventory
     return {
         "stands": problem.stands,
@@ -121,6 +128,7 @@ def describe(case: Case, stop: Stop) -> dict[str, Any]:
         "isolated_stands": forest.names(np.asarray(isolated, int)),
         "never_clearcut": forest.names(np.flatnonzero(~cuts)),
         "feasible": feasible,
+        "only_the_empty_plan": bool(empty or (feasible and _has_no_cuts(case))),
         "conflict": asdict(conflict) if conflict else None,
-        "warnings": case.warnings + _unit_warnings(case),
+        "warnings": case.warnings + _unit_warnings(case) + ([empty] if empty else []),
     }

@@ -8,6 +8,7 @@ import numpy as np
 from forestpso.base.files import csv_of_rows, csv_text
 from forestpso.synthetic import loblolly
 from forestpso.synthetic.landscape import Point, partition, shared_edges
+from forestpso.synthetic.small_forests import fitted_config
 
 EXAMPLE_SEED = 1
 EXAMPLE_STANDS = 100
@@ -77,6 +78,7 @@ def common_files(
 ) -> dict[str, str]:
     rings = _in_degrees(rings)
     pairs = np.array(shared_edges(rings), dtype=int).reshape(-1, 2) + 1
+    config = (files("forestpso.synthetic") / config_name).read_text("utf-8")
     return {
         "stands.csv": csv_text(stands),
         "adjacency.csv": csv_text(
@@ -84,7 +86,7 @@ def common_files(
         ),
         "yields.csv": yields,
         "stands.geojson": _geojson_text(rings, stands),
-        "config.yaml": (files("forestpso.synthetic") / config_name).read_text("utf-8"),
+        "config.yaml": fitted_config(config, len(rings)),
     }
 
 
