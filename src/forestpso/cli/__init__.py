@@ -10,6 +10,7 @@ from forestpso.cli.check import check
 from forestpso.cli.compare import compare
 from forestpso.cli.generate import generate
 from forestpso.cli.importing import importing
+from forestpso.cli.init import init
 from forestpso.cli.recover import recover
 from forestpso.cli.report import report
 from forestpso.cli.solve import solve
@@ -27,6 +28,7 @@ from forestpso.version import __version__
         verify,
         check,
         bound,
+        init,
         generate,
         sweep,
         summarize,

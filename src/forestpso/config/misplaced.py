@@ -11,7 +11,7 @@ from typing import Any
 from forestpso.base.errors import Findings, InputError
 
 
-def _seen_from(folder: Path, path: Path) -> str:
+def seen_from(folder: Path, path: Path) -> str:
     try:
         return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
     except ValueError:  # on another drive
@@ -23,7 +23,7 @@ def refuse_misplaced_argument(name: str, typed: Path, config: Path) -> None:
         raise InputError(
             f"{typed.absolute()}: no such file, but there is {found.resolve()}. The path of {name} "
             "is relative to the working folder, not to the config; write "
-            f"{_seen_from(Path(), found)}"
+            f"{seen_from(Path(), found)}"
         )
 
 
@@ -33,7 +33,7 @@ def _refuse_misplaced_key(key: str, typed: Path, config: Path) -> None:
         raise InputError(
             f"{sought}: no such file, but there is {typed.resolve()}. The path of {key} is "
             "relative to the config, also with --set, not to the working folder; write "
-            f"{_seen_from(config.parent, typed)}"
+            f"{seen_from(config.parent, typed)}"
         )
 
 

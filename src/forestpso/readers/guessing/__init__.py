@@ -1,0 +1,1 @@
+"""Guessing, for `init`, what the columns of a user's own files hold."""

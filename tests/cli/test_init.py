@@ -1,0 +1,158 @@
+"""The config that init writes must read the forest that the files hold."""
+
+import csv
+from datetime import date
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import forestpso
+
+from support import cli, cli_json, shared
+from support.layers import boxes_in_a_row, write_layer
+
+STANDS = "stand,area,age,yield_class\nA,10,20,fir\nB,20,30,oak\nC,5,10,fir\n"
+YIELDS = "yield_class,age,volume\nfir,10,20\nfir,50,100\noak,10,10\noak,50,50\n"
+INVENTORY = 10 * 40 + 20 * 30 + 5 * 20
+"""Fir holds twice its age, and oak its age."""
+YEAR = date.today().year
+
+
+def files(stands=STANDS, yields=YIELDS):
+    Path("stands.csv").write_text(stands, "utf-8")
+    Path("yields.csv").write_text(yields, "utf-8")
+    return "stands.csv", "yields.csv"
+
+
+def renamed(text, header):
+    return header + text[text.index("\n") :]
+
+
+def forest_of(*arguments):
+    answer = cli_json("init", *arguments)
+    assert answer["problems"] == []
+    return forestpso.load(answer["config"]).forest
+
+
+@pytest.mark.parametrize(
+    ("stands", "yields"),
+    [
+        (STANDS, YIELDS),
+        (renamed(STANDS, "POLY_ID,GIS_Acres,AGE_2025,CURVE"), renamed(YIELDS, "Site,Yrs,Tons/ac")),
+        (
+            renamed(STANDS, "Bestand,Fläche (ha),Alter,Baumart").replace(",", ";"),
+            renamed(YIELDS, "Baumart,Alter,Vorrat m³/ha"),
+        ),
+        (renamed(STANDS, 'no,"size: #1",age,null'), renamed(YIELDS, 'k,x,"y: ""net"""')),
+        (
+            "Stand list 2025\n\nvol_per_ha,basal_area,stand_area,StandAge,cover,StandNo\n"
+            "1.5,9,10,20,fir,A\n2.5,8,20,30,oak,B\n3.5,7,5,10,fir,C\n",
+            "id,curve_id,age,height,pulp,saw,total\n"
+            "1,fir,10,5,15,5,20\n2,fir,50,25,40,60,100\n3,oak,10,4,10,0,10\n4,oak,50,19,20,30,50\n",
+        ),
+        (
+            f"stand,area,Estab,type\nA,10,{YEAR - 20},fir\n"
+            f"B,20,{YEAR - 30},oak\nC,5,{YEAR - 10},fir",
+            "type,age,gross_vol,merch_vol\nfir,10,25,20\nfir,50,111,100\noak,10,12,10\noak,50,60,50",
+        ),
+        (STANDS, "curve,age_10,age_50\nfir,20,100\noak,10,50\n"),
+        (STANDS, "curve,pulp_10,pulp_50,saw_10,saw_50\nfir,20,50,0,50\noak,10,50,0,0\n"),
+        (renamed(STANDS, "stand,area,age,cover"), "Years,fir,oak\n10,20,10\n50,100,50\n"),
+        (
+            "stand,area,age,clone,site\nA,10,20,k,1\nB,20,30,k,2\nC,5,10,m,1\n",
+            "clone,site,age,v\nk,1,10,20\nk,1,50,100\nk,2,10,10\nk,2,50,50\nm,1,10,20\nm,1,50,90\n",
+        ),
+        (
+            "stand,area,age\nA,10,20\nB,20,30\nC,5,10\n",
+            "StandID,age,vol\nA,10,20\nA,50,100\nB,10,10\nB,50,50\nC,10,20\nC,50,100\n",
+        ),
+        (
+            STANDS,
+            "class,Rx,age,what,vol\nfir,none,50,standing,100\noak,none,50,standing,50\n"
+            "fir,thin,25,standing,50\nfir,thin,25,thinning,9\n",
+        ),
+    ],
+)
+def test_files_as_people_keep_them_give_the_same_forest(stands, yields):
+    forest = forest_of(*files(stands, yields))
+    assert (forest.stands, forest.area.tolist()) == (["A", "B", "C"], [10, 20, 5])
+    assert forest.initial_inventory.sum() == pytest.approx(INVENTORY)
+
+
+def test_guesses_are_marked_and_the_config_solves_from_another_folder():
+    paths = files(renamed(STANDS, "stand,Hectares,age,CURVE"))
+    Path("neighbours.csv").write_text("stand,neighbor\nA,B\n")
+    cli_json("init", *paths, "--out", "my plan")
+    lines = Path("my plan/config.yaml").read_text().splitlines()
+    marked = {line.split("#")[0].strip() for line in lines if "# GUESS" in line}
+    assert marked == {
+        *("area: Hectares", "yield_class: CURVE", "adjacency: ../neighbours.csv"),
+        *("area: ha", "volume: m3", "prices:"),
+    }
+    assert forestpso.solve("my plan/config.yaml", "random").npv > 0
+
+
+@pytest.mark.parametrize(("field", "unit"), [(1.0, "ha"), (2.471, "acre")])
+def test_a_layers_unit_is_that_of_the_field_that_fits_its_polygons(field, unit):
+    columns = {"NAME": list("ABC"), "Shape_Area": [1e4] * 3, "SIZE": [field] * 3}
+    write_layer(Path("map.gpkg"), boxes_in_a_row(3), AGE=[20, 30, 10], SP=["fir"] * 3, **columns)
+    forest = forest_of("map.gpkg", files()[1])
+    assert (forest.stands, forest.area[0], len(forest.pairs)) == (["A", "B", "C"], field, 2)
+    assert forestpso.load("config.yaml").config.units.area == unit
+
+
+def test_one_workbook_may_hold_everything():
+    book = openpyxl.Workbook()
+    book.active.append(["Notes on the stands"])
+    sheets = {"Inventory": STANDS, "Growth": YIELDS, "Neighbours": "stand,neighbor\nA,B"}
+    for name, text in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in csv.reader(text.splitlines()):
+            sheet.append(row)
+    book.save("forest.xlsx")
+    forest = forest_of("forest.xlsx")
+    assert (forest.initial_inventory.sum(), len(forest.pairs)) == (INVENTORY, 1)
+
+
+def test_prescriptions_are_known_from_yields():
+    schedules = "Unit,Rx,Period,Harvest\nA,early,1,5\nA,late,3,9\nB,only,2,4\nC,none,,0\n"
+    forest_of(*files(yields=schedules))
+    assert forestpso.bound("config.yaml").relaxation == pytest.approx(9 + 4)
+
+
+def test_what_is_missing_is_marked_and_set_settles_it():
+    stands = files(renamed(STANDS, "stand,area,q,yield_class"))[0]
+    answer = cli_json("init", stands)
+    assert {key for key, value in answer["guesses"].items() if value is None} == {
+        "data.stands.columns.age",
+        "data.yields",
+    }
+    assert answer["problems"] and Path("config.yaml").read_text().count("# MISSING") == 2
+    flags = "yields.csv", "--set", "data.stands.columns.age=q"
+    assert "--force" in cli("init", stands, *flags).stderr
+    assert forest_of(stands, *flags, "--force").age.tolist() == [20, 30, 10]
+
+
+@pytest.mark.parametrize(
+    ("stands", "flags", "said"),
+    [
+        ("1,10,20\n2,20,30\n", (), "add a row of headers"),
+        ("stand,area\n", (), "no rows under the header"),
+        ("SQLite format 3\x00", (), "import fvs"),
+        (STANDS, ("--out", "yields.csv", "--force"), "this is an input"),
+        (STANDS, ("--set", "horizon.periods=3"), "set the others in the config"),
+        (STANDS, ("--set", "data.stands.shet=a"), "shet"),
+    ],
+)
+def test_bad_input_writes_nothing(stands, flags, said):
+    ran = cli("init", *files(stands), *flags)
+    assert ran.exit_code == 2 and said in ran.stderr
+    assert not Path("config.yaml").exists() and Path("yields.csv").read_text() == YIELDS
+
+
+def test_a_public_layer_and_its_curves():
+    folder = shared("public/tsa24")
+    answer = cli_json("init", folder / "stands.shp", folder / "curve_points_table.csv")
+    assert answer["stands"] == 190
+    assert list(answer["guesses"].values()) == ["curve1", "curve_id", "x", "ha", "m3", ["y"]]
