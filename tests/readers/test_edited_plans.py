@@ -55,7 +55,7 @@ def as_form(rows, form, shapes=None):
         book.save(path)
     else:
         columns = {name: [row[name] for row in rows] for name in header}
-        write_layer(path, shapes or boxes_in_a_row(len(rows)), **columns)
+        write_layer(path, shapes or boxes_in_a_row(len(rows)), layer="plan", **columns)
     return path
 
 
@@ -179,7 +179,7 @@ def edited_layer(folder, change, path="edited.gpkg"):
     change(columns)
     shapes = columns.pop("")
     return write_layer(
-        Path(path), shapes, meta["crs"], **{k: v.tolist() for k, v in columns.items()}
+        Path(path), shapes, meta["crs"], "plan", **{k: v.tolist() for k, v in columns.items()}
     )
 
 
@@ -227,3 +227,13 @@ def test_a_start_may_be_the_layer_in_the_folder_that_is_written(written):
     summary = cli_json("solve", case.file.path, *flags, "--out", "out")
     assert "clearcut_periods was edited" in "".join(summary["warnings"])
     assert read(case, "out/plan.kept.gpkg")[0]["B"] == "4"
+
+
+def test_an_edit_that_was_never_verified_is_not_passed_over(written):
+    shutil.copytree(written[1], "out")
+    shutil.copy(edited_layer(written[1], len), "out/plan.gpkg")  # saved again, unchanged
+    assert cli_json("compare", written[1], "out")["warnings"] == []
+    shutil.copy(edited(written[1], "gpkg", B={"harvest_period": "4"}), "out/plan.gpkg")
+    shutil.copy(edited(written[1], "xlsx", C={"regime": "plain"}), "out/plan.xlsx")
+    layer, workbook = cli_json("compare", written[1], "out")["warnings"]
+    assert "plan.gpkg: the edit to stand B is NOT" in layer and "stand C is NOT" in workbook

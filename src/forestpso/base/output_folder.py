@@ -77,6 +77,11 @@ class OutputFolder:
     def is_listed(self) -> bool:
         return self.kind.name in _read_file_list(self.path)
 
+    def wrote(self, name: str) -> bool:
+        """Whether this file is still as some command wrote it."""
+        listed = _read_file_list(self.path).values()
+        return self._is_unchanged(name, [files.get(name) for files in listed])
+
     def kept_name(self, name: str) -> str:
         """What `write` would call the file of this name if it had to keep it."""
         path = PurePosixPath(name)

@@ -17,9 +17,11 @@ def compare(console: Console, folders: tuple[Path, ...], out: Path | None) -> No
     from forestpso.reports.comparison.comparing import compare_folders
     from forestpso.reports.comparison.text import comparison_text
     from forestpso.reports.folders import CHANGES, PAGE
+    from forestpso.reports.pending_edits import pending_edits
 
     comparison = compare_folders(folders)
-    warnings, ending = comparison.warnings, "For the maps and each changed stand, add --out DIR."
+    warnings = comparison.warnings + [one for folder in folders for one in pending_edits(folder)]
+    ending = "For the maps and each changed stand, add --out DIR."
     if out:
         from forestpso.reports.comparison.files import write_comparison
 

@@ -32,6 +32,7 @@ from forestpso.reports.folders import (
 )
 from forestpso.reports.limit_data import named_limits
 from forestpso.reports.maps.plan_maps import PlanMaps
+from forestpso.reports.pending_edits import LAYER, pending_edits
 from forestpso.reports.plan_workbook import plan_workbook
 from forestpso.reports.rendering import figure_files, page_text
 from forestpso.reports.solve_facts import solve_facts
@@ -129,4 +130,4 @@ def write_report(folder: Path) -> Written:
             return _write(folder, _page_and_figures(folder, content), content.warnings)
         with locked(folder), plan_workbook(view := read_solve_view(folder)) as workbook:
             files = _page_and_figures(folder, _solve_content(view))
-            return _write(folder, {**files, WORKBOOK: workbook()}, [])
+            return _write(folder, {**files, WORKBOOK: workbook()}, pending_edits(folder, [LAYER]))

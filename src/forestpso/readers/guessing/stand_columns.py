@@ -41,8 +41,8 @@ def _holds_names(sample: Sample, header: str) -> bool:
     cells, values = sample.columns[header], sample.numbers(header)
     is_named = sample.geometry is not None and likeness(header, "stand") > likeness("unit", "stand")
     enough = len(cells) / 2 if is_named else len(cells)
-    is_amount = (values % 1).any() and not likeness(header, "stand")
-    is_amount = is_amount or likeness(header, "volume") or _holds_areas(sample, header)
+    has_fractions = (values % 1).any() and not likeness(header, "stand")
+    is_amount = has_fractions or likeness(header, "volume") or _holds_areas(sample, header)
     return all(cells) and len(set(cells)) >= enough and not is_amount
 
 
