@@ -59,11 +59,11 @@ class Sample:
         return [header for header in self.columns if header not in used]
 
     def numbers(self, header: str) -> Array:
-        """Its values, or none if it is not a column of numbers."""
+        """Its values, if most cells are numbers. A slip in the rest is for the readers to name."""
         if header not in self._numbers:
             cells = [c for c in self.columns[header] if not is_missing(c) and not is_error(c)]
             values = [value for value in map(cache(any_number), cells) if value is not None]
-            self._numbers[header] = np.array(values if len(values) >= MOSTLY * len(cells) else [])
+            self._numbers[header] = np.array(values if 2 * len(values) > len(cells) else [])
         return self._numbers[header]
 
     def named_like(self, name: str, fits: Callable[[str], object]) -> list[str]:
