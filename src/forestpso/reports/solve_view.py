@@ -7,6 +7,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from forestpso.base.errors import Findings, InputError
@@ -25,6 +26,7 @@ from forestpso.readers.stands import read_geometry
 
 PLAN_AMOUNTS = ("area", "age", "ending_age", "volume", "npv")
 _PLAN_COLUMNS = ("stand", "area", "clearcut_periods", "thinning_periods")
+_REMEDY = "`forestpso verify CONFIG PLAN --out DIR` writes a new result for any plan"
 _LATER_KEYS: dict[str, Any] = {
     **dict.fromkeys(("relaxation", "gap_to_relaxation", "penalty", "initial_inventory")),
     "misses": [],
@@ -154,7 +156,9 @@ def _table(path: Path, columns: tuple[str, ...], **options: Any) -> pd.DataFrame
     except ValueError as error:
         raise InputError(f"{path}: damaged ({error})") from error
     if missing := [name for name in columns if name not in table]:
-        raise InputError(f"{path}: no column '{missing[0]}'; it has changed since solve wrote it")
+        raise InputError(
+            f"{path}: no column '{missing[0]}'; it has changed since solve wrote it. {_REMEDY}"
+        )
     return table
 
 
@@ -195,11 +199,10 @@ def _plan(path: Path, solved: Solved) -> pd.DataFrame:
         != solved.summary["plan_hash"]
     ):
         raise InputError(
-            f"{path}: it was edited, so the folder's figures no longer describe it; "
-            "`forestpso verify CONFIG PLAN --out DIR` writes a result for an edited plan"
+            f"{path}: it was edited, so the folder's figures no longer describe it. {_REMEDY}"
         )
     for name in plan.columns.intersection(PLAN_AMOUNTS):
-        if pd.to_numeric(plan[name], errors="coerce").isna().any():
+        if not np.isfinite(pd.to_numeric(plan[name], errors="coerce")).all():
             raise InputError(f"{path}: its column '{name}' has changed since solve wrote it")
     for name in ("clearcut_periods", "thinning_periods"):
         if not all(_is_list_of_periods(c, solved.config.horizon.periods) for c in set(plan[name])):

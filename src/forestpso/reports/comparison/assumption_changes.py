@@ -7,11 +7,11 @@ from typing import Any
 from forestpso.config.loading import flattened
 from forestpso.config.methods import AnnealSettings, HybridSettings, IpSettings, PsoSettings
 from forestpso.config.schema import PROBLEM_KEYS
-from forestpso.reports.assumptions import SEARCH, WORDINGS, Assumption, result_assumptions
+from forestpso.reports.assumptions import SEARCH, WORDINGS, Assumption, config_assumptions
 from forestpso.reports.solve_view import SolveView
 from forestpso.reports.text_tables import plain_value
 
-NOT_GIVEN = "None."
+NOT_GIVEN = "Not given."
 METHOD_SECTIONS = (PsoSettings, IpSettings, AnnealSettings, HybridSettings)
 
 
@@ -61,7 +61,7 @@ def _search_settings(view: SolveView) -> dict[str, str]:
 
 
 def assumption_differences(views: Sequence[SolveView]) -> list[Difference]:
-    stated = [{one.key: one for one in result_assumptions(v.config, v.summary)} for v in views]
+    stated = [{one.key: one for one in config_assumptions(v.config)} for v in views]
     known: dict[str, Assumption] = {key: one for own in stated for key, one in own.items()}
     found = []
     for key, one in sorted(known.items(), key=lambda item: list(WORDINGS).index(item[1].topic)):

@@ -22,6 +22,7 @@ def _facts(comparison: Comparison) -> dict[str, Any]:
     first = comparison.views[0].config
     return {
         "comparison": comparison,
+        "plans_by_text": tables.plans_by_text,
         "meanings": STATUS_MEANINGS,
         "aim": objective_name(first),
         "unit": full_objective_unit(first),

@@ -1,6 +1,7 @@
 """A comparison's tables, for the terminal, the page and changes.csv."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from forestpso.planning.columns import DECIMALS, Columns
@@ -25,10 +26,20 @@ def _side_by_side(names: Sequence[str], measures: Sequence[Measure], decimals: i
     return columns
 
 
+def plans_by_text(texts: Sequence[str]) -> dict[str, str]:
+    """Each text once, with the numbers of the plans that have it."""
+    return {
+        text: ", ".join(str(number) for number, own in enumerate(texts, 1) if own == text)
+        for text in texts
+        if text
+    }
+
+
 def figure_table(comparison: Comparison) -> DataTable:
     repeats_npv = [one.values for one in comparison.objectives]
     parts = [one for one in comparison.parts if one.name != "NPV" or one.values not in repeats_npv]
-    measures = comparison.objectives + parts + comparison.totals
+    objectives = [replace(one, name=f"Objective: {one.name}") for one in comparison.objectives]
+    measures = objectives + parts + comparison.totals
     decimals = fitting_decimals([value for one in measures for value in one.values])
     names = Column("Figure", [with_unit(one.name, one.unit) for one in measures])
     return DataTable([names, *_side_by_side(comparison.names, measures, decimals)])

@@ -3,7 +3,7 @@
 from forestpso.base.errors import counted, listing
 from forestpso.reports.comparison.comparing import Comparison
 from forestpso.reports.comparison.stand_changes import KINDS
-from forestpso.reports.comparison.tables import figure_table, period_tables
+from forestpso.reports.comparison.tables import figure_table, period_tables, plans_by_text
 from forestpso.reports.wording import STATUS_MEANINGS
 
 
@@ -26,7 +26,8 @@ def _plans(comparison: Comparison) -> str:
 def _by_plan(title: str, rows: dict[str, list[str]]) -> str:
     lines = [title]
     for name, texts in rows.items():
-        lines += [f"  {name}", *(f"    {n}. {text}" for n, text in enumerate(texts, 1) if text)]
+        lines.append(f"  {name}")
+        lines += [f"    {plans}. {text}" for text, plans in plans_by_text(texts).items()]
     return "\n".join(lines) if rows else ""
 
 

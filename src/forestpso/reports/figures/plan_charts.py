@@ -83,6 +83,7 @@ def block_chart(view: SolveView, blocks: list[Block]) -> Chart:
         if limit is not None:
             axes.axvline(limit, color=style.INK, linestyle=dashes, label=label)
     axes.set_xlim(0, max(high, areas.max()) * 1.05)
+    axes.set_ylim(0, max(axes.get_ylim()[1], 1))
     axes.xaxis.set_major_formatter(style.thousands())
     axes.locator_params(axis="y", integer=True)
     legend_above(figure)

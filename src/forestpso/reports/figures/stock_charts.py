@@ -51,6 +51,7 @@ def age_history_chart(view: SolveView) -> Chart:
         _period_ends(horizon),
         *areas.values(),
         colors=style.colour_ramp(len(areas), 1, 0),
+        step="mid",
         edgecolor="white",
         linewidth=0.4,
     )

@@ -78,4 +78,5 @@ if (document.getElementById("stands")) {
     });
   }
   update();
+  section.classList.add("ready");
 }
