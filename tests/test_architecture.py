@@ -13,6 +13,7 @@ MAY_IMPORT = {
     "readers": {"base", "config", "model"},
     "woodstock": {"base", "config", "model", "readers"},
     "solvers": {"base", "config", "model"},
+    "rivals": set(),
     "planning": {"base", "config", "model", "readers", "solvers"},
     "experiments": {"base", "config", "model", "readers", "solvers", "planning"},
     "reports": {"base", "config", "model", "readers", "solvers", "planning", "experiments"},

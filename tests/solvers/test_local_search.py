@@ -11,7 +11,7 @@ from forestpso.solvers.annealing.run import AnnealingRun
 from forestpso.solvers.bound.relaxation import Relaxation, relax
 from forestpso.solvers.hybrid import solver as hybrid
 from forestpso.solvers.kernels.blocks import LEAST_SHORTFALL
-from forestpso.solvers.search import Search
+from forestpso.solvers.search import SolveContext
 from forestpso.solvers.stopping import Stop
 
 from support import METHODS, PAPER, QUICK, four_stands, one_cut_each, shared
@@ -21,7 +21,7 @@ from support.reference import random_sample
 
 def assert_incremental_scores_match_the_audit(case, seed):
     problem = case.problem
-    priced = price_problem(problem, Search(seed, Stop(), relax(problem, Stop())))
+    priced = price_problem(problem, SolveContext(seed, Stop(), relax(problem, Stop())))
     tables, layout, run = priced.tables, priced.layout, AnnealingRun(priced, seed)
     if not run.start_from(priced.best_priced):
         assert not forestpso.solve(case, "ip").audit
@@ -85,7 +85,7 @@ def test_a_choices_row_of_effects_does_not_grow_with_the_zones():
         limit = {"by": column, "minimum_age": 30, "min": 1, "penalty": 5}
         problem = forestpso.load(PAPER, {"constraints.limits.old": limit}).problem
         tables = price_problem(
-            problem, Search(1, Stop(), Relaxation(None, np.zeros(len(problem.rows))))
+            problem, SolveContext(1, Stop(), Relaxation(None, np.zeros(len(problem.rows))))
         ).tables
         return len(tables.zones.rule_of_zone), tables.effect.shape[1]
 
@@ -97,8 +97,8 @@ def test_a_problem_with_no_linear_rule_reads_no_stale_memory(tmp_path):
     for seed in range(100):
         stale = [np.full(size, np.nan, kind) for size in range(1, 40) for kind in ("f4", "f8")]
         del stale
-        search = Search(seed, Stop(), Relaxation(None, np.zeros(0)))
-        priced = price_problem(case.problem, search)
+        context = SolveContext(seed, Stop(), Relaxation(None, np.zeros(0)))
+        priced = price_problem(case.problem, context)
         # A, B and D are best cut at once; C is thinned, and cut when it is old enough.
         plan = priced.choices.take(priced.best_priced)
         assert plan.first_clearcut.tolist() == [0, 0, 1, 0]

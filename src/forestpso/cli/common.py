@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from forestpso.base.authors_code import authors_traceback
 from forestpso.base.errors import InputError
 from forestpso.base.hints import shell_words
 from forestpso.base.scratch import remove_abandoned_temporary_folders
@@ -27,6 +28,14 @@ set_option = click.option(
     multiple=True,
     metavar="KEY=VALUE",
     help="Override a config key, such as pso.inertia=0.5. Repeatable.",
+)
+plugin_option = click.option(
+    "--plugin",
+    "plugin_files",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="A Python file with methods of your own. Repeatable.",
 )
 force_option = click.option("--force", is_flag=True, help="Replace files that are already there.")
 
@@ -94,6 +103,9 @@ def command(name: str | None = None) -> Callable[[Callable[..., int | None]], cl
             except Exception as error:
                 if debug:
                     traceback.print_exc()
+                if not isinstance(error, InputError) and (theirs := authors_traceback(error)):
+                    console.fail([f"the method failed:\n{theirs}"])
+                    sys.exit(BAD_INPUT)
                 if isinstance(error, InputError | OSError | MemoryError):
                     console.fail(getattr(error, "problems", [str(error) or "out of memory"]))
                     sys.exit(BAD_INPUT)

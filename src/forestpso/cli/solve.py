@@ -1,4 +1,5 @@
-from contextlib import ExitStack
+import sys
+from contextlib import ExitStack, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +14,7 @@ from forestpso.cli import common
 from forestpso.cli.common import PATH, Console, command, config_argument, set_option
 from forestpso.cli.progress import progress_display
 from forestpso.cli.signals import on_interrupt
-from forestpso.config.method_names import METHODS
+from forestpso.config.registry import BUILT_IN
 from forestpso.solvers.stopping import Stop
 
 if TYPE_CHECKING:
@@ -39,9 +40,10 @@ def _export(case: "Case", path: Path) -> list[str]:
 @config_argument
 @click.option(
     "--method",
-    type=click.Choice(METHODS, case_sensitive=False),
+    metavar=f"[{'|'.join(BUILT_IN)}|NAME]",
     help="hybrid finds the best plans; pso is the paper's swarm, and the default.",
 )
+@common.plugin_option
 @click.option(
     "--seed",
     type=click.IntRange(0),
@@ -66,6 +68,7 @@ def solve(
     start: Path | None,
     out: Path | None,
     export: Path | None,
+    plugin_files: tuple[Path, ...],
     assignments: tuple[str, ...],
     **flags: object,
 ) -> int:
@@ -78,10 +81,12 @@ def solve(
     from forestpso.api import load
     from forestpso.cli.result_text import result_text
     from forestpso.config.loading import parse_overrides
+    from forestpso.config.plugins import load_plugins
     from forestpso.planning.solving import idle_key_warnings, read_start, solve_case
     from forestpso.reports.result_files import result_folder, write_result
     from forestpso.solvers.search import Progress
 
+    load_plugins(plugin_files)
     flags["start"] = start and str(start.absolute())
     overrides = parse_overrides(assignments)
     case = load(config, overrides | {key: v for key, v in flags.items() if v is not None})
@@ -95,6 +100,7 @@ def solve(
     noun = "NPV" if case.config.objective.is_npv else "objective"
     with (
         ExitStack() as claims,
+        redirect_stdout(sys.stderr),  # what a plug-in prints must not spoil --json
         on_interrupt(stop.interrupt),
         progress_display(console, lambda: stop.elapsed / stop.limit if stop.limit else 0) as show,
     ):

@@ -9,7 +9,9 @@ from pydantic import BaseModel, ValidationError
 
 from forestpso.base.errors import InputError, suggestion
 from forestpso.config.misplaced import refuse_misplaced_inputs
+from forestpso.config.method_sections import with_method_section
 from forestpso.config.origin import ORIGIN, Origin, absolute_paths, refuse_lost_inputs, relocated
+from forestpso.config.registry import find_method, method_names
 from forestpso.config.schema import Config
 from forestpso.config.yaml_text import Document, KeyPath, parse_value, read_yaml
 
@@ -67,6 +69,8 @@ def section_type(annotation: Any) -> type[BaseModel] | None:
 
 def _keys_beside(path: KeyPath) -> list[str]:
     section: type[BaseModel] = Config
+    if len(path) > 1 and (method := find_method(path[0])) and method.parameters:
+        section = method.parameters
     for key in path[:-1]:
         if key in section.model_fields:
             section = section_type(section.model_fields[key].annotation) or section
@@ -76,8 +80,12 @@ def _keys_beside(path: KeyPath) -> list[str]:
 def _cause(error: Mapping[str, Any], path: KeyPath) -> str:
     if error["type"] == "extra_forbidden":
         keys = _keys_beside(path)
-        close = suggestion(path[-1].lower(), keys)
-        return "unknown key" + (close or f"; expected {', '.join(keys)}")
+        if close := suggestion(
+            path[-1].lower(), [*keys, *(method_names() if len(path) == 1 else [])]
+        ):
+            return f"unknown key{close}"
+        plugin = ", or the name of a method that --plugin loads" * (len(path) == 1)
+        return f"unknown key; expected {', '.join(keys) or 'none'}{plugin}"
     if error["type"] == "missing":
         return "this key is required"
     if error["type"] == "value_error":
@@ -134,17 +142,17 @@ class ConfigFile:
     def resolve(self, overrides: Overrides | None = None) -> Config:
         overrides = overrides or {}
         problems = list(self.document.findings.errors)
+        given = self.document.value
+        mapping, errors = with_method_section(with_overrides(given, overrides), given)
         try:
-            config = Config.model_validate(
-                with_overrides(self.document.value, overrides),
-                context={"folder": self.path.absolute().parent},
-            )
+            config = Config.model_validate(mapping, context={"folder": self.path.absolute().parent})
         except ValidationError as invalid:
-            for error in invalid.errors():
-                path = tuple(str(part) for part in error["loc"])
-                key = f"{'.'.join(path)}: " if path else ""
-                where = self._origin(path, overrides)
-                problems += [f"{where}: {key}{line}" for line in _cause(error, path).splitlines()]
+            errors = [*invalid.errors(), *errors]
+        for error in errors:
+            path = tuple(str(part) for part in error["loc"])
+            key = f"{'.'.join(path)}: " if path else ""
+            where = self._origin(path, overrides)
+            problems += [f"{where}: {key}{line}" for line in _cause(error, path).splitlines()]
         if problems:
             raise InputError(*problems)
         return config

@@ -1,11 +1,11 @@
 """The sections of the config that steer each method."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from forestpso.config.fields import Amount, Section, Whole
+from forestpso.config.fields import Added, Amount, Section, Whole
 
 
 class PsoSettings(Section):
@@ -35,6 +35,17 @@ class PsoSettings(Section):
     initial: Literal["random", "threshold"] = Field(
         "random", description="Start from random feasible plans, or from threshold accepting"
     )
+    coefficients: Annotated[Literal["fixed", "by_rank", "by_time"], Added] = Field(
+        "fixed",
+        description="How φ1 + φ2 is shared: as given, more φ1 for the better particles, "
+        "or ever more φ2 as the search goes on",
+    )
+    local_search: Annotated[Whole, Added] = Field(
+        0, ge=0, le=10**12, description="Trials of annealing for each particle after each move"
+    )
+    local_search_heat: Annotated[Amount, Added] = Field(
+        0.3, le=1, description="How much of the cooling schedule they go through; 0 stays cold"
+    )
 
 
 class IpSettings(Section):
@@ -52,7 +63,7 @@ class LocalSearchSettings(Section):
         None,
         ge=1,
         le=10**15,
-        description="Moves to try, in whole batches; by default set by the time limit or the size",
+        description="The most moves to try; by default set by the time limit or the size",
     )
     gap: Amount = Field(0.0, lt=1, description="Stop once the plan is this close to the bound")
 

@@ -3,13 +3,12 @@
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from forestpso.base.spelling import plain
 from forestpso.config.constraints import Constraints, Range
 from forestpso.config.economics import Economics, Objective
 from forestpso.config.fields import Section, Whole
-from forestpso.config.method_names import Method
 from forestpso.config.methods import (
     AnnealSettings,
     HybridSettings,
@@ -17,6 +16,7 @@ from forestpso.config.methods import (
     PsoSettings,
 )
 from forestpso.config.problem import Data, Horizon, Source, Units
+from forestpso.config.registry import BUILT_IN
 
 CONFIG_VERSION = 1
 PROBLEM_KEYS = {"data", "units", "horizon", "economics", "objective", "constraints"}
@@ -30,6 +30,8 @@ def _as_priced(name: str, sections: dict[str, Any]) -> str:
 
 
 class Config(Section):
+    model_config = ConfigDict(extra="allow")  # a method's own section, which loading checks
+
     version: Whole = Field(CONFIG_VERSION, ge=1, description="The version of the config format")
     data: Data
     units: Units = Units()
@@ -37,9 +39,16 @@ class Config(Section):
     economics: Economics = Economics()
     objective: Objective = Objective()
     constraints: Constraints = Constraints()
-    method: Method = Field("pso", description="See [methods](methods.md)")
+    method: str = Field(
+        "pso",
+        description=f"`{'`, `'.join(BUILT_IN)}`: see [methods](methods.md); "
+        "or [your own](own-method.md)",
+    )
     seed: Whole = Field(1, ge=0, description="Without a time limit, it fixes the plan")
     time_limit: float | None = Field(None, gt=0, description="Wall-clock seconds for the solve")
+    evaluations: Whole | None = Field(
+        None, ge=1, le=10**15, description="The most plans and trials that a heuristic may score"
+    )
     start: Source | None = Field(None, description="A plan to start from")
     threads: Whole | None = Field(None, ge=1, description="Cores for `hybrid`; by default all")
     pso: PsoSettings = PsoSettings()
@@ -119,12 +128,19 @@ class Config(Section):
             raise ValueError("\n".join(problems))
         return self
 
+    @property
+    def budget_sets_generations(self) -> bool:
+        """Then the default of `pso.generations` must not be saved, as if it had been asked for."""
+        return self.evaluations is not None and "generations" not in self.pso.model_fields_set
+
     def as_mapping(self, everything: bool = True) -> dict[str, Any]:
         """Plain values that load as this config again; all of them, or only those given."""
         mapping = self.model_dump(mode="json", exclude_none=True, exclude_unset=not everything)
         if "green_up" not in self.constraints.model_fields_set:
             # Once written out it would be a rule that was asked for, and need adjacency data.
             mapping.get("constraints", {}).pop("green_up", None)
+        if self.budget_sets_generations:
+            mapping.get("pso", {}).pop("generations", None)
         if mapping.get("objective") == {}:
             mapping["objective"] = "npv"
         return mapping

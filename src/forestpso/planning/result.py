@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from forestpso.config.registry import find_method
 from forestpso.model.audit import Audit
 from forestpso.planning.case import Case
 from forestpso.planning.columns import (
@@ -85,14 +86,12 @@ class Result:
 
     @property
     def paths_seen(self) -> str | None:
-        method = self.case.config.method
         if self.is_verified:
             return None
         if self.case.problem.lists.is_complete:
             return "all"
-        return {"ip": "network", "anneal": "priced_list", "hybrid": "priced_list"}.get(
-            method, "fixed_list"
-        )
+        method = find_method(self.case.config.method)
+        return method.paths if method else "fixed_list"
 
     @property
     def summary(self) -> dict[str, Any]:

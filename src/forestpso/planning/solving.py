@@ -7,6 +7,7 @@ from importlib import import_module
 
 import numpy as np
 
+from forestpso.config.registry import BUILT_IN, require_method
 from forestpso.config.schema import Config
 from forestpso.model.audit import Audit, audit
 from forestpso.model.choice_list import ChoiceList, joined_paths
@@ -19,17 +20,9 @@ from forestpso.readers.plans import read_plan
 from forestpso.solvers.bound.effort import Effort, effort_of_a_solve
 from forestpso.solvers.bound.relaxation import Relaxation, needs_kernels, relax
 from forestpso.solvers.compiling import compiling_off_the_clock
-from forestpso.solvers.search import PROVEN_GAP, Outcome, Progress, Search, Step, relative_gap
+from forestpso.solvers.search import PROVEN_GAP, Outcome, Progress, SolveContext, Step, relative_gap
 from forestpso.solvers.stopping import Stop
 
-SOLVERS = {
-    "pso": ("forestpso.solvers.pso.solver", "solve_pso", "pso"),
-    "random": ("forestpso.solvers.random_plans.solver", "solve_random", "pso"),
-    "ip": ("forestpso.solvers.ip.solver", "solve_ip", "ip"),
-    "anneal": ("forestpso.solvers.anneal", "solve_anneal", "anneal"),
-    "hybrid": ("forestpso.solvers.hybrid.solver", "solve_hybrid", "hybrid"),
-}
-"""Each method's module, function and config section. A module is imported only when it runs."""
 IP_TIME_LIMIT = 60.0
 DIAGNOSIS_SECONDS, LEAST_DIAGNOSIS_SECONDS = 20.0, 0.5
 BOUND_SHARE, LEAST_BOUND_SECONDS = 0.4, 0.5
@@ -51,11 +44,13 @@ def bound_effort(config: Config) -> Effort:
 
 def idle_key_warnings(keys: Iterable[str], methods: Collection[str]) -> list[str]:
     """For keys that were overridden, though they steer only a method that is not run."""
-    idle = {entry[2] for entry in SOLVERS.values()} - {SOLVERS[method][2] for method in methods}
+    steered = {require_method(name).section for name in methods}
+    steered |= {"evaluations"} if set(methods) != {"ip"} else set()
     return [
         f"{key} has no effect with the method {' or '.join(sorted(methods))}"
         for key in keys
-        if key.split(".")[0] in idle
+        if (top := key.split(".")[0]) not in steered
+        and (top == "evaluations" or top in BUILT_IN or top not in Config.model_fields)
     ]
 
 
@@ -84,21 +79,22 @@ def _located_start(case: Case, start: Choices | None, warnings: list[str]) -> Ch
     return case.problem.network.plan(np.where(found[:, None], own, idle))
 
 
-def _search(case: Case, search: Search) -> tuple[Outcome, float]:
-    module, function, section = SOLVERS[case.config.method]
-    solver = getattr(import_module(module), function)
-    began = search.stop.elapsed
-    outcome = solver(case.problem, getattr(case.config, section), search)
-    return outcome, search.stop.elapsed - began
+def _search(case: Case, context: SolveContext) -> tuple[Outcome, float]:
+    method = require_method(case.config.method)
+    module, _, function = method.solver.partition(":")
+    solver, settings = getattr(import_module(module), function), dict(case.config)[method.section]
+    began = context.stop.elapsed
+    outcome = solver(case.problem, (method, settings) if method.function else settings, context)
+    return outcome, context.stop.elapsed - began
 
 
 def _best_audited(
-    case: Case, outcome: Outcome, search: Search, warnings: list[str]
+    case: Case, outcome: Outcome, context: SolveContext, warnings: list[str]
 ) -> Audit | None:
     """The solver's plan, unless the start, or cutting nothing, is feasible and better."""
     problem = case.problem
     idle = None if case.config.method == "ip" else problem.lists.idle_plan
-    plans = [plan for plan in (outcome.plan, search.start, idle) if plan is not None]
+    plans = [plan for plan in (outcome.plan, context.start, idle) if plan is not None]
     for plan in sorted(plans, key=problem.score, reverse=True):
         audited = _audit(case, plan)
         if audited.feasible:
@@ -152,6 +148,7 @@ def solve_case(
 ) -> Result:
     """`relaxation` spares many runs of one problem from each working out the bound."""
     config, warnings = case.config, list(case.warnings)
+    require_method(config.method)
     stop = stop or Stop()
     stop.limit = time_limit_of(config)
     located = _located_start(case, start, warnings)
@@ -174,10 +171,12 @@ def solve_case(
         hopeless = relaxation.infeasible and stop.limit is not None  # better to spend it on why
         searching = stop.within(stop.remaining * HOPELESS_SHARE) if hopeless else stop
         threads = config.threads or available_cores()
-        search = Search(config.seed, searching, relaxation, located, threads, report)
-        outcome, search_seconds = _search(case, search)
+        context = SolveContext(
+            config.seed, searching, relaxation, located, threads, report, config.evaluations
+        )
+        outcome, search_seconds = _search(case, context)
 
-    audited = _best_audited(case, outcome, search, warnings)
+    audited = _best_audited(case, outcome, context, warnings)
     bound = _bound(case, outcome, relaxation, audited.objective if audited else None)
     result = Result(
         case=case,

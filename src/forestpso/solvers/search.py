@@ -5,10 +5,16 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from forestpso.model.choice_list import ChoiceList
+from forestpso.model.problem import Problem
 from forestpso.solvers.bound.relaxation import Relaxation
 from forestpso.solvers.stopping import Stop
 
 PROVEN_GAP = 1e-9
+LEAST_SECONDS = 0.1
+"""Even where starting up used the whole limit: a moment more gives a plan."""
+CLOSING_SECONDS = 0.03
+CLOSING_SECONDS_PER_STAND = 4e-5
+"""Kept back from a time limit, for the audit and the files."""
 
 
 class Progress(NamedTuple):
@@ -19,13 +25,15 @@ class Progress(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Search:
+class SolveContext:
     seed: int
     stop: Stop
     relaxation: Relaxation
     start: ChoiceList | None = None
     threads: int = 1
     report: Callable[[Progress], None] = lambda progress: None
+    evaluations: int | None = None
+    """The budget that every heuristic keeps."""
 
 
 class Step(NamedTuple):
@@ -56,3 +64,8 @@ class Outcome:
 
 def relative_gap(objective: float, bound: float) -> float:
     return abs(bound - objective) / (max(abs(bound), abs(objective)) or 1.0)
+
+
+def searching_time(problem: Problem, stop: Stop) -> Stop:
+    closing = CLOSING_SECONDS + CLOSING_SECONDS_PER_STAND * problem.stands
+    return stop.afresh(max(stop.remaining - min(closing, stop.remaining / 4), LEAST_SECONDS))

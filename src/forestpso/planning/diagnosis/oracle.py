@@ -19,7 +19,7 @@ from forestpso.solvers.ip.exact import Verdict, is_feasible, solve_exactly
 from forestpso.solvers.ip.formulation import Formulation
 from forestpso.solvers.ip.highs import solve_with_highs
 from forestpso.solvers.ip.programme import Request
-from forestpso.solvers.search import Search
+from forestpso.solvers.search import SolveContext
 from forestpso.solvers.stopping import Stop
 
 MOST_EXACT_CHOICES = 100_000
@@ -136,7 +136,7 @@ class Oracle:
             from forestpso.solvers.annealing.short_runs import quick_plan
 
             stop = self.stop.within((self.stop.limit or 0) * share)
-            plan = quick_plan(problem, Search(self.case.config.seed, stop, relaxation))
+            plan = quick_plan(problem, SolveContext(self.case.config.seed, stop, relaxation))
         return Verdict(plan if plan is not None and is_feasible(problem, plan) else None)
 
     def ask(self, problem: Problem, share: float = SHARE_OF_ONE_QUESTION) -> Verdict:

@@ -4,17 +4,17 @@ import threading
 
 from forestpso.solvers.annealing.priced_problem import PricedProblem
 from forestpso.solvers.annealing.run import Found
-from forestpso.solvers.search import PROVEN_GAP, Outcome, Progress, Search, Step, relative_gap
+from forestpso.solvers.search import PROVEN_GAP, Outcome, Progress, SolveContext, Step, relative_gap
 
 
 class Incumbent:
     """Runs in several threads may report to one."""
 
-    def __init__(self, priced: PricedProblem, search: Search, gap: float) -> None:
-        self.problem, self.choices, self.search, self.gap = (
+    def __init__(self, priced: PricedProblem, context: SolveContext, gap: float) -> None:
+        self.problem, self.choices, self.context, self.gap = (
             priced.problem,
             priced.choices,
-            search,
+            context,
             gap,
         )
         self.outcome = Outcome(evaluations=0)
@@ -28,7 +28,7 @@ class Incumbent:
 
     def is_good_enough(self, found: Found | None) -> bool:
         objective = self.objective_of(found)
-        relaxed = self.search.relaxation.bound if self.problem.maximises else 0.0
+        relaxed = self.context.relaxation.bound if self.problem.maximises else 0.0
         return objective is not None and any(
             relative_gap(objective, bound) <= max(self.gap, PROVEN_GAP)
             for bound in (relaxed, self.outcome.bound)
@@ -45,8 +45,8 @@ class Incumbent:
         with self._lock:
             history, best = self.outcome.history, self.objective_of(self.best)
             evaluations = self.outcome.evaluations or 0
-            history.append(Step(len(history), evaluations, self.search.stop.elapsed, best))
-            self.search.report(Progress("annealing", min(share, 1.0), best))
+            history.append(Step(len(history), evaluations, self.context.stop.elapsed, best))
+            self.context.report(Progress("annealing", min(share, 1.0), best))
 
     def finish(self, among_equals: Found | None = None) -> Outcome:
         """Threads offer equal plans in any order, so a seed must say which of them is kept."""

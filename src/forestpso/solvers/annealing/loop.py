@@ -16,7 +16,7 @@ from forestpso.solvers.kernels.tables import Tables
 from forestpso.solvers.kernels.tally import copy_into, recount
 
 CHAINS_BETWEEN_PRICINGS = 64
-BLOCK_MOVES_BETWEEN_PRICINGS = 128
+BLOCK_MOVES_PER_CHAIN = 2
 EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024).astype(np.float32)
 """Quantiles of the exponential distribution: a look-up is much quicker than a logarithm."""
 
@@ -130,15 +130,16 @@ def anneal(
     """Work through `windows` windows of stands, trying `chains` chains in each."""
     for _ in range(windows):
         proposed = propose(tables, guide, state, step)
-        for _ in range(chains // CHAINS_BETWEEN_PRICINGS if proposed else 0):
+        for done in range(0, chains if proposed else 0, CHAINS_BETWEEN_PRICINGS):
+            batch = min(chains - done, CHAINS_BETWEEN_PRICINGS)
             adapt_prices(tables, state, step)
-            for _ in range(int(step.push_share * CHAINS_BETWEEN_PRICINGS + uniform(state.rng))):
+            for _ in range(int(step.push_share * batch + uniform(state.rng))):
                 bits = random_bits(state.rng)
                 allowance = 1.0 if step.threshold_accepting else exponential(bits)
                 choice = state.proposals.choice[scaled(bits, proposed)]
                 if choice != state.plan[tables.stand[choice]]:
                     push(tables, guide, state, step, choice, step.temperature * allowance)
-            for _ in range(0 if tables.blocks is None else BLOCK_MOVES_BETWEEN_PRICINGS):
+            for _ in range(0 if tables.blocks is None else BLOCK_MOVES_PER_CHAIN * batch):
                 bits = random_bits(state.rng)
                 allowance = 1.0 if step.threshold_accepting else exponential(bits)
                 choice = state.proposals.choice[scaled(bits, proposed)]
@@ -146,7 +147,7 @@ def anneal(
                     tables, tables.blocks, state, step, choice, step.temperature * allowance
                 )
             cost = cost_now(tables, state, step)
-            for _ in range(CHAINS_BETWEEN_PRICINGS):
+            for _ in range(batch):
                 links = try_chain(tables, guide, state, step, cost, proposed)
                 if links and commit(tables, state, links):
                     cost = cost_now(tables, state, step)

@@ -18,7 +18,7 @@ from forestpso.solvers.openings import opening_costs
 from forestpso.solvers.path_finder import PathFinder
 from forestpso.solvers.path_pool import draw_pool
 from forestpso.solvers.scales import Scales, typical_scales
-from forestpso.solvers.search import Search
+from forestpso.solvers.search import SolveContext
 
 DRAWS_PER_STAND, FEWEST_DRAWS, MOST_DRAWS = 200, 20, 800_000
 TIE_NOISE = 1e-3
@@ -86,20 +86,20 @@ def within_branch(priced: PricedProblem, relaxation: Relaxation, branch: Branch)
     return replace(price_choices(priced.problem, priced.choices, narrowed), tables=priced.tables)
 
 
-def promising_choices(problem: Problem, search: Search) -> ChoiceList:
+def promising_choices(problem: Problem, context: SolveContext) -> ChoiceList:
     """The relaxation's own paths are among them, so that the list can meet every row."""
-    relaxation, plans = search.relaxation, (search.start, problem.lists.idle_plan)
+    relaxation, plans = context.relaxation, (context.start, problem.lists.idle_plan)
     known = [(plan.stand, plan.paths) for plan in plans if plan]
     known += [(split.choices.stand, split.paths) for split in [relaxation.priced_split] if split]
     draws = int(np.clip(MOST_DRAWS // problem.stands, FEWEST_DRAWS, DRAWS_PER_STAND))
     prices = problem.rows.inequalities(0.0)[0].T @ relaxation.duals
-    finder = PathFinder(problem.network, relaxation.largest_scale, search.seed)
+    finder = PathFinder(problem.network, relaxation.largest_scale, context.seed)
     if (openings := relaxation.opening_prices) is None and problem.initially_open.any():
         openings = np.zeros((problem.stands, problem.periods))
     return draw_pool(problem, finder, np.arange(problem.stands), prices, openings, draws, known)
 
 
-def price_problem(problem: Problem, search: Search) -> PricedProblem:
+def price_problem(problem: Problem, context: SolveContext) -> PricedProblem:
     lists = problem.lists
-    choices = lists.all_paths if lists.is_complete else promising_choices(problem, search)
-    return price_choices(problem, choices, search.relaxation)
+    choices = lists.all_paths if lists.is_complete else promising_choices(problem, context)
+    return price_choices(problem, choices, context.relaxation)

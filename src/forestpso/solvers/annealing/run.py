@@ -33,6 +33,8 @@ WINDOW = 1000
 MOVES_PER_CHAIN = 4
 MOVES_BETWEEN_CHECKS = 200_000
 LEAST_CHECKS = 100
+FEWEST_STEPS, FEWEST_CHAINS = 16, 64
+"""Even a very short run passes through the schedule."""
 MOVES_PER_SECOND = 3e7
 """A rough figure: it only spaces the looks at the clock."""
 REPORTS, MOVES_BETWEEN_REPORTS = 100, 500_000
@@ -110,9 +112,14 @@ class AnnealingRun:
 
     def start_from(self, plan: Array) -> bool:
         """Returns whether the plan could be made to keep the rule on openings."""
-        self.state.plan[:], self.state.price[:] = plan, self.priced.prices
+        self.state.price[:] = self.priced.prices
         if self.state.zones:
             self.state.zones.price[:] = self.priced.zone_prices
+        return self.go_on_from(plan)
+
+    def go_on_from(self, plan: Array) -> bool:
+        """The same, at the prices that the run has come to."""
+        self.state.plan[:] = plan
         return loop.start(self.priced.tables, self.state, CLEARING_PASSES)
 
     def start_from_any(self, *plans: Array | None) -> bool:
@@ -137,24 +144,32 @@ class AnnealingRun:
         evaluations: float | None,
         stop: Stop,
         watch: Callable[[float, int], bool] = lambda share, moves: False,
-    ) -> None:
+    ) -> int:
         """Run the schedule from `first_phase` to its end, spread over the moves or the time.
 
         `watch` is told the share done and the moves since its last call. True ends the run.
+        Returns the moves made, which are never more than `evaluations`.
         """
-        tables, guide, budget = self.priced.tables, self.priced.guide, evaluations or np.inf
+        tables, guide = self.priced.tables, self.priced.guide
+        budget = np.inf if evaluations is None else evaluations
         began, seconds = stop.elapsed, stop.remaining
+        moves = MOVES_PER_CHAIN + loop.BLOCK_MOVES_PER_CHAIN * bool(tables.blocks)
         chunk = min(budget, seconds * MOVES_PER_SECOND) / LEAST_CHECKS
         windows = max(int(min(chunk, MOVES_BETWEEN_CHECKS) // (self.chains * MOVES_PER_CHAIN)), 1)
+        most_chains = int(min(self.chains, max(budget / moves / FEWEST_STEPS, FEWEST_CHAINS)))
         share = watched_share = 0.0
         done = watched = 0
         while self.state.window and share < 1 and not stop.reached:
+            if (chains := int(min(most_chains, (budget - done) / moves))) < 1:
+                break
+            windows = int(min(windows, (budget - done) / (chains * moves) + 1e-9))
             step = self.settings(first_phase + (1 - first_phase) * share)
-            loop.anneal(tables, guide, self.state, step, windows, self.chains)
-            done += windows * self.chains * MOVES_PER_CHAIN
+            loop.anneal(tables, guide, self.state, step, windows, chains)
+            done += windows * chains * moves
             share = max(done / budget, (stop.elapsed - began) / seconds)
             if share - watched_share >= 1 / REPORTS and done - watched >= MOVES_BETWEEN_REPORTS:
                 if watch(share, done - watched):
-                    return
+                    return done
                 watched_share, watched = share, done
         watch(1.0, done - watched)
+        return done

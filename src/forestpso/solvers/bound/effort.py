@@ -15,7 +15,7 @@ class Effort(NamedTuple):
 def effort_of_a_solve(config: Config, limit: float | None) -> Effort:
     least = Effort()
     if limit is None:
-        return least if config.method in ("pso", "random") else Effort(openings=2.0)
+        return Effort(openings=2.0) if config.method in ("ip", "anneal", "hybrid") else least
     openings = limit * (0.12 if config.constraints.green_up > 1 else 0.03)
     return Effort(max(openings, least.openings), 0.15 * limit * (config.method == "hybrid"))
 

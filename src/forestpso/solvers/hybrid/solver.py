@@ -7,14 +7,14 @@ import numpy as np
 from forestpso.config.methods import HybridSettings
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
-from forestpso.solvers.annealing.budget import begin, move_budget, searching_time
+from forestpso.solvers.annealing.budget import begin, move_budget
 from forestpso.solvers.annealing.incumbent import Incumbent
 from forestpso.solvers.annealing.priced_problem import price_problem, within_branch
 from forestpso.solvers.annealing.run import MOVES_PER_SECOND, AnnealingRun, Found
 from forestpso.solvers.hybrid.particles import Coefficients, Swarm
 from forestpso.solvers.hybrid.polish import is_small, polish
 from forestpso.solvers.hybrid.turns import Turns
-from forestpso.solvers.search import Outcome, Search
+from forestpso.solvers.search import Outcome, SolveContext, searching_time
 
 POPULATION, LEAST_POPULATION = 6, 2
 TURN_MOVES_PER_CHOICE = 1_000
@@ -25,37 +25,47 @@ STANDS_FOR_ONE_TURN = 500
 
 class Hybrid:
     def __init__(
-        self, first: AnnealingRun, incumbent: Incumbent, settings: HybridSettings, search: Search
+        self,
+        first: AnnealingRun,
+        incumbent: Incumbent,
+        settings: HybridSettings,
+        context: SolveContext,
     ) -> None:
-        self.first, self.incumbent, self.settings, self.search = first, incumbent, settings, search
+        self.first, self.incumbent, self.settings, self.context = (
+            first,
+            incumbent,
+            settings,
+            context,
+        )
         self.priced, choices = first.priced, first.priced.choices.size
-        self.budget = move_budget(choices, settings, search) or np.inf
-        self.timed = search.stop.limit is not None
-        self.stop = searching_time(self.priced.problem, search.stop)
+        self.budget = move_budget(choices, settings, context) or np.inf
+        self.timed = context.stop.limit is not None
+        self.stop = searching_time(self.priced.problem, context.stop)
 
         moves = (
             self.budget
             if self.budget < np.inf
-            else self.stop.remaining * MOVES_PER_SECOND * search.threads
+            else self.stop.remaining * MOVES_PER_SECOND * context.threads
         )
         length = max(TURN_MOVES_PER_CHOICE * choices, moves / MOST_FULL_TURNS)
         if self.timed and self.priced.problem.stands >= STANDS_FOR_ONE_TURN:
             length = np.inf
-        fewest = search.threads if self.timed else LEAST_POPULATION
+        fewest = context.threads if self.timed else LEAST_POPULATION
         population = max(min(int(moves // (2 * length)), POPULATION), fewest)
         self.turn_moves = min(length, self.budget / population)
         self.branches = [
-            within_branch(self.priced, search.relaxation, one) for one in search.relaxation.branches
+            within_branch(self.priced, context.relaxation, one)
+            for one in context.relaxation.branches
         ]
         """Most fresh starts hold the largest stands where the bound found them promising."""
-        self.swarm = Swarm(population, first.price_speed, search.seed)
+        self.swarm = Swarm(population, first.price_speed, context.seed)
         self.swarm.lead_with(first.found)
 
     def run(self) -> Outcome:
         swarm, moves_left, number = self.swarm, self.budget, 0
         polish_is_due = self.settings.polish and is_small(self.priced.problem)
-        overlap = self.search.threads if self.timed else len(swarm.particles)
-        with Turns(self.search.threads, overlap, in_order=not self.timed, stop=self.stop) as turns:
+        overlap = self.context.threads if self.timed else len(swarm.particles)
+        with Turns(self.context.threads, overlap, in_order=not self.timed, stop=self.stop) as turns:
             while True:
                 turns.wait_for_room()
                 wanted = not self.stop.reached and not self.incumbent.is_good_enough(swarm.leader)
@@ -81,7 +91,7 @@ class Hybrid:
         priced = self.priced
         if how.phase == 0 and (branch := number % (len(self.branches) + 2) - 2) >= 0:
             priced, plan = self.branches[branch], self.branches[branch].best_priced
-        run = AnnealingRun(priced, self.search.seed, number)
+        run = AnnealingRun(priced, self.context.seed, number)
         run.price_speed = how.price_speed
 
         def watch(_: float, made: int) -> bool:
@@ -112,9 +122,9 @@ class Hybrid:
         )
 
 
-def solve_hybrid(problem: Problem, settings: HybridSettings, search: Search) -> Outcome:
-    priced = price_problem(problem, search)
-    first, incumbent = AnnealingRun(priced, search.seed), Incumbent(priced, search, settings.gap)
-    if not begin(first, search, incumbent):
+def solve_hybrid(problem: Problem, settings: HybridSettings, context: SolveContext) -> Outcome:
+    priced = price_problem(problem, context)
+    first, incumbent = AnnealingRun(priced, context.seed), Incumbent(priced, context, settings.gap)
+    if not begin(first, context, incumbent):
         return Outcome(nearest=priced.choices.take(first.state.plan), evaluations=0)
-    return Hybrid(first, incumbent, settings, search).run()
+    return Hybrid(first, incumbent, settings, context).run()

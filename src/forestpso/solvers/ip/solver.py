@@ -16,7 +16,7 @@ from forestpso.solvers.ip.exact import Engine, is_feasible, solve_exactly
 from forestpso.solvers.ip.formulation import Formulation
 from forestpso.solvers.ip.highs import solve_with_highs
 from forestpso.solvers.ip.programme import Request
-from forestpso.solvers.search import Outcome, Progress, Search, Step
+from forestpso.solvers.search import Outcome, Progress, SolveContext, Step
 
 WARM_START_SHARE = 0.25
 BYTES_PER_ENTRY = {"cbc": 600, "highs": 300}
@@ -58,38 +58,38 @@ def export_model(problem: Problem, settings: IpSettings, path: Path) -> None:
 
 
 def _warm_start(
-    problem: Problem, settings: IpSettings, search: Search
+    problem: Problem, settings: IpSettings, context: SolveContext
 ) -> tuple[ChoiceList | None, str]:
-    if search.start is not None and is_feasible(problem, search.start):
-        return search.start, "start"
-    if not settings.warm_start or search.relaxation.infeasible:
+    if context.start is not None and is_feasible(problem, context.start):
+        return context.start, "start"
+    if not settings.warm_start or context.relaxation.infeasible:
         return None, "none"
     from forestpso.solvers.annealing.short_runs import quick_plan
 
-    stop = search.stop.within(search.stop.remaining * WARM_START_SHARE)
-    search.report(Progress("warm start", 0, None))
-    plan = quick_plan(problem, replace(search, stop=stop, report=lambda _: None))
+    stop = context.stop.within(context.stop.remaining * WARM_START_SHARE)
+    context.report(Progress("warm start", 0, None))
+    plan = quick_plan(problem, replace(context, stop=stop, report=lambda _: None))
     return (
         (plan, "heuristic") if plan is not None and is_feasible(problem, plan) else (None, "none")
     )
 
 
-def solve_ip(problem: Problem, settings: IpSettings, search: Search) -> Outcome:
+def solve_ip(problem: Problem, settings: IpSettings, context: SolveContext) -> Outcome:
     engine, outcome = choose_engine(settings), Outcome()
 
     def record(plan: ChoiceList | None) -> None:
         best = None if plan is None else problem.objective(plan)
-        outcome.history.append(Step(len(outcome.history), 0, search.stop.elapsed, best))
-        search.report(Progress(settings.solver.upper().replace("HIGHS", "HiGHS"), 0, best))
+        outcome.history.append(Step(len(outcome.history), 0, context.stop.elapsed, best))
+        context.report(Progress(settings.solver.upper().replace("HIGHS", "HiGHS"), 0, best))
 
     formulation = _formulation(problem, settings)
-    start, origin = _warm_start(problem, settings, search)
+    start, origin = _warm_start(problem, settings, context)
     record(start)
-    request = Request(gap=settings.gap, seed=search.seed)
-    verdict = solve_exactly(formulation, engine, search.stop, request, start, record)
+    request = Request(gap=settings.gap, seed=context.seed)
+    verdict = solve_exactly(formulation, engine, context.stop, request, start, record)
     outcome.plan, outcome.bound = verdict.plan, verdict.bound
     outcome.infeasible = verdict.infeasible or (
-        search.relaxation.infeasible and verdict.plan is None
+        context.relaxation.infeasible and verdict.plan is None
     )
     outcome.initial_objective = outcome.history[0].best_objective
     outcome.details = {"solver": settings.solver, "warm_start": origin, "rounds": verdict.rounds}

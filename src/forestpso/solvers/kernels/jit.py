@@ -76,11 +76,11 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(**_INNER)(function))
 
 
-def _compiled(function: Callable[..., Any], variant: str) -> Any:
+def _compiled(function: Callable[..., Any], variant: str, **options: bool) -> Any:
     folder, usual = _cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = os.path.join(folder, variant) if folder else usual
     try:
-        return numba.njit(cache=bool(folder), no_cfunc_wrapper=True, **_OPTIONS)(function)
+        return numba.njit(cache=bool(folder), no_cfunc_wrapper=True, **_OPTIONS | options)(function)
     finally:
         numba.config.CACHE_DIR = usual
 
@@ -99,6 +99,16 @@ def kernel(function: Function) -> Function:
         return variants(f"without-{absent}")(tables, *arguments)
 
     return cast(Function, call)
+
+
+def array_type(dtype: Any, dimensions: int = 1) -> Any:
+    return numba.types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C")
+
+
+def direct_call(function: Callable[..., Any], *argument_types: Any) -> Callable[..., Any]:
+    """A kernel for calls so short that dispatching would slow them. No type is checked."""
+    compiled = _compiled(function, "direct", nogil=False)
+    return cast(Callable[..., Any], compiled.compile(argument_types))
 
 
 class CompileClock(event.Listener):

@@ -102,6 +102,20 @@ def spread(_: Any, number: Any) -> Any:
 
 
 @intrinsic
+def widened(_: Any, given: Any) -> Any:
+    """Lanes as float64; or one float64 in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if isinstance(given, Lanes):
+            return _converted(builder, arguments[0], given.dtype, types.float64)
+        zeros = _vector(types.float64)(None)
+        first = builder.insert_element(zeros, arguments[0], ir.IntType(32)(0))
+        return _shuffled(builder, first, [0] * LANES)
+
+    return Lanes(types.float64)(given if isinstance(given, Lanes) else types.float64), emit
+
+
+@intrinsic
 def positive(_: Any, lanes: Any) -> Any:
     """max(lane, 0)"""
 
@@ -171,6 +185,14 @@ def lowest_bit(_: Any, mask: Any) -> Any:
         return builder.cttz(arguments[0], ir.IntType(1)(0))
 
     return mask(mask), emit
+
+
+@intrinsic
+def bit_count(_: Any, bits: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), emit
 
 
 def _define(symbol: Any, instruction: str) -> None:

@@ -218,8 +218,10 @@ def update_bests(
 
 
 @kernel
-def score_first_swarm(tables: Tables, swarm: Swarm, scratch: Scratch, penalty: float) -> None:
-    for particle in range(len(swarm.position)):
+def score_particles(
+    tables: Tables, swarm: Swarm, scratch: Scratch, penalty: float, first: int, stop: int
+) -> None:
+    for particle in range(first, stop):
         recount(tables, swarm.position[particle], scratch.tally)
         swarm.clashes[particle] = count_clashes(tables, swarm.position[particle], scratch.walk)
         update_bests(tables, swarm, particle, scratch, penalty)

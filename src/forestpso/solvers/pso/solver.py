@@ -14,10 +14,12 @@ from forestpso.solvers.kernels.tables import Tables, make_tables, row_layout
 from forestpso.solvers.kernels.tally import STANDING, new_tally
 from forestpso.solvers.pso import generation
 from forestpso.solvers.pso.cells import Cells, make_cells
+from forestpso.solvers.pso.coefficients import own_shares
 from forestpso.solvers.pso.generation import BEST_FEASIBLE, NEAREST, Scratch, Swarm, SwarmSettings
+from forestpso.solvers.pso.length import ENDLESS, swarm_length
 from forestpso.solvers.random_plans.drawing import RandomPlans
 from forestpso.solvers.scales import Scales, scales_of
-from forestpso.solvers.search import Outcome, Progress, Search, Step
+from forestpso.solvers.search import Outcome, Progress, SolveContext, Step
 
 STANDS_BETWEEN_CHECKS = 500_000
 GREATEST_PENALTY = 1e12
@@ -67,64 +69,116 @@ def _starting_plans(
     tables: Tables,
     scales: Scales,
     settings: PsoSettings,
-    search: Search,
-) -> Array:
-    search.report(Progress("starting plans", 0, None))
-    stop = search.stop.within(search.stop.remaining / 2)
+    context: SolveContext,
+) -> tuple[Array, int]:
+    """With the evaluations that they took."""
+    context.report(Progress("starting plans", 0, None))
+    stop, moves = context.stop.within(context.stop.remaining / 2), 0
+    count = min(settings.population, context.evaluations or settings.population)
     if settings.initial == "threshold":
         from forestpso.solvers.annealing.short_runs import threshold_plans
 
-        plans = threshold_plans(problem, choices, settings.population, search, stop)
+        plans, moves = threshold_plans(problem, choices, count, context, stop)
     else:
-        plans, _ = RandomPlans(choices, tables, scales, search.seed).draw(settings.population, stop)
-    if search.start is not None:
-        plans[0] = choices.find(search.start)
-    return plans
+        plans, _ = RandomPlans(choices, tables, scales, context.seed).draw(count, stop)
+    if context.start is not None:
+        plans[0] = choices.find(context.start)
+    return plans, len(plans) + moves
 
 
-def solve_pso(problem: Problem, settings: PsoSettings, search: Search) -> Outcome:
-    choices = problem.network.with_plan(problem.lists.fixed_list, search.start)
-    scales = scales_of(choices)
-    tables = make_tables(problem, choices, row_layout(problem, choices, scales))
-    cells, rules = make_cells(problem, choices), kernel_settings(settings)
-    require_memory(
-        settings.population * (4 * cells.bits + 20 * problem.stands + 8 * len(tables.limit)),
-        f"a swarm of {settings.population:,} particles over {problem.stands:,} stands",
-        "lower pso.population",
-    )
-    plans = _starting_plans(problem, choices, tables, scales, settings, search)
-    swarm = new_swarm(tables, cells, plans, settings.update == "continuous")
-    scratch, penalty = new_scratch(tables, search.seed), float(settings.penalty)
-    generation.score_first_swarm(tables, swarm, scratch, penalty)
-
-    outcome, best, best_score = Outcome(), None, -np.inf
-    batch = max(STANDS_BETWEEN_CHECKS // problem.stands, 1)
-    moves = feasible_moves = 0
-    objective = None
-    for number in range(settings.generations + 1):
-        moved = feasible = 0
-        while number and moved < len(plans) and not search.stop.reached:
-            first, moved = moved, min(moved + batch, len(plans))
-            feasible += generation.move_particles(
-                tables, cells, swarm, rules, scratch, penalty, first, moved
-            )
-        moves, feasible_moves = moves + moved, feasible_moves + feasible
-        penalty = min(penalty * settings.penalty_growth, GREATEST_PENALTY)
-
-        if swarm.standing["score"][BEST_FEASIBLE] > best_score:
-            best_score, plan = swarm.standing["score"][BEST_FEASIBLE], swarm.best[BEST_FEASIBLE]
-            if best is None or problem.score(choices, plan) > problem.score(choices, best):
-                best, objective = plan.copy(), problem.objective(choices, plan)
-        share = feasible / moved if moved else None
-        outcome.history.append(
-            Step(number, len(plans) + moves, search.stop.elapsed, objective, share)
+class SwarmSearch:
+    def __init__(self, problem: Problem, settings: PsoSettings, context: SolveContext) -> None:
+        choices = problem.network.with_plan(problem.lists.fixed_list, context.start)
+        scales = scales_of(choices)
+        tables = make_tables(problem, choices, row_layout(problem, choices, scales))
+        self.problem, self.settings, self.context = problem, settings, context
+        self.choices, self.tables, self.cells = choices, tables, make_cells(problem, choices)
+        require_memory(
+            settings.population
+            * (4 * self.cells.bits + 20 * problem.stands + 8 * len(tables.limit)),
+            f"a swarm of {settings.population:,} particles over {problem.stands:,} stands",
+            "lower pso.population",
         )
-        search.report(Progress("swarm", number / max(settings.generations, 1), objective))
-        if search.stop.reached:
-            break
+        plans, self.spent = _starting_plans(problem, choices, tables, scales, settings, context)
+        self.swarm = new_swarm(tables, self.cells, plans, settings.update == "continuous")
+        self.scratch, self.penalty = new_scratch(tables, context.seed), float(settings.penalty)
+        generation.score_particles(tables, self.swarm, self.scratch, self.penalty, 0, len(plans))
+        self.length, self.rules = (
+            swarm_length(settings, context.evaluations),
+            kernel_settings(settings),
+        )
+        self.local_search = None
+        if settings.local_search:
+            from forestpso.solvers.pso.local_search import LocalSearch
 
-    outcome.plan = None if best is None else choices.take(best)
-    outcome.nearest, outcome.evaluations = choices.take(swarm.best[NEAREST]), len(plans) + moves
-    outcome.initial_objective = outcome.history[0].best_objective
-    outcome.details = {"feasible_share": feasible_moves / moves if moves else None}
-    return outcome
+            self.local_search = LocalSearch(problem, choices, settings, context)
+
+    @property
+    def evaluations_left(self) -> int:
+        return (self.length.budget or ENDLESS) - self.spent
+
+    def progress(self, number: int) -> float:
+        stop = self.context.stop
+        by_time = stop.elapsed / stop.limit if stop.limit else 0.0
+        by_budget = self.spent / (self.length.budget or ENDLESS)
+        return min(max(number / max(self.length.generations, 1), by_budget, by_time), 1.0)
+
+    def _rules_by_particle(self, number: int) -> list[SwarmSettings] | None:
+        if self.settings.coefficients == "fixed":
+            return None
+        own = self.swarm.standing[: len(self.swarm.position)]
+        fitness = own["score"] - self.penalty * own["violation"]
+        shares = own_shares(self.settings.coefficients, fitness, self.progress(number)).tolist()
+        total = self.rules.phi1 + self.rules.phi2
+        return [self.rules._replace(phi1=total * own, phi2=total * (1 - own)) for own in shares]
+
+    def move(self, number: int) -> tuple[int, int]:
+        """One generation; returns how many particles moved, and how many to a feasible plan."""
+        tables, swarm, scratch, penalty = self.tables, self.swarm, self.scratch, self.penalty
+        own_rules, moved, feasible = self._rules_by_particle(number), 0, 0
+        one_by_one = own_rules or self.local_search
+        batch = 1 if one_by_one else max(STANDS_BETWEEN_CHECKS // self.problem.stands, 1)
+        while not self.context.stop.reached and (
+            count := min(batch, len(swarm.position) - moved, self.evaluations_left)
+        ):
+            rules = own_rules[moved] if own_rules else self.rules
+            feasible += generation.move_particles(
+                tables, self.cells, swarm, rules, scratch, penalty, moved, moved + count
+            )
+            self.spent += count
+            if self.local_search:
+                plan = swarm.position[moved]
+                self.spent += self.local_search.improve(plan, self.evaluations_left)
+                generation.score_particles(tables, swarm, scratch, penalty, moved, moved + 1)
+            moved += count
+        return moved, feasible
+
+    def run(self) -> Outcome:
+        problem, choices, swarm, stop = self.problem, self.choices, self.swarm, self.context.stop
+        outcome, best, best_score, objective = Outcome(), None, -np.inf, None
+        moves = feasible_moves = 0
+        for number in range(self.length.generations + 1):
+            moved, feasible = self.move(number) if number else (0, 0)
+            moves, feasible_moves = moves + moved, feasible_moves + feasible
+            self.penalty = min(self.penalty * self.settings.penalty_growth, GREATEST_PENALTY)
+
+            if swarm.standing["score"][BEST_FEASIBLE] > best_score:
+                best_score, plan = swarm.standing["score"][BEST_FEASIBLE], swarm.best[BEST_FEASIBLE]
+                if best is None or problem.score(choices, plan) > problem.score(choices, best):
+                    best, objective = plan.copy(), problem.objective(choices, plan)
+            share = feasible / moved if moved else None
+            outcome.history.append(Step(number, self.spent, stop.elapsed, objective, share))
+            self.context.report(Progress("swarm", self.progress(number), objective))
+            if stop.reached or not self.evaluations_left:
+                break
+
+        outcome.plan = None if best is None else choices.take(best)
+        outcome.nearest, outcome.evaluations = choices.take(swarm.best[NEAREST]), self.spent
+        outcome.initial_objective = outcome.history[0].best_objective
+        outcome.details = {"feasible_share": feasible_moves / moves if moves else None}
+        outcome.warnings += self.length.warnings(self.spent, number)
+        return outcome
+
+
+def solve_pso(problem: Problem, settings: PsoSettings, context: SolveContext) -> Outcome:
+    return SwarmSearch(problem, settings, context).run()

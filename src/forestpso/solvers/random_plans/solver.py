@@ -5,20 +5,23 @@ import numpy as np
 from forestpso.config.methods import PsoSettings
 from forestpso.model.problem import Problem
 from forestpso.solvers.kernels.tables import make_tables, row_layout
+from forestpso.solvers.pso.length import swarm_length
 from forestpso.solvers.random_plans.drawing import RandomPlans
 from forestpso.solvers.scales import scales_of
-from forestpso.solvers.search import Outcome, Progress, Search, Step
+from forestpso.solvers.search import Outcome, Progress, SolveContext, Step
 
 
-def solve_random(problem: Problem, settings: PsoSettings, search: Search) -> Outcome:
+def solve_random(problem: Problem, settings: PsoSettings, context: SolveContext) -> Outcome:
     choices = problem.lists.fixed_list
     scales = scales_of(choices)
     tables = make_tables(problem, choices, row_layout(problem, choices, scales))
-    source, outcome = RandomPlans(choices, tables, scales, search.seed), Outcome()
+    source, outcome = RandomPlans(choices, tables, scales, context.seed), Outcome()
     best_score, least_violation, drawn = -np.inf, np.inf, 0
     best = objective = None
-    for generation in range(settings.generations + 1):
-        plans, standings = source.draw(settings.population, search.stop)
+    length, generation = swarm_length(settings, context.evaluations), 0
+    while drawn < length.evaluations:
+        count = min(settings.population, length.evaluations - drawn)
+        plans, standings = source.draw(count, context.stop)
         violations, drawn = standings["violation"], drawn + len(plans)
         scores = np.where(violations == 0, standings["score"], -np.inf)
         if scores.max() > best_score:
@@ -27,15 +30,15 @@ def solve_random(problem: Problem, settings: PsoSettings, search: Search) -> Out
         if violations.min() <= least_violation:
             least_violation, nearest = violations.min(), plans[violations.argmin()]
         feasible = float((violations == 0).mean())
-        outcome.history.append(Step(generation, drawn, search.stop.elapsed, objective, feasible))
-        search.report(
-            Progress("random plans", generation / max(settings.generations, 1), objective)
-        )
-        if search.stop.reached:
+        outcome.history.append(Step(generation, drawn, context.stop.elapsed, objective, feasible))
+        context.report(Progress("random plans", drawn / length.evaluations, objective))
+        generation += 1
+        if context.stop.reached:
             break
     outcome.plan, outcome.nearest = (
         None if best is None else choices.take(best),
         choices.take(nearest),
     )
     outcome.evaluations, outcome.initial_objective = drawn, outcome.history[0].best_objective
+    outcome.warnings += length.warnings(drawn)
     return outcome

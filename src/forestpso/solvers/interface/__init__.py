@@ -1,0 +1,1 @@
+"""`Search` and `Plan`: what a method that is one function works with."""

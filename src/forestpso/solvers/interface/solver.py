@@ -1,0 +1,38 @@
+"""Running a method that is one function."""
+
+from typing import Any
+
+from forestpso.base.authors_code import run_authors_code
+from forestpso.base.errors import counted
+from forestpso.config.registry import Method
+from forestpso.model.problem import Problem
+from forestpso.solvers.interface.meter import Overrun
+from forestpso.solvers.interface.plan import Plan
+from forestpso.solvers.interface.search import Search
+from forestpso.solvers.search import Outcome, SolveContext
+
+
+def solve_with_function(
+    problem: Problem, settings: tuple[Method, dict[str, Any]], context: SolveContext
+) -> Outcome:
+    method, values = settings
+    assert method.function and method.parameters
+    keywords, warnings = dict(method.parameters.model_validate(values)), []
+    search = Search(problem, context, method.evaluations)
+    try:
+        if method.is_built_in:
+            method.function(search, **keywords)
+        elif isinstance(returned := run_authors_code(method.function, search, **keywords), Plan):
+            search.offer(returned)
+    except Overrun:
+        warnings.append(f"{method.name} went on long after search.done, and was ended")
+    if search.best is None:
+        warnings.append(f"{method.name} offered no plan; a method must call search.offer(plan)")
+    if (extra := search.evaluations - (context.evaluations or search.evaluations)) > 0:
+        warnings.append(
+            f"{method.name} scored {counted(extra, 'plan')} past the budget of evaluations; "
+            "a method must look at search.done before it scores one"
+        )
+    outcome = search._offers.outcome(search.evaluations)
+    outcome.warnings += warnings
+    return outcome
