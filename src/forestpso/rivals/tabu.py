@@ -7,7 +7,7 @@ from pydantic import Field
 
 import forestpso
 
-PENALTY_STEP = 1.02
+PENALTY_STEP, MOST_STEPS_OUTSIDE = 1.2, 50
 LEAST_PENALTY, GREATEST_PENALTY = 1e-3, 1e3
 
 
@@ -47,15 +47,18 @@ def tabu(
     search: forestpso.Search,
     changes: Annotated[int, Field(ge=1, description="Single changes tried in each step")] = 300,
     exchanges: Annotated[int, Field(ge=0, description="Exchanges drawn in each step")] = 200,
-    tenure: Annotated[int, Field(ge=0, description="Steps for which a moved stand is held")] = 7,
+    tenure: Annotated[int, Field(ge=0, description="Steps for which a moved stand is held")] = 3,
 ) -> None:
     """Each step makes the best of some random moves, even if that is a loss."""
     moves, plan = Moves(search), search.start or search.random_plan()
     search.offer(plan)
     best = plan.fitness if plan.violation == 0 else -np.inf
     free_from, tenure = np.zeros(search.stands, int), min(tenure, len(moves.movable) // 2)
-    changes, exchanges = min(changes, len(moves.period)), min(exchanges, len(moves.movable) ** 2 // 4)
-    penalty, step = 1.0, 0
+    changes, exchanges = (
+        min(changes, len(moves.period)),
+        min(exchanges, len(moves.movable) ** 2 // 4),
+    )
+    penalty, step, steps_outside = 1.0, 0, 0
     while len(moves.movable) and not search.done:
         step += 1
         singles, pairs = moves.changes(plan, changes), moves.exchanges(plan, exchanges)
@@ -76,3 +79,6 @@ def tabu(
         # The search then swings across the edge of the rules, where the best plans lie.
         penalty *= PENALTY_STEP if violation[at] else 1 / PENALTY_STEP
         penalty = min(max(penalty, LEAST_PENALTY), GREATEST_PENALTY)
+        steps_outside = steps_outside + 1 if violation[at] else 0
+        if steps_outside > MOST_STEPS_OUTSIDE and best > -np.inf:
+            plan, penalty, steps_outside = search.best or plan, 1.0, 0

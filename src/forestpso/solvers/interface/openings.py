@@ -48,15 +48,17 @@ def openings_change(tables: ScoringTables, picks: Array, stand: int, new: int) -
     change, words = 0.0, tables.open_bits.shape[1]
     for word in range(words):
         before, after = tables.open_bits[picks[stand], word], tables.open_bits[new, word]
+        around = tables.initial_bits[stand, words + word]
         if tables.maximum_opening == 0:
-            around = tables.initial_bits[stand, words + word]
             clashes = bit_count(after & around) - bit_count(before & around)
             for at in range(tables.first_neighbour[stand], tables.first_neighbour[stand + 1]):
                 around = tables.open_bits[picks[tables.neighbour[at]], word]
                 clashes += bit_count(after & around) - bit_count(before & around)
             change += clashes
         else:
-            differing = before ^ after
+            for at in range(tables.first_neighbour[stand], tables.first_neighbour[stand + 1]):
+                around |= tables.open_bits[picks[tables.neighbour[at]], word]
+            differing = (before ^ after) & around  # no choice opens too much on its own
             while differing:
                 rest = differing & (differing - np.uint64(1))
                 excess = excess_of_opening(tables, picks, stand, word, differing ^ rest)
