@@ -68,6 +68,8 @@ def solve(
     given = {key: value for key, value in given.items() if value is not None}
     case = case.with_overrides({**(overrides or {}), **given})
     plan, notes = read_start(case) if start is None else _plan(case, start)
+    if start is not None and plan is not None:
+        case = case.starting_from(plan)
     return solve_case(replace(case, warnings=case.warnings + notes), report=progress, start=plan)
 
 

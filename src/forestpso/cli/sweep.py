@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -25,6 +26,7 @@ from forestpso.cli.experiment import conduct, outline, worker_options
 @click.option(
     "--runs", type=click.IntRange(1), required=True, metavar="N", help="Runs of each setting."
 )
+@common.plugin_option
 @worker_options
 @click.option("--out", type=PATH, required=True, metavar="DIR", help="The same folder resumes.")
 @set_option
@@ -34,6 +36,7 @@ def sweep(
     vary: tuple[str, ...],
     settings: Path | None,
     runs: int,
+    plugin_files: tuple[Path, ...],
     jobs: int | None,
     scheduler: str | None,
     out: Path,
@@ -47,14 +50,16 @@ def sweep(
     """
     from forestpso.config.loading import parse_overrides
     from forestpso.experiments.comparison import compare_methods
+    from forestpso.config.plugins import load_plugins
     from forestpso.experiments.design import Wish, design_over_problems
     from forestpso.experiments.sweep_settings import grid_of
     from forestpso.reports.experiment_comparison import comparison_rows, comparison_tables
     from forestpso.reports.experiment_tables import summary_table
 
+    plugins = load_plugins(plugin_files)
     wishes = [Wish(overrides, runs) for overrides in grid_of(vary, settings, runs * len(configs))]
     design = design_over_problems("sweep", configs, parse_overrides(assignments), wishes)
-    record = conduct(console, design, out, jobs, scheduler)
+    record = conduct(console, replace(design, plugins=plugins), out, jobs, scheduler)
     facts, rows = outline(record, out), record.summary_rows()
     if facts["without_plan"]:
         console.warn([f"{counted(facts['without_plan'], 'run')} found no plan; see runs.csv"])

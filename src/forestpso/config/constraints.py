@@ -118,4 +118,7 @@ class Constraints(Section):
     ending_inventory: Amount | None = Field(
         None, description="The least standing volume at the end, as a share of the initial one"
     )
+    maximum_changes: Whole | None = Field(
+        None, ge=0, le=10**9, description="The most stands whose choice may differ from `start`"
+    )
     limits: dict[str, Limit] = Field({}, description="Further limits, by name")

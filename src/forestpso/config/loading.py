@@ -8,8 +8,8 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from forestpso.base.errors import InputError, suggestion
-from forestpso.config.misplaced import refuse_misplaced_inputs
 from forestpso.config.method_sections import with_method_section
+from forestpso.config.misplaced import refuse_misplaced_inputs
 from forestpso.config.origin import ORIGIN, Origin, absolute_paths, refuse_lost_inputs, relocated
 from forestpso.config.registry import find_method, method_names
 from forestpso.config.schema import Config

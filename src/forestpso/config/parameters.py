@@ -18,12 +18,12 @@ class _Parameters(Section):
     model_config = ConfigDict(arbitrary_types_allowed=True, protected_namespaces=())
 
 
-def _guessed(value: Any) -> Any:
+def guessed(value: Any) -> Any:
     """A config's values come as text, and here no annotation says what they are."""
     if isinstance(value, dict):
-        return {key: _guessed(part) for key, part in value.items()}
+        return {key: guessed(part) for key, part in value.items()}
     if isinstance(value, list | tuple):
-        return [_guessed(part) for part in value]
+        return [guessed(part) for part in value]
     if not isinstance(value, str):
         return value
     for kind in (int, float):
@@ -45,7 +45,7 @@ def _kind(parameter: inspect.Parameter, function: Callable[..., Any]) -> Any:
         plain = type(parameter.default) in (bool, int, float, str, list, tuple, dict)
         kind = type(parameter.default) if plain else Any
     if kind in (Any, list, tuple, dict):
-        return Annotated[kind, BeforeValidator(_guessed)]
+        return Annotated[kind, BeforeValidator(guessed)]
     return Whole if kind is int else Whole | None if kind == int | None else kind
 
 

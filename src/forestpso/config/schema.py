@@ -49,7 +49,9 @@ class Config(Section):
     evaluations: Whole | None = Field(
         None, ge=1, le=10**15, description="The most plans and trials that a heuristic may score"
     )
-    start: Source | None = Field(None, description="A plan to start from")
+    start: Source | None = Field(
+        None, description="A plan to start from, and to count changes from"
+    )
     threads: Whole | None = Field(None, ge=1, description="Cores for `hybrid`; by default all")
     pso: PsoSettings = PsoSettings()
     ip: IpSettings = IpSettings()
@@ -122,11 +124,16 @@ class Config(Section):
                 )
             elif not self.economics.discount_rate:
                 problems.append("economics.terminal_value: it needs a discount_rate above 0")
-        if self.start and self.method == "random":
+        if self.start and self.method == "random" and self.constraints.maximum_changes is None:
             problems.append("start: the method random takes no starting plan")
         if problems:
             raise ValueError("\n".join(problems))
         return self
+
+    @property
+    def problem_keys(self) -> set[str]:
+        """Those that decide which plans there are, and what each is worth."""
+        return PROBLEM_KEYS | (set() if self.constraints.maximum_changes is None else {"start"})
 
     @property
     def budget_sets_generations(self) -> bool:

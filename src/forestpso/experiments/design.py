@@ -3,6 +3,7 @@
 import hashlib
 import json
 import pickle
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -16,12 +17,19 @@ from forestpso.base.files import file_hash
 from forestpso.config.fields import FINGERPRINT
 from forestpso.config.loading import ConfigFile, Overrides, flattened
 from forestpso.config.origin import Origin, relocated
+from forestpso.config.parameters import guessed
+from forestpso.config.plugins import Plugin, source_digest
+from forestpso.config.registry import require_method
 from forestpso.config.schema import PROBLEM_KEYS, Config
 from forestpso.experiments.problem_names import problem_names
 from forestpso.model.forest import Choices, Forest
+from forestpso.model.rules import MAXIMUM_CHANGES
 from forestpso.planning.case import Case, make_case
 from forestpso.planning.solving import idle_key_warnings, read_start
 from forestpso.readers.forest import read_forest
+
+METHOD_SOURCE = "method (source)"
+"""In a fingerprint: a digest of the code of a method that is not built in."""
 
 
 class Wish(NamedTuple):
@@ -95,6 +103,7 @@ class Design:
     warnings: list[str]
     inputs: list[Path]
     quick: bool = False
+    plugins: Sequence[Plugin] = ()
 
     @property
     def idle_keys(self) -> dict[str, list[str]]:
@@ -111,7 +120,8 @@ def _digest(data: bytes) -> str:
 
 
 def _problem_key(fingerprint: dict[str, Any]) -> str:
-    stated = {k: v for k, v in fingerprint.items() if k.split(".")[0] in PROBLEM_KEYS}
+    keys = PROBLEM_KEYS | ({"start"} if MAXIMUM_CHANGES in fingerprint else set())
+    stated = {k: v for k, v in fingerprint.items() if re.split(r"[. ]", k)[0] in keys}
     return _digest(json.dumps(stated, sort_keys=True).encode())
 
 
@@ -130,6 +140,8 @@ def value_at(config: Config, key: str) -> Any:
 def _shown(config: Config, key: str, typed: Any) -> Any:
     """A number as the config understood it; a file or a block as the user wrote it."""
     value = value_at(config, key)
+    if value is None and key.partition(".")[0] not in Config.model_fields:
+        return guessed(typed)  # a key of a method that this setting does not run
     return (
         typed if typed is not None and (isinstance(value, dict) or key.endswith(".path")) else value
     )
@@ -156,7 +168,7 @@ def design_experiment(
     checked: dict[str, Case] = {}
     for wish, config in zip(wishes, configs, strict=True):
         with findings.collecting():
-            stated = config.model_dump_json(include=PROBLEM_KEYS)
+            stated = config.model_dump_json(include=config.problem_keys)
             if stated not in checked:
                 forest, warnings = read_forest(config)
                 forest = replace(forest, geometry=None)
@@ -164,11 +176,16 @@ def design_experiment(
                 checked = {stated: make_case(config, forest, warnings)}  # one problem in memory
                 for warning in checked[stated].warnings:
                     findings.warn(warning)
+            checked[stated].require_start()
             start, warnings = read_start(replace(checked[stated], config=config))
             for warning in warnings:
                 findings.warn(warning)
             flat = flattened(config.model_dump(mode="json", exclude_none=True, context=FINGERPRINT))
             fingerprint = {k: v for k, v in flat.items() if not k.endswith(".path") and v != {}}
+            if config.budget_sets_generations:
+                del fingerprint["pso.generations"]
+            if digest := source_digest(require_method(config.method)):
+                fingerprint[METHOD_SOURCE] = digest
             fingerprint |= {key: hash_of(path) for key, path in config.input_files().items()}
             label = wish.label or {
                 key: _shown(config, key, wish.overrides.get(key)) for key in keys

@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from forestpso.base.errors import listing
-from forestpso.experiments.design import Design, Setting, StoredSetting
+from forestpso.experiments.design import METHOD_SOURCE, Design, Setting, StoredSetting
 
 
 def _change(key: str, before: Any, now: Any, files: dict[str, Path]) -> str:
+    if key == METHOD_SOURCE:
+        return "the code of the method's plug-in has changed"
     if key.endswith(" (.gpkg-wal)") and (layer := files.get(key.rpartition(" ")[0])):
         if now is None:
             return f"the edits in {layer}-wal have been merged into the layer, or dropped"

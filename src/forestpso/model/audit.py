@@ -9,7 +9,8 @@ from forestpso.base.errors import counted, listing
 from forestpso.config.schema import Config
 from forestpso.model import rules
 from forestpso.model.bands import Band, amounts_by_zone, band_of
-from forestpso.model.eligibility import REASONS, allowed_ages, barred_choices
+from forestpso.model.decisions import departs
+from forestpso.model.eligibility import REASONS, allowed_ages, barred_choices, first_clearcuts
 from forestpso.model.forest import Array, Choices, Forest, Growth
 from forestpso.model.groups import connected_groups, group_areas, group_members, initially_open
 from forestpso.model.rules import TOLERANCE, VOLUME, PeriodRule, Quantity, period_rules
@@ -163,6 +164,35 @@ class _Auditor:
             self._note(rules.FIXED, f"{fixed - barred[rules.FIXED].sum()} of {fixed} followed")
         if rules.MINIMUM_AGE in barred:
             self._harvest_ages()
+        if self.forest.window is not None:
+            self._windows(self.forest.window, barred)
+
+    def _windows(self, window: Array, barred: dict[str, Array]) -> None:
+        first = first_clearcuts(self.schedules)
+        for rule, limits in zip((rules.EARLIEST, rules.LATEST), window.T, strict=True):
+            for stand in np.flatnonzero(barred[rule]):
+                name, period, limit = self.forest.stands[stand], int(first[stand]), limits[stand]
+                when = f"first clearcut in period {period}" if period else "never clearcut"
+                message = f"stand {name} is {when}, but its {rule.rpartition('.')[2]} is {limit}"
+                off = float(abs((period or self.schedules.periods + 1) - limit))
+                self.violations.append(Violation(rule, message, off, period or int(limit), [name]))
+            if count := np.count_nonzero(limits):
+                self._note(rule, f"{count - barred[rule].sum()} of {count} kept")
+
+    def changes(self) -> None:
+        start, most = self.forest.start, self.config.constraints.maximum_changes
+        if start is None or most is None:
+            return
+        names = self.forest.names(
+            np.flatnonzero(departs(self.forest, self.schedules.choices, start))
+        )
+        message = f"{counted(len(names), 'stand')} changed from the start, against {most:,}"
+        if len(names) > most:
+            violation = f"{message}: {listing(names)}"
+            self.violations.append(
+                Violation(rules.MAXIMUM_CHANGES, violation, len(names) - most, stands=names)
+            )
+        self._note(rules.MAXIMUM_CHANGES, message, most - len(names))
 
     def _harvest_ages(self) -> None:
         ages, (least, by_class, most) = self.schedules.clearcut_ages(), allowed_ages(self.schedules)
@@ -274,6 +304,7 @@ def audit(forest: Forest, config: Config, plan: Choices) -> Audit:
     for rule in period_rules(config):
         auditor.limits(rule, band_of(rule, schedules))
     auditor.ending_inventory()
+    auditor.changes()
 
     npv, penalty = float(schedules.npv.sum()), sum(miss.penalty for miss in auditor.misses)
     if (target := config.objective.target_volume) is not None:

@@ -7,16 +7,22 @@ from functools import partial
 import numpy as np
 from scipy.sparse import coo_array, csr_array, hstack, vstack
 
-from forestpso.base.errors import InputError, listing
 from forestpso.config.schema import Config
 from forestpso.model import rules
+from forestpso.model.changes import with_changes_counted
 from forestpso.model.choice_list import END
-from forestpso.model.eligibility import REASONS, barred_choices
+from forestpso.model.eligibility import barred_choices
 from forestpso.model.forest import NO_HARVEST, Array, Choices, Forest, Growth, Prescriptions
 from forestpso.model.groups import initially_open
 from forestpso.model.land import Trees, terminal_values
 from forestpso.model.memory import require_room
-from forestpso.model.network import Arcs, Network
+from forestpso.model.network import SHARED, Arcs, Network
+from forestpso.model.no_choice import (
+    require_a_path_each,
+    require_a_prescription_each,
+    require_room_for_forced_clearcuts,
+    require_valid_fixed,
+)
 from forestpso.model.path_lists import PathLists
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import expand, group_starts
@@ -37,7 +43,11 @@ def _pieces(count: int, periods: int) -> Iterator[slice]:
 
 
 def _outputs(flows: Schedules | RotationFlows, accounts: Accounts) -> csr_array:
-    parts = [flows.by_period(quantity.output) for quantity in accounts.quantities]
+    nothing = csr_array((len(flows.ending_inventory), accounts.periods))
+    parts = [
+        nothing if quantity == rules.CHANGES else flows.by_period(quantity.output)
+        for quantity in accounts.quantities
+    ]
     return hstack([*parts, csr_array(flows.ending_inventory[:, None])], "csr")
 
 
@@ -110,6 +120,7 @@ def _network(
         first_arc=group_starts(tail, len(node_period)),
         first_of_level=np.flatnonzero(np.diff(node_period, prepend=-1, append=-1)),
         component=component.astype(np.int64),
+        owner=np.full(len(node_period), SHARED),
         root=root.astype(np.int64),
         scale=np.ones(stands),
         haul=np.zeros(stands),
@@ -135,7 +146,7 @@ def _rotation_network(
     stocks = sum(
         bool(output.ages)
         or (
-            output.column not in rules.AREA_OUTPUTS
+            output.column not in (*rules.AREA_OUTPUTS, rules.CHANGES.output.column)
             and growth.yields.is_stock(output.column, output.measure)
         )
         for output, _ in accounts.quantities
@@ -169,20 +180,12 @@ def _rotation_network(
     network = _network(
         arcs, graph.tail, graph.node_period, _components(graph), graph.root, accounts
     )
-    network = replace(network, scale=forest.area.astype(float), haul=forest.cost_per_volume)
+    network = replace(
+        network, owner=graph.owner, scale=forest.area.astype(float), haul=forest.cost_per_volume
+    )
     if config.objective.is_npv and config.economics.terminal_value != "none":
         return _with_terminal_values(network, graph, forest, growth, config)
     return network
-
-
-def _require_a_choice_each(forest: Forest, stand: Array, barred: dict[str, Array]) -> None:
-    left = ~np.any(list(barred.values()), axis=0)
-    if (stuck := np.bincount(stand[left], minlength=len(forest.stands)) == 0).any():
-        causes = [r for r, hit in barred.items() if r != rules.FIXED and stuck[stand[hit]].any()]
-        raise InputError(
-            f"data.prescriptions: stand {listing(forest.names(np.flatnonzero(stuck)))} has no "
-            f"prescription left under {' and '.join(causes)}; add one that cuts nothing"
-        )
 
 
 def _prescription_network(
@@ -193,7 +196,7 @@ def _prescription_network(
     require_room(len(option), len(table.period) / len(option) * len(accounts.quantities))
     choices = Choices(table.stand, option, np.full_like(option, NO_HARVEST))
     barred = barred_choices(schedules_of(forest, config, choices))
-    _require_a_choice_each(forest, table.stand, barred)
+    require_a_prescription_each(forest, table.stand, barred)
     barred.pop(rules.MAXIMUM_OPENING, None)  # the relaxation keeps these
     choices = choices.take(~np.any(list(barred.values()), axis=0))
     schedules, count = schedules_of(forest, config, choices), len(choices.stand)
@@ -214,20 +217,6 @@ def _prescription_network(
     return _network(arcs, choices.stand, np.zeros_like(stands), stands, stands, accounts)
 
 
-def _require_valid_fixed(forest: Forest, config: Config) -> None:
-    if forest.fixed is None or config.data.fixed is None:
-        return
-    problems = [
-        f"{config.data.fixed.path}: the decision for stand "
-        f"{listing(forest.names(forest.fixed.stand[barred]))} is not one of its choices: "
-        f"{REASONS[rule]} ({rule})"
-        for rule, barred in barred_choices(schedules_of(forest, config, forest.fixed)).items()
-        if barred.any()
-    ]
-    if problems:
-        raise InputError(*problems)
-
-
 def _extents(network: Network) -> Array:
     outputs, accounts = network.arcs.outputs, network.accounts
     extents = np.zeros(len(accounts.quantities) + 1)
@@ -243,7 +232,7 @@ def _extents(network: Network) -> Array:
 
 
 def build_problem(forest: Forest, config: Config) -> Problem:
-    _require_valid_fixed(forest, config)
+    require_valid_fixed(forest, config)
     rows, management, constraints = (
         build_rows(forest, config),
         forest.management,
@@ -252,19 +241,24 @@ def build_problem(forest: Forest, config: Config) -> Problem:
     accounts, audited, outgrown = rows.accounts, None, np.zeros(0, int)
     if isinstance(management, Growth):
         graph = rotation_graph(forest, management, config)
+        require_a_path_each(forest, config, np.isin(graph.root, graph.tail))
         outgrown = _outgrown_curves(graph, management, config)
         network = _rotation_network(graph, forest, management, config, accounts)
         if (
             network.longest_path <= 2
             and config.objective.maximize is None
             and not len(network.terminal)
+            and forest.start is None
         ):
             audited = partial(_scored, forest, config, accounts)
     else:
         network = _prescription_network(forest, management, config, accounts)
     if maximised := rules.maximised_quantity(config):
         network.gain[accounts.series(accounts.quantities.index(maximised), 0)] = 1.0
+    if forest.start is not None:
+        network = with_changes_counted(network, forest.start)
     network = replace(network, uncuttable=stands_past_the_opening(forest, config))
+    require_room_for_forced_clearcuts(forest, config, network)
     network = replace(
         network, uncuttable=network.uncuttable | stands_in_no_block(network, forest, config)
     )

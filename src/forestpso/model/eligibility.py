@@ -3,7 +3,8 @@
 import numpy as np
 
 from forestpso.model import rules
-from forestpso.model.forest import NO_HARVEST, NO_ROTATION, Array, Choices, Growth
+from forestpso.model.decisions import departs, outside_window
+from forestpso.model.forest import NO_HARVEST, Array, Growth
 from forestpso.model.rotations import harvest_ages
 from forestpso.model.schedules import RegimeSchedules, Schedules
 from forestpso.model.yields import AGE_NOISE
@@ -18,6 +19,8 @@ REASONS = {
     rules.ROTATIONS: "it has more final harvests than are allowed, thins the regrowth of the last "
     "one, or clearcuts regrowth at age 0",
     rules.MAXIMUM_OPENING: "the stand alone is larger than the maximum opening",
+    rules.EARLIEST: "the stand would be clearcut before its earliest_period",
+    rules.LATEST: "the stand would not be clearcut by its latest_period",
     rules.FIXED: "the stand's choice is fixed to another",
 }
 
@@ -66,19 +69,10 @@ def _barred_paths(schedules: RegimeSchedules) -> dict[str, Array]:
     }
 
 
-def _differs_from_fixed(choices: Choices, fixed: Choices, stands: int) -> Array:
-    row = np.full(stands, -1)
-    row[fixed.stand] = np.arange(len(fixed.stand))
-    differs, asked = np.zeros(len(choices.stand), bool), np.flatnonzero(row[choices.stand] >= 0)
-    own, decided = choices.take(asked), fixed.take(row[choices.stand[asked]])
-    # Paths that agree this far end together, since only the last rotation has no harvest.
-    width = min(own.option.shape[1], decided.option.shape[1])
-    unlike = (own.option[:, :width] != decided.option[:, :width]) | (
-        (own.period[:, :width] != decided.period[:, :width])
-        & (own.option[:, :width] != NO_ROTATION)
-    )
-    differs[asked] = unlike.any(axis=1)
-    return differs
+def first_clearcuts(schedules: Schedules) -> Array:
+    first = np.full(schedules.count, NO_HARVEST)
+    first[schedules.clearcuts.choice[::-1]] = schedules.clearcuts.period[::-1]
+    return first
 
 
 def barred_choices(schedules: Schedules) -> dict[str, Array]:
@@ -104,8 +98,9 @@ def barred_choices(schedules: Schedules) -> dict[str, Array]:
     if constraints.maximum_opening is not None and constraints.green_up:
         oversize = schedules.area > constraints.maximum_opening * (1 + rules.TOLERANCE)
         barred[rules.MAXIMUM_OPENING] = clearcuts & oversize
+    if forest.window is not None:
+        early, late = outside_window(forest, stand, first_clearcuts(schedules))
+        barred |= {rules.EARLIEST: early, rules.LATEST: late}
     if forest.fixed is not None:
-        barred[rules.FIXED] = _differs_from_fixed(
-            schedules.choices, forest.fixed, len(forest.stands)
-        )
+        barred[rules.FIXED] = departs(forest, schedules.choices, forest.fixed)
     return barred

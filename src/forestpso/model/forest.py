@@ -11,6 +11,8 @@ from forestpso.model.yields import Yields
 Array = NDArray[Any]
 NO_HARVEST = 0
 NO_ROTATION = -1
+ANY = -2
+"""In a fixed decision: left to the solver."""
 
 
 class Choices(NamedTuple):
@@ -110,6 +112,10 @@ class Forest:
     """By the name of each limit that has `where` or `by`."""
     fixed: Choices | None = None
     geometry: Geometry | None = None
+    window: Array | None = None
+    """[stand, 2]: the earliest and the latest period of its first clearcut, or 0."""
+    start: Choices | None = None
+    """The starting plan, where constraints.maximum_changes makes it part of the problem."""
 
     @property
     def option_names(self) -> list[str]:

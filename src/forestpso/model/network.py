@@ -19,6 +19,8 @@ from forestpso.model.memory import require_room
 from forestpso.model.ragged import expand, group_argmax
 from forestpso.model.rows import Accounts
 
+SHARED = -1
+
 
 @dataclass(frozen=True)
 class Arcs:
@@ -47,6 +49,8 @@ class Network:
     """Where each period's nodes start, and then the roots."""
     component: Array
     """By node. No arc joins two components."""
+    owner: Array
+    """By node: the one stand that can reach it, or SHARED."""
     root: Array
     """By stand, as are the arrays below."""
     scale: Array

@@ -11,6 +11,7 @@ from forestpso.model.forest import Array
 from forestpso.model.network import Network
 from forestpso.model.path_lists import PathLists
 from forestpso.model.rows import Rows
+from forestpso.model.rules import MAXIMUM_CHANGES
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,13 @@ class Problem:
     def neighbours(self) -> csr_array:
         ends = np.concatenate([self.pairs, self.pairs[:, ::-1]]).T
         return csr_array((np.ones(ends.shape[1], bool), tuple(ends)), (self.stands, self.stands))
+
+    def changes(self, choices: ChoiceList) -> tuple[Array, int] | None:
+        """Under a limit on changes: whether each choice is one, and that limit."""
+        for row in self.rows.rows:
+            if row.rule == MAXIMUM_CHANGES:
+                return choices.outputs[:, [row.accounts[0]]].toarray()[:, 0] > 0, int(row.constant)
+        return None
 
     def totals(self, choices: ChoiceList, picks: Array | None = None) -> Array:
         """The accounts of a plan, or of the plan that `picks` makes from a longer list."""

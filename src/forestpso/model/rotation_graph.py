@@ -7,9 +7,11 @@ import numpy as np
 
 from forestpso.config.schema import Config
 from forestpso.model.choice_list import END
+from forestpso.model.decisions import follows, outside_window
 from forestpso.model.eligibility import regime_is_open
-from forestpso.model.forest import NO_HARVEST, Array, Forest, Growth
+from forestpso.model.forest import ANY, NO_HARVEST, Array, Forest, Growth
 from forestpso.model.memory import require_room
+from forestpso.model.network import SHARED
 from forestpso.model.ragged import expand, group_starts
 from forestpso.model.rotations import Rotations, harvest_ages, may_clearcut, regrowth_terms
 
@@ -22,6 +24,7 @@ class RotationGraph(NamedTuple):
     """By stand."""
     node_period: Array
     """By node, in the network's order; 0 for a root."""
+    owner: Array
     tail: Array
     """By arc, sorted."""
     head: Array
@@ -51,8 +54,12 @@ class _Builder:
         )
         """The limit on final harvests; 0 where it cannot bind."""
         self.fixed_row = np.full(len(forest.stands), FREE)
+        self.free_from = np.zeros(1, int)
+        """By fixed row, and last for FREE: the rotation from which nothing is decided."""
         if forest.fixed is not None:
             self.fixed_row[forest.fixed.stand] = np.arange(len(forest.fixed.stand))
+            is_open = (forest.fixed.option == ANY) & (forest.fixed.period == ANY)
+            self.free_from = np.append((np.cumsum(~is_open[:, ::-1], axis=1) > 0).sum(axis=1), 0)
         self._list_option_sets()
         sizes = self.horizon.periods + 1, len(self.first_option), self.horizon.periods + 1
         self.key_shape = (*sizes, self.fixed_row.max() + 2)
@@ -97,13 +104,12 @@ class _Builder:
     def _as_decided(self, rotations: Rotations, fixed: Array, number: Array) -> Array:
         kept, asked = fixed == FREE, np.flatnonzero(fixed != FREE)
         if (decided := self.forest.fixed) is not None:
-            place = fixed[asked], number[asked]
-            kept[asked] = (decided.option[place] == rotations.curve[asked]) & (
-                decided.period[place] == rotations.harvest[asked]
-            )
+            own = rotations.curve[asked], rotations.harvest[asked]
+            kept[asked] = follows(self.forest, decided, fixed[asked], number[asked], *own)
         return kept
 
     def _head_keys(self, rotations: Rotations, options: Array, count: Array, fixed: Array) -> Array:
+        fixed = np.where(count + 1 < self.free_from[fixed], fixed, FREE)
         count = np.where((fixed != FREE) | (self.most > 0), count + 1, 0)
         cut, keys = rotations.harvest != NO_HARVEST, np.full(len(count), END)
         parts = self.horizon.periods - rotations.harvest, options, count, fixed + 1
@@ -138,6 +144,7 @@ class _Builder:
         at, rotations = self._with_harvests(started, forest.harvestable[stand])
         stand, count = stand[at], none[at]
         kept = self._as_decided(rotations, self.fixed_row[stand], count)
+        kept &= ~np.logical_or(*outside_window(forest, stand, rotations.harvest))
         heads = self._head_keys(rotations, self.set_of_stand[stand], count, self.fixed_row[stand])
         return root[at][kept], heads[kept], rotations.take(kept)
 
@@ -163,13 +170,20 @@ class _Builder:
         return keys[node][kept], heads[kept], rotations.take(kept)
 
 
+def _leads_to_an_end(tail: Array, head: Array) -> Array:
+    """A clearcut that is left to the solver may come too late for one that is decided."""
+    kept = np.ones(len(tail), bool)
+    while (stranded := kept & (head != END) & ~np.isin(head, tail[kept])).any():
+        kept &= ~stranded
+    return kept
+
+
 def rotation_graph(forest: Forest, growth: Growth, config: Config) -> RotationGraph:
     assert forest.age is not None
     builder = _Builder(forest, growth, config)
     starts = growth.yield_class, forest.age, growth.own_curve, growth.own_regrowth
-    likeness = np.column_stack(
-        [*starts, forest.harvestable, forest.cost_per_volume, builder.fixed_row]
-    )
+    decided = builder.fixed_row, *([] if forest.window is None else [forest.window])
+    likeness = np.column_stack([*starts, forest.harvestable, forest.cost_per_volume, *decided])
     _, stands, root = np.unique(likeness, axis=0, return_index=True, return_inverse=True)
     pieces, keys = [builder.first_rotations(stands)], np.zeros(0, np.int64)
     while len(new := np.setdiff1d(pieces[-1][1], np.append(keys, END))):
@@ -177,15 +191,22 @@ def rotation_graph(forest: Forest, growth: Growth, config: Config) -> RotationGr
         pieces.append(builder.later_rotations(new))
         require_room(float(sum(len(piece[0]) for piece in pieces)), 0, "rotations")
 
-    tails = [pieces[0][0] + len(keys), *(np.searchsorted(keys, piece[0]) for piece in pieces[1:])]
-    tail, heads = np.concatenate(tails), np.concatenate([piece[1] for piece in pieces])
-    order = np.argsort(tail, kind="stable")
+    # Until the nodes are numbered, roots count down from below END.
+    tail = np.concatenate([-2 - pieces[0][0], *(piece[0] for piece in pieces[1:])])
+    head = np.concatenate([piece[1] for piece in pieces])
+    kept = _leads_to_an_end(tail, head) if forest.fixed is not None else np.ones(len(tail), bool)
+    keys = np.unique(tail[kept & (tail >= 0)])
+    tail = np.where(tail < 0, len(keys) - 2 - tail, np.searchsorted(keys, tail))
+    order = np.flatnonzero(kept)[np.argsort(tail[kept], kind="stable")]
     rotations = Rotations(*map(np.concatenate, zip(*(piece[2] for piece in pieces), strict=True)))
+    nodes = builder.clearcuts_of(keys)
+    owners = np.append([] if forest.fixed is None else forest.fixed.stand, SHARED).astype(np.int64)
     return RotationGraph(
         root=root + len(keys),
-        node_period=np.append(builder.clearcuts_of(keys).period, np.zeros(len(stands), int)),
+        node_period=np.append(nodes.period, np.zeros(len(stands), int)),
+        owner=np.append(owners[nodes.fixed], np.full(len(stands), SHARED)),
         tail=tail[order],
-        head=np.where(heads == END, END, np.searchsorted(keys, heads))[order],
+        head=np.where(head == END, END, np.searchsorted(keys, head))[order],
         rotations=rotations.take(order),
         like_stand=stands[np.maximum(tail[order] - len(keys), 0)],
     )

@@ -249,7 +249,8 @@ def _shared_accounts(
     kept: list[Quantity] = []
     zones: list[Array] = []
     places, maximised = {}, rules.maximised_quantity(config)
-    for quantity in dict.fromkeys([Quantity(VOLUME), *rules.quantities(config)]):
+    changes = [] if forest.start is None else [rules.CHANGES]
+    for quantity in dict.fromkeys([Quantity(VOLUME), *rules.quantities(config), *changes]):
         own = forest.zones_of(quantity.zoned_by).of_stand
         for number, other in enumerate(kept):
             alike = other.output == quantity.output and maximised not in (other, quantity)
@@ -286,6 +287,9 @@ def build_rows(forest: Forest, config: Config) -> Rows:
                 row._replace(zone=name, penalty=np.inf if row.side == PEAK else penalty)
                 for row in made
             ]
+    if forest.start is not None and (most := config.constraints.maximum_changes) is not None:
+        series = accounts.series(*places[rules.CHANGES])
+        rows.append(Row(rules.MAXIMUM_CHANGES, None, "total.max", series, most))
     share, initial = config.constraints.ending_inventory, forest.initial_inventory
     if share is not None:  # equation 17
         least = 0.0 if initial is None else share * float(initial.sum())

@@ -20,6 +20,9 @@ MINIMUM_AGE = "constraints.minimum_harvest_age"
 ENDING_INVENTORY = "constraints.ending_inventory"
 FIXED = "data.fixed"
 HARVESTABLE = "data.stands.harvestable"
+EARLIEST = "data.stands.earliest_period"
+LATEST = "data.stands.latest_period"
+MAXIMUM_CHANGES = "constraints.maximum_changes"
 REGIME = "data.yields.regime"
 CLASS_AGES = "data.classes"
 REGROWTH = "data.regrowth"
@@ -45,6 +48,10 @@ class Quantity(NamedTuple):
 
     output: Output
     zoned_by: str | None = None
+
+
+CHANGES = Quantity(Output(""))
+"""The stands that leave the starting plan. No table has a column without a name."""
 
 
 @dataclass(frozen=True)

@@ -5,17 +5,18 @@ from pathlib import Path
 
 import numpy as np
 
-from forestpso.base.errors import each, listing
+from forestpso.base.errors import InputError, each, listing
 from forestpso.base.files import file_hash
 from forestpso.config.loading import ConfigFile, Overrides
-from forestpso.config.schema import PROBLEM_KEYS, Config
+from forestpso.config.schema import Config
 from forestpso.model.building import build_problem
-from forestpso.model.forest import Forest, Growth
+from forestpso.model.forest import Choices, Forest, Growth
 from forestpso.model.problem import Problem
 from forestpso.model.rotations import harvest_ages
 from forestpso.model.rules import (
     CLASS_AGES,
     ENDING_INVENTORY,
+    MAXIMUM_CHANGES,
     MAXIMUM_OPENING,
     MINIMUM_AGE,
     MINIMUM_BLOCK,
@@ -42,9 +43,24 @@ class Case:
         assert self.file is not None
         overrides = {**(self.overrides or {}), **overrides}
         config = self.file.resolve(overrides)
-        if all(getattr(config, key) == getattr(self.config, key) for key in PROBLEM_KEYS):
+        if all(getattr(config, key) == getattr(self.config, key) for key in config.problem_keys):
             return replace(self, config=config, overrides=overrides)
         return open_case(self.file, overrides)
+
+    def starting_from(self, plan: Choices) -> "Case":
+        """For a starting plan that is in no file."""
+        if self.config.constraints.maximum_changes is None:
+            return self
+        forest = replace(self.forest, start=plan)
+        return replace(self, forest=forest, problem=build_problem(forest, self.config))
+
+    def require_start(self) -> None:
+        """Not on loading, since Python may give the plan later."""
+        if self.config.constraints.maximum_changes is not None and self.forest.start is None:
+            raise InputError(
+                f"{self.file.path if self.file else 'the config'}: {MAXIMUM_CHANGES}: give the "
+                "plan to count the changes from, as the key start, or as solve's --start"
+            )
 
     @property
     def input_files(self) -> list[Path]:

@@ -56,8 +56,8 @@ def idle_key_warnings(keys: Iterable[str], methods: Collection[str]) -> list[str
 
 def read_start(case: Case) -> tuple[Choices | None, list[str]]:
     """And any warnings."""
-    if case.config.start is None:
-        return None, []
+    if case.config.start is None or case.forest.start is not None:
+        return case.forest.start, []
     return read_plan(case.config.start, "start", case.forest, case.config)
 
 
@@ -71,6 +71,7 @@ def _located_start(case: Case, start: Choices | None, warnings: list[str]) -> Ch
     if violations := audit(case.forest, case.config, start).violations:
         rules = ", ".join(dict.fromkeys(violation.rule for violation in violations))
         fate = "is not used" if case.config.method == "ip" else "only guides the search"
+        fate = fate if case.forest.start is None else "must be changed"
         warnings.append(f"the starting plan breaks {rules}, so it {fate}")
     paths, found = case.problem.network.locate(start)
     if not found.all() and case.config.method == "ip":
@@ -149,6 +150,7 @@ def solve_case(
     """`relaxation` spares many runs of one problem from each working out the bound."""
     config, warnings = case.config, list(case.warnings)
     require_method(config.method)
+    case.require_start()
     stop = stop or Stop()
     stop.limit = time_limit_of(config)
     located = _located_start(case, start, warnings)

@@ -34,6 +34,7 @@ class Verified(Audit):
 
 
 def verify_plan(case: Case, plan: Choices, warnings: list[str]) -> Verified:
+    case.require_start()
     clock = Stop()
     audited = audit(case.forest, case.config, plan)
     warnings = case.warnings + warnings

@@ -10,6 +10,7 @@ from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Forest, Geometry, Growth, Prescriptions
 from forestpso.model.rules import (
     ENDING_INVENTORY,
+    FIXED,
     GREEN_UP,
     INITIAL_OPENINGS,
     MAXIMUM_OPENING,
@@ -22,9 +23,9 @@ from forestpso.readers.ages import require_ages
 from forestpso.readers.contiguity import neighbour_pairs, warn_of_isolated
 from forestpso.readers.estate import read_zones
 from forestpso.readers.layer_files import is_layer
-from forestpso.readers.plans import read_decisions
+from forestpso.readers.plans import read_decisions, read_plan
 from forestpso.readers.prescriptions import read_prescriptions
-from forestpso.readers.stands import Stands, read_geometry, read_stands
+from forestpso.readers.stands import Stands, read_geometry, read_stands, read_window
 from forestpso.readers.yields import read_growth
 
 
@@ -156,6 +157,7 @@ def read_forest(config: Config) -> tuple[Forest, list[str]]:
     with findings.collecting():
         if stands:
             zones = read_zones(config, stands, findings)
+            window = read_window(stands, config.horizon.periods)
             haul = np.zeros(len(stands.rows))
             if data.yields:
                 haul = stands.table.numbers("cost_per_volume", blank=0.0)[stands.rows]
@@ -174,9 +176,12 @@ def read_forest(config: Config) -> tuple[Forest, list[str]]:
         cost_per_volume=haul,
         zones=zones,
         geometry=geometry,
+        window=window,
     )
     if data.fixed:
-        fixed = read_decisions(data.fixed, "data.fixed", forest, config, findings)
-        forest = replace(forest, fixed=fixed)
+        forest = replace(forest, fixed=read_decisions(data.fixed, FIXED, forest, config, findings))
     findings.raise_errors()
+    if config.start and config.constraints.maximum_changes is not None:
+        start, warnings = read_plan(config.start, "start", forest, config)
+        return replace(forest, start=start), findings.warnings + warnings
     return forest, findings.warnings

@@ -31,6 +31,7 @@ KEY = "data.stands"
 _COLUMNS = (
     *("stand", "area", "age", "yield_class"),
     *("harvestable", "regrowth_class", "regime", "initial_inventory", "cost_per_volume"),
+    *("earliest_period", "latest_period"),
 )
 _NAME_HEADER = re.compile(
     r"stand(?!ing)|name|(?:id|(?:^|[\W_])(?:no|nr|num|number|unit|key|label))\W*$", re.IGNORECASE
@@ -194,6 +195,28 @@ def read_stands(config: Config, findings: Findings) -> Stands:
         harvestable=table.flags("harvestable", blank=True)[rows],
         geometry=geometry,
     )
+
+
+def read_window(stands: Stands, periods: int) -> Array | None:
+    """An earliest period may lie past the horizon. A layer writes 0 for a blank."""
+    table = stands.table
+    earliest, latest = (
+        np.nan_to_num(table.numbers(name, blank=0, least=0, whole=True))
+        for name in ("earliest_period", "latest_period")
+    )
+    table.flag(
+        latest > periods,
+        lambda row: (
+            f"latest_period {latest[row]:g} is outside the horizon of 1 to {periods}; leave it "
+            "blank if the stand need not be clearcut"
+        ),
+    )
+    table.flag(
+        (latest > 0) & (earliest > latest),
+        lambda row: f"earliest_period {earliest[row]:g} is after latest_period {latest[row]:g}",
+    )
+    window = np.minimum(np.column_stack([earliest, latest]), 1e9)[stands.rows].astype(np.int64)
+    return window if window.any() else None
 
 
 def read_polygons(source: Source, findings: Findings) -> tuple[list[str], Geometry]:

@@ -19,10 +19,10 @@ from forestpso.config.origin import ORIGIN, with_origin
 from forestpso.config.yaml_text import yaml_text
 from forestpso.model.forest import Geometry
 from forestpso.planning.case import Case
-from forestpso.planning.columns import Columns, period_columns, plan_columns
+from forestpso.planning.columns import Columns, decision_columns, period_columns, plan_columns
 from forestpso.planning.cut_tables import block_columns, harvest_columns, limit_columns
 from forestpso.planning.result import Result
-from forestpso.reports.folders import SOLVE, SUMMARY, WORKBOOK, claimed
+from forestpso.reports.folders import SOLVE, START, SUMMARY, WORKBOOK, claimed
 from forestpso.reports.released_results import untouched_plan
 from forestpso.solvers.search import Step
 
@@ -88,7 +88,9 @@ def write_layer(path: Path, geometry: Geometry, columns: Columns) -> None:
 
 def _config_text(case: Case, folder: Path, start_kept_as: Path | None) -> str:
     mapping, hashes = case.config.as_mapping(), dict(case.input_hashes)
-    if (start := case.config.start) and start.path.is_file():
+    if case.forest.start is not None:
+        mapping["start"] = {"path": str(folder.resolve() / START)}
+    elif (start := case.config.start) and start.path.is_file():
         hashes |= {key: file_hash(path) for key, path in start.files("start").items()}
         mapping["start"]["path"] = str(start_kept_as or start.path)
     return yaml_text(with_origin(mapping, folder, hashes))
@@ -100,6 +102,9 @@ def result_files(result: Result, folder: Path, start_kept_as: Path | None = None
         SUMMARY: json_text(result.summary),
         "config.yaml": _config_text(result.case, folder, start_kept_as),
     }
+    if (start := (case := result.case).forest.start) is not None:
+        # It is part of the problem, and the file that it came from may be edited again.
+        files[START] = csv_text(decision_columns(case.forest, case.config, start))
     if history := result.outcome.history:
         files["history.csv"] = csv_of_rows(Step._fields, history)
     if result.audit:
@@ -123,6 +128,7 @@ def _start_among(folder: Path, case: Case) -> str | None:
     if not (start := case.config.start) or not start.path.exists():
         return None
     there = (name for name in (*SOLVE.files, WORKBOOK) if (folder / name).exists())
+    there = (name for name in there if name != START or case.forest.start is None)
     return next((name for name in there if (folder / name).samefile(start.path)), None)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from forestpso.base.limits import require_memory
 from forestpso.model.choice_list import END
 from forestpso.model.forest import Array
-from forestpso.model.network import Network
+from forestpso.model.network import SHARED, Network
 from forestpso.model.ragged import group_starts
 from forestpso.solvers.kernels.paths import NetworkTables, Prices, Scratch, trace_paths
 from forestpso.solvers.kernels.rng import new_rng
@@ -13,7 +13,13 @@ from forestpso.solvers.kernels.rng import new_rng
 
 def _tables(network: Network, largest: Array) -> NetworkTables:
     arcs, accounts, component = network.arcs, network.accounts, network.component
-    later = np.argsort(component[: network.first_of_level[-2]], kind="stable")
+    owner = network.owner[: network.first_of_level[-2]]
+    shared, owned = np.flatnonzero(owner == SHARED), np.flatnonzero(owner != SHARED)
+    later = shared[np.argsort(component[shared], kind="stable")]
+    owned, owner = (
+        np.append(owned, network.root),
+        np.append(owner[owned], np.arange(network.stands)),
+    )
     size = np.where(network.scale > largest.min(), network.scale, 0)  # where it bars any arc
     likeness = np.column_stack([component[network.root], network.haul, accounts.zone, size])
     whole_numbers = {
@@ -26,6 +32,8 @@ def _tables(network: Network, largest: Array) -> NetworkTables:
         "opening": arcs.openings.indices,
         "first_node": group_starts(component[later], component.max() + 1),
         "nodes": later,
+        "first_own_node": group_starts(np.sort(owner), network.stands),
+        "own_nodes": owned[np.argsort(owner, kind="stable")],
         "root": network.root,
         "component": component[network.root],
         "family": np.unique(likeness, axis=0, return_inverse=True)[1],

@@ -65,6 +65,9 @@ def _without(forest: Forest, dropped: list[str]) -> Forest:
         least = np.where(np.isnan(growth.minimum_age), np.nan, 0)
         most = np.full(len(least), np.inf)
         forest = replace(forest, management=replace(growth, minimum_age=least, maximum_age=most))
+    if forest.window is not None:
+        kept = [rules.EARLIEST not in dropped, rules.LATEST not in dropped]
+        forest = replace(forest, window=forest.window * kept)
     return replace(forest, fixed=None) if rules.FIXED in dropped else forest
 
 
@@ -74,7 +77,7 @@ class Oracle:
         self.undecided = False
         """Whether any question ran out of time."""
         self._problems: dict[str, Problem] = {}
-        problem = case.problem
+        problem, window = case.problem, case.forest.window
         stated = {
             rules.GREEN_UP: problem.limits_openings and problem.maximum_opening is None,
             rules.MAXIMUM_OPENING: problem.green_up > 0 and problem.maximum_opening is not None,
@@ -83,6 +86,8 @@ class Oracle:
             rules.MINIMUM_AGE: bool(case.config.constraints.minimum_harvest_age),
             rules.CLASS_AGES: case.config.data.classes is not None,
             rules.FIXED: case.forest.fixed is not None,
+            rules.EARLIEST: window is not None and window[:, 0].any(),
+            rules.LATEST: window is not None and window[:, 1].any(),
         }
         self.whole_rules = [rule for rule, given in stated.items() if given]
         firm = (row for row in problem.rows.rows if row.side != PEAK and row.penalty == np.inf)

@@ -9,14 +9,16 @@ from scipy.sparse import diags_array
 
 from forestpso.base.errors import counted, listing
 from forestpso.model import rules
-from forestpso.model.choice_list import END, ChoiceList
+from forestpso.model.choice_list import ChoiceList
 from forestpso.model.problem import Problem
 from forestpso.model.rows import PEAK, Row
+from forestpso.planning.diagnosis.freeing import fewest_to_free
 from forestpso.planning.diagnosis.oracle import Demand, Oracle, demand_of
 from forestpso.solvers.ip.formulation import Formulation
 
 HALVINGS, HALVINGS_BY_ANNEALING = 14, 8
 WIDEST_FLOW = 100.0
+_OF_SINGLE_STANDS = {rules.FIXED: "decision", rules.EARLIEST: "period", rules.LATEST: "period"}
 _SWITCHES = {
     rules.INITIAL_OPENINGS: f"set {rules.INITIAL_OPENINGS} to false",
     rules.CLASS_AGES: f"widen the harvest ages in {rules.CLASS_AGES}",
@@ -108,6 +110,10 @@ def _limit_relief(
             reached = share * worst.amount(totals) / worst.constant
             message = f"lower {rule} from {share:g} to {_shown(reached, upward=False)}"
             return Relief(rule, float(share - reached), message)
+        if rule == rules.MAXIMUM_CHANGES:
+            needed = round(worst.amount(totals))
+            message = f"raise {rule} from {worst.constant:.0f} to {needed}"
+            return Relief(rule, needed - worst.constant, message)
         moves = []
         for side, verb in (
             ("min", "lower"),
@@ -201,41 +207,17 @@ def _setting_relief(oracle: Oracle, demands: list[Demand], rule: str) -> Relief 
     return Relief(rule, move, f"{verb} {rule} from {value:g} to {_shown(moved(move), rises)}")
 
 
-def _fixed_relief(oracle: Oracle, demands: list[Demand]) -> Relief | None:
-    forest = oracle.case.forest
-    assert forest.fixed is not None
-    problem = oracle.problem([demand for demand in demands if demand.rule != rules.FIXED])
-    if not oracle.is_small(problem):
-        return None
-    paths, _ = problem.network.locate(forest.fixed)
-    decided = np.full((problem.stands, paths.shape[1]), END)
-    decided[forest.fixed.stand] = paths
-
-    def follows(choices: ChoiceList) -> np.ndarray:
-        """The share of its stand's decided rotations that a choice holds, if it has no other."""
-        own, wanted = choices.paths, decided[choices.stand]
-        kept = ((own[:, :, None] == wanted[:, None, :]).any(axis=2) | (own == END)).all(axis=1)
-        return kept * (own != END).sum(axis=1) / np.maximum((wanted != END).sum(axis=1), 1)
-
-    formulation = Formulation(problem, cliques=True)
-    formulation.programme.cost[: formulation.programme.binaries] = -1000 * follows(
-        formulation.binaries.choices
-    )
-    if (plan := oracle.solve(formulation).plan) is None:
-        return None
-    freed = forest.names(forest.fixed.stand[follows(plan)[forest.fixed.stand] < 1])
-    message = f"free {counted(len(freed), 'decision')} in {rules.FIXED}: stand {listing(freed)}"
-    return Relief(rules.FIXED, len(freed), message)
-
-
 def relief(
     oracle: Oracle, demands: list[Demand], rule: str, conflict: list[Demand]
 ) -> Relief | None:
     """None where no move of this rule alone was found to meet the demands."""
     if oracle.stop.reached:
         return None
-    if rule == rules.FIXED:
-        return _fixed_relief(oracle, demands)
+    if rule in _OF_SINGLE_STANDS:
+        if (freed := fewest_to_free(oracle, demands, rule)) is None:
+            return None
+        count = counted(len(freed), _OF_SINGLE_STANDS[rule])
+        return Relief(rule, len(freed), f"free {count} in {rule}: stand {listing(freed)}")
     if rule in _SWITCHES:
         others = [demand for demand in demands if demand.rule != rule]
         return Relief(rule, 1, _SWITCHES[rule]) if oracle.ask(oracle.problem(others)).plan else None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from forestpso.base.errors import counted
 from forestpso.config.constraints import Flow, Limit, Range
 from forestpso.config.schema import Config
 from forestpso.model import rules
@@ -28,6 +29,9 @@ RULE_NAMES = {
     "constraints.flow": "Steady flow of wood",
     "constraints.volume": "Volume in each period",
     rules.ENDING_INVENTORY: "Timber left at the end",
+    rules.MAXIMUM_CHANGES: "Changes to the starting plan",
+    rules.EARLIEST: "Earliest period of a stand",
+    rules.LATEST: "Latest period of a stand",
     rules.FIXED: "Decisions already made",
     rules.HARVESTABLE: "Stands that may not be harvested",
     rules.REGIME: "Regimes open to a stand",
@@ -167,6 +171,12 @@ def ending_inventory(config: Config) -> Iterator[Statement]:
     if (share := config.constraints.ending_inventory) is not None:
         text = f"At least {per_cent(share)} as much timber stands at the end as at the start."
         yield _stated(rules.ENDING_INVENTORY, text, figures("least", share, "% of the start", 100))
+
+
+def maximum_changes(config: Config) -> Iterator[Statement]:
+    if (most := config.constraints.maximum_changes) is not None:
+        text = f"All but {counted(most, 'stand')} are managed as in the starting plan."
+        yield _stated(rules.MAXIMUM_CHANGES, text, figures("most", most, "stands"))
 
 
 def scope_text(limit: Limit) -> str:

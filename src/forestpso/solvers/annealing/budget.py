@@ -27,7 +27,9 @@ def begin(run: AnnealingRun, context: SolveContext, incumbent: Incumbent) -> boo
     """
     priced = run.priced
     if priced.choices.size <= MOST_CHOICES_FOR_A_RESERVE:
-        source = RandomPlans(priced.choices, priced.tables, priced.scales, context.seed)
+        source = RandomPlans(
+            priced.problem, priced.choices, priced.tables, priced.scales, context.seed
+        )
         plans, standings = source.draw(
             1, context.stop.within(context.stop.remaining * RESERVE_SHARE)
         )

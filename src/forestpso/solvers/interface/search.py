@@ -28,7 +28,9 @@ class Search:
         choices = problem.network.with_plan(problem.lists.fixed_list, context.start)
         self._problem, self._context, self._list = problem, context, choices
         self._scorer, self._offers = Scorer(problem, choices), Offers(problem, choices, context)
-        self._random = RandomPlans(choices, self._scorer.tables, self._scorer.scales, context.seed)
+        self._random = RandomPlans(
+            problem, choices, self._scorer.tables, self._scorer.scales, context.seed
+        )
         self._meter = Meter(
             searching_time(problem, context.stop),
             context.evaluations,

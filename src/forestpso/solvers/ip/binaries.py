@@ -5,6 +5,7 @@ from scipy.sparse import csr_array
 
 from forestpso.model.choice_list import END, ChoiceList
 from forestpso.model.forest import Array
+from forestpso.model.network import SHARED
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import expand, group_starts
 
@@ -15,8 +16,9 @@ def binary_count(problem: Problem) -> int:
         return int(problem.lists.path_count)
     network = problem.network
     arcs, later = np.diff(network.first_arc), slice(network.first_of_level[-2])
-    shared = np.bincount(network.component[later], arcs[later], network.component.max() + 1)
-    return int((arcs[network.root] + shared[network.component[network.root]]).sum())
+    own = arcs[later] * (network.owner[later] != SHARED)
+    shared = np.bincount(network.component[later], arcs[later] - own, network.component.max() + 1)
+    return int(own.sum() + (arcs[network.root] + shared[network.component[network.root]]).sum())
 
 
 def _reachable_arcs(problem: Problem) -> ChoiceList:

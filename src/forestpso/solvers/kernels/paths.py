@@ -32,12 +32,15 @@ class NetworkTables(NamedTuple):
     first_opening: Array
     opening: Array
     first_node: Array
-    """By component, in `nodes`, which leaves out the roots."""
+    """By component, in `nodes`, which leaves out those that are a stand's own."""
     nodes: Array
+    first_own_node: Array
+    """By stand, in `own_nodes`, where its root comes last."""
+    own_nodes: Array
     root: Array
     component: Array
     family: Array
-    """Stands of a family differ in nothing but their root and their area."""
+    """Stands of a family differ in nothing but their own nodes and their area."""
     scale: Array
     haul: Array
     first_terminal: Array
@@ -170,8 +173,9 @@ def trace_paths(
         if is_new or len(prices.openings):
             for node in nodes:
                 choose_arc(net, prices, scratch, stand, node)
-        price_arcs(net, prices, scratch, stand, net.root[stand])
-        choose_arc(net, prices, scratch, stand, net.root[stand])
+        for node in net.own_nodes[net.first_own_node[stand] : net.first_own_node[stand + 1]]:
+            price_arcs(net, prices, scratch, stand, node)
+            choose_arc(net, prices, scratch, stand, node)
         values[at], length = scratch.best[net.root[stand]] * net.scale[stand], 1
         for draw in range(paths.shape[1]):
             node, step = net.root[stand], 0

@@ -80,7 +80,7 @@ def _starting_plans(
 
         plans, moves = threshold_plans(problem, choices, count, context, stop)
     else:
-        plans, _ = RandomPlans(choices, tables, scales, context.seed).draw(count, stop)
+        plans, _ = RandomPlans(problem, choices, tables, scales, context.seed).draw(count, stop)
     if context.start is not None:
         plans[0] = choices.find(context.start)
     return plans, len(plans) + moves

@@ -6,6 +6,7 @@ import numpy as np
 
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
+from forestpso.model.problem import Problem
 from forestpso.solvers.kernels.blocks import may_take, repair_blocks, total_shortfall
 from forestpso.solvers.kernels.jit import as_index, inlined, inner, kernel
 from forestpso.solvers.kernels.lanes import (
@@ -40,7 +41,10 @@ ATTEMPTS = 22
 
 
 class Builder(NamedTuple):
-    idle: Array
+    base: Array
+    """The plan that cuts the least; or, under a limit on changes, the starting plan."""
+    most_changes: int
+    """-1 without that limit."""
     volume: Array
     """[choice, period], in typical stands."""
     periods: int
@@ -52,7 +56,7 @@ class Builder(NamedTuple):
     walk: Walk
 
 
-def new_builder(choices: ChoiceList, tables: Tables, unit: float) -> Builder:
+def new_builder(problem: Problem, choices: ChoiceList, tables: Tables, unit: float) -> Builder:
     """`unit` is a typical stand's volume."""
     width = padded(choices.periods)
     pick_volumes = np.eye(width, choices.outputs.shape[1]) / unit
@@ -60,14 +64,17 @@ def new_builder(choices: ChoiceList, tables: Tables, unit: float) -> Builder:
     starts = choices.first_choice[:-1]
     cutting = np.maximum(np.add.reduceat(choices.total_volume > 0, starts), 1)
     full = (np.add.reduceat(choices.total_volume, starts) / cutting).sum()
-    idle = choices.least_cut.astype(np.uint32)
+    base, most_changes = choices.least_cut.astype(np.uint32), -1
+    if changes := problem.changes(choices):
+        base[choices.stand[~changes[0]]], most_changes = np.flatnonzero(~changes[0]), changes[1]
     return Builder(
-        idle=idle,
+        base=base,
+        most_changes=most_changes,
         volume=dense_effects(choices.outputs, pick_volumes),
         periods=choices.periods,
         full_level=float(full / unit / choices.periods),
         surplus=aligned_zeros(1, width)[0],
-        trial=idle.copy(),
+        trial=base.copy(),
         tally=new_tally(tables),
         walk=new_walk(tables),
     )
@@ -99,6 +106,16 @@ def fill_to_level(tables: Tables, builder: Builder, level: float, rng: Array) ->
             plan[stand] = new
             for at in range(0, len(surplus), LANES):
                 store(surplus, at, load(surplus, at) + difference(volume, old, new, at))
+
+
+@inlined
+def stray_from_start(tables: Tables, builder: Builder, rng: Array) -> None:
+    """Up to half of the changes that are allowed, which leaves the rest for mending."""
+    most = min(builder.most_changes, len(tables.movable))
+    for _ in range(below(rng, (most + 1) // 2 + 1)):
+        stand, new = random_change(tables, rng)
+        if fits(tables, builder.trial, builder.walk, stand, new):
+            builder.trial[stand] = new
 
 
 @inner
@@ -145,13 +162,16 @@ def draw_plans(
         for attempt in range(first, last):
             if standings[index]["violation"] == 0:
                 break
-            copy_into(builder.trial, builder.idle)
+            copy_into(builder.trial, builder.base)
             effort = 1 << max(attempt - QUICK_ATTEMPTS + 1, 0)
             clashes = clear_clashes(tables, builder.trial, builder.walk, rng, 20 * effort)
             level = builder.full_level * (LOWEST_LEVEL + (1 - LOWEST_LEVEL) * uniform(rng))
             if effort > 1:  # with few stands, any one of them may overshoot an even level
                 level = max(level, uniform(rng))
-            fill_to_level(tables, builder, level, rng)
+            if builder.most_changes < 0:
+                fill_to_level(tables, builder, level, rng)
+            else:
+                stray_from_start(tables, builder, rng)
             repair_blocks(tables, tables.blocks, builder.trial, builder.walk, rng)
             recount(tables, builder.trial, builder.tally)
             trials = 2 * TRIALS_PER_STAND * len(tables.movable) * effort

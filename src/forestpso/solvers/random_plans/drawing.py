@@ -4,6 +4,7 @@ import numpy as np
 
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
+from forestpso.model.problem import Problem
 from forestpso.solvers.kernels.rng import new_rng
 from forestpso.solvers.kernels.tables import Tables
 from forestpso.solvers.kernels.tally import STANDING
@@ -22,14 +23,16 @@ PATIENCE = 3
 
 
 class RandomPlans:
-    def __init__(self, choices: ChoiceList, tables: Tables, scales: Scales, seed: int) -> None:
-        self.tables, self.builder = tables, new_builder(choices, tables, scales.volume)
+    def __init__(
+        self, problem: Problem, choices: ChoiceList, tables: Tables, scales: Scales, seed: int
+    ) -> None:
+        self.tables, self.builder = tables, new_builder(problem, choices, tables, scales.volume)
         self.rng, self.defeats = new_rng(seed, 0), 0
         self.batch = max(STANDS_BETWEEN_CHECKS // len(tables.area), 1)
 
     def draw(self, count: int, stop: Stop) -> tuple[Array, Array]:
         """Plans with their standings; fewer than `count` if time runs out."""
-        plans = np.tile(self.builder.idle, (count, 1))
+        plans = np.tile(self.builder.base, (count, 1))
         standings = np.full(count, np.inf).astype(STANDING)
         for at in range(0, count, self.batch):
             if at and stop.reached:

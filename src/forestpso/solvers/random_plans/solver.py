@@ -12,10 +12,10 @@ from forestpso.solvers.search import Outcome, Progress, SolveContext, Step
 
 
 def solve_random(problem: Problem, settings: PsoSettings, context: SolveContext) -> Outcome:
-    choices = problem.lists.fixed_list
+    choices = problem.network.with_plan(problem.lists.fixed_list, context.start)
     scales = scales_of(choices)
     tables = make_tables(problem, choices, row_layout(problem, choices, scales))
-    source, outcome = RandomPlans(choices, tables, scales, context.seed), Outcome()
+    source, outcome = RandomPlans(problem, choices, tables, scales, context.seed), Outcome()
     best_score, least_violation, drawn = -np.inf, np.inf, 0
     best = objective = None
     length, generation = swarm_length(settings, context.evaluations), 0
