@@ -38,6 +38,12 @@ def load(config: FilePath, overrides: Mapping[str, Any] | None = None) -> Case:
     return open_case(ConfigFile(Path(config)), overrides)
 
 
+def load_problem(config: FilePath, overrides: Mapping[str, Any] | None = None) -> Case:
+    """The same, though the config's method is a plug-in that is not loaded."""
+    file = ConfigFile(Path(config))
+    return open_case(file, {**file.without_an_absent_method(), **(overrides or {})})
+
+
 def _plan(case: Case, plan: "FilePath | Result | DataFrame") -> tuple[Choices, list[str]]:
     if isinstance(plan, str | PathLike):
         return read_plan(source_from_flags(plan), "the plan", case.forest, case.config)
@@ -61,12 +67,12 @@ def solve(
     progress: Callable[[Progress], None] = lambda progress: None,
 ) -> Result:
     """Solve a loaded case or a config file. Whatever is not given comes from the config."""
-    case = case if isinstance(case, Case) else load(case)
     given: dict[str, Any] = {"method": method, "seed": seed, "time_limit": time_limit}
     if isinstance(start, str | PathLike):
         given["start"], start = str(Path(start).absolute()), None
     given = {key: value for key, value in given.items() if value is not None}
-    case = case.with_overrides({**(overrides or {}), **given})
+    given = {**(overrides or {}), **given}
+    case = case.with_overrides(given) if isinstance(case, Case) else load(case, given)
     plan, notes = read_start(case) if start is None else _plan(case, start)
     if start is not None and plan is not None:
         case = case.starting_from(plan)
@@ -82,14 +88,16 @@ def bound(
     """Solve the relaxation, and prove a bound on plans of whole stands."""
     stop = Stop(time_limit)
     return bound_case(
-        case.with_overrides(overrides or {}) if isinstance(case, Case) else load(case, overrides),
+        case.with_overrides(overrides or {})
+        if isinstance(case, Case)
+        else load_problem(case, overrides),
         stop,
     )
 
 
 def verify(case: Case | FilePath, plan: "FilePath | Result | DataFrame") -> Verified:
     """Score a plan from anywhere, and list each rule that it breaks."""
-    case = case if isinstance(case, Case) else load(case)
+    case = case if isinstance(case, Case) else load_problem(case)
     return verify_plan(case, *_plan(case, plan))
 
 

@@ -37,14 +37,14 @@ def bound(
     plan of whole stands that keeps every rule is better than the bound.
     """
     stop = Stop(time_limit)
-    from forestpso.api import load
+    from forestpso.api import load_problem
     from forestpso.cli.result_text import bound_text
     from forestpso.config.loading import parse_overrides
     from forestpso.planning.bounding import bound_case
     from forestpso.reports.bound_files import bound_files
     from forestpso.reports.folders import BOUND, claimed
 
-    case = load(config, parse_overrides(assignments))
+    case = load_problem(config, parse_overrides(assignments))
     console.warn(case.warnings)
     with ExitStack() as claims, on_interrupt(stop.interrupt):
         folder = claims.enter_context(claimed(out, BOUND, case.input_files)) if out else None

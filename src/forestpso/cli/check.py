@@ -11,6 +11,7 @@ from forestpso.cli.common import (
     command,
     config_argument,
     labelled,
+    plugin_option,
     set_option,
 )
 from forestpso.solvers.stopping import Stop
@@ -68,8 +69,15 @@ def _text(facts: dict[str, Any], area: str, volume: str) -> str:
     metavar="SECONDS",
     help="For finding whether the rules admit a plan, and if not, why.",
 )
+@plugin_option
 @set_option
-def check(console: Console, config: Path, time_limit: float, assignments: tuple[str, ...]) -> int:
+def check(
+    console: Console,
+    config: Path,
+    time_limit: float,
+    plugin_files: tuple[Path, ...],
+    assignments: tuple[str, ...],
+) -> int:
     """Validate the inputs and describe the problem.
 
     If the rules admit no plan, names those in conflict and how far one must move. Also says
@@ -77,9 +85,12 @@ def check(console: Console, config: Path, time_limit: float, assignments: tuple[
     """
     from forestpso.api import load
     from forestpso.config.loading import parse_overrides
+    from forestpso.config.plugins import load_plugins
     from forestpso.planning.description import describe
 
+    load_plugins(plugin_files)
     case = load(config, parse_overrides(assignments))
+    case.require_start()
     facts = describe(case, Stop(time_limit))
     console.warn(facts["warnings"])
     console.answer(facts, _text(facts, case.config.units.area, case.config.units.volume))

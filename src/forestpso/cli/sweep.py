@@ -49,8 +49,8 @@ def sweep(
     Exits with 1 if any run failed or found no plan.
     """
     from forestpso.config.loading import parse_overrides
-    from forestpso.experiments.comparison import compare_methods
     from forestpso.config.plugins import load_plugins
+    from forestpso.experiments.comparison import compare_methods
     from forestpso.experiments.design import Wish, design_over_problems
     from forestpso.experiments.sweep_settings import grid_of
     from forestpso.reports.experiment_comparison import comparison_rows, comparison_tables

@@ -54,7 +54,7 @@ def verify(
     from forestpso.readers.plans import read_plan
     from forestpso.reports.result_files import result_folder, write_result
 
-    case = api.load(config, parse_overrides(assignments))
+    case = api.load_problem(config, parse_overrides(assignments))
     console.warn(case.warnings)
     refuse_misplaced_argument("PLAN", plan, config)
     source = source_from_flags(plan, **options)

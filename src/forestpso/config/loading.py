@@ -157,6 +157,11 @@ class ConfigFile:
             raise InputError(*problems)
         return config
 
+    def without_an_absent_method(self) -> Overrides:
+        """Overrides for a command that runs no method, and so needs no plug-in."""
+        name = self.document.value.get("method")
+        return {"method": None} if isinstance(name, str) and not find_method(name) else {}
+
     def _origin(self, path: KeyPath, overrides: Overrides) -> str:
         for dotted in reversed(list(overrides)):
             parts = tuple(dotted.split("."))

@@ -33,8 +33,12 @@ def backend_for(jobs: int | None, scheduler: str | None) -> Iterator[Backend]:
 
 
 def all_tasks(design: Design) -> list[Task]:
-    """Run 1 of every setting comes first, so that an unfinished sweep is still balanced."""
-    tasks = {Task(s.key, run): None for s in design.settings for run in range(1, s.runs + 1)}
+    """Run 1 of every setting comes first, so that an unfinished sweep is still balanced.
+
+    Of those, the larger swarms go first, or one core would be left alone with the last.
+    """
+    settings = sorted(design.settings, key=lambda setting: -setting.config.pso.population)
+    tasks = {Task(s.key, run): None for s in settings for run in range(1, s.runs + 1)}
     return sorted(tasks, key=lambda task: task.run)
 
 
@@ -56,7 +60,9 @@ def run_missing(
         key: relax(build_problem(design.forests[key[0]], setting.config), Stop(), key[1])
         for key, setting in distinct.items()
     }
-    with closing(backend(Workload(settings, design.forests, relaxations), missing)) as runs:
+    with closing(
+        backend(Workload(settings, design.forests, relaxations, design.plugins), missing)
+    ) as runs:
         for run in runs:
             store.add(run)
             done += 1

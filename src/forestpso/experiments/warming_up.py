@@ -8,7 +8,9 @@ import sys
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
+from forestpso.config.registry import require_method
 from forestpso.experiments.design import Setting
 from forestpso.model.forest import Choices
 from forestpso.planning.case import Case
@@ -21,8 +23,9 @@ MOST_SECONDS = 0.5
 
 
 def code_path(setting: Setting) -> Hashable:
-    """Settings that differ only in numbers run the same code, and share a warm-up."""
-    return repr([pair for pair in setting.fingerprint.items() if type(pair[1]) not in (int, float)])
+    """Settings that differ only in the size of numbers run the same code, and share a warm-up."""
+    values = setting.fingerprint.items()
+    return repr([(key, bool(v) if type(v) in (int, float) else v) for key, v in values])
 
 
 def _take_first_step(case: Case, start: Choices | None, relaxation: Relaxation) -> bool:
@@ -39,7 +42,11 @@ def _take_first_step(case: Case, start: Choices | None, relaxation: Relaxation) 
 
 
 def warm_up(case: Case, start: Choices | None, relaxation: Relaxation) -> None:
-    brief = replace(case, config=case.config.model_copy(update={"time_limit": MOST_SECONDS}))
+    changes: dict[str, Any] = {"time_limit": MOST_SECONDS}
+    if not require_method(case.config.method).is_built_in:
+        # An author's code runs once for each run, and no more. A rival loads all that it needs.
+        changes |= {"method": "genetic", "genetic": {}}
+    brief = replace(case, config=case.config.model_copy(update=changes))
     modules = len(sys.modules)
     if not _take_first_step(brief, start, relaxation) and len(sys.modules) > modules:
         _take_first_step(brief, start, relaxation)  # the imports took the first one's time

@@ -1,11 +1,15 @@
 """What one process needs to make any run of an experiment."""
 
+import sys
 import zlib
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from forestpso.base.authors_code import authors_traceback
 from forestpso.base.files import csv_text
+from forestpso.config.plugins import Plugin
 from forestpso.experiments.design import Setting, run_seed
 from forestpso.experiments.history import improvements, packed
 from forestpso.experiments.store import ERROR, Run
@@ -43,6 +47,7 @@ class Workload:
     settings: dict[str, Setting]
     forests: dict[str, Forest]
     relaxations: dict[tuple[str, Effort], Relaxation]
+    plugins: Sequence[Plugin] = ()
     _loaded: dict[str, _Loaded] = field(default_factory=dict)
 
     def _load(self, setting: Setting) -> _Loaded:
@@ -66,14 +71,19 @@ class Workload:
             update={"seed": seed, "threads": setting.config.threads or 1}
         )
         try:
+            for plugin in self.plugins:
+                plugin.install()
             loaded, relaxation = self._load(setting), self.relaxations[relaxation_key(setting)]
             case = replace(loaded.case, config=config)
             if code_path(setting) not in loaded.warm:
                 warm_up(case, setting.start, relaxation)
                 loaded.warm.add(code_path(setting))
-            result = solve_case(case, start=setting.start, relaxation=relaxation, explain=False)
+            with redirect_stdout(sys.stderr):  # what a plug-in prints must not spoil --json
+                result = solve_case(case, start=setting.start, relaxation=relaxation, explain=False)
         except Exception as error:  # whatever it is, the other runs go on
-            return self.failure(task, f"{type(error).__name__}: {error}")
+            return self.failure(
+                task, authors_traceback(error) or f"{type(error).__name__}: {error}"
+            )
         plan = None
         if result.audit:
             columns = decision_columns(case.forest, config, result.audit.schedules.choices)

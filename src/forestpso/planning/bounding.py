@@ -64,6 +64,7 @@ def share_columns(plan: Schedules) -> Columns:
 
 
 def bound_case(case: Case, stop: Stop) -> Bound:
+    case.require_start()
     with compiling_off_the_clock(stop, lambda: None, needs_kernels(case.problem)):
         relaxed = relax(case.problem, stop, effort_of_a_bound(stop.remaining))
     status: Any = "solved"

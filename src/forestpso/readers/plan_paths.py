@@ -101,7 +101,8 @@ def _next_rotation(
         lambda row: (
             f"{regime} '{regimes[row]}' needs a class in {class_}"
             if classes[row] == ANY
-            else f"{regime} '{regimes[row]}' is not a regime of class '{yields.classes[classes[row]]}'"
+            else f"{regime} '{regimes[row]}' is not a regime of class "
+            f"'{yields.classes[classes[row]]}'"
         ),
     )
     table.flag(
@@ -119,7 +120,7 @@ def _next_rotation(
 
 
 def read_paths(table: Table, growth: Growth, stand: Array, periods: int) -> tuple[Array, Array]:
-    """[row, rotation]: curves and harvests. An `any` in the last period leaves all the rest open."""
+    """[row, rotation]: curves and harvests. An `any` in the last period leaves the rest open."""
     classes, curves = growth.yield_class[stand], [growth.current_curve[stand]]
     if "regime" in table:
         regimes = as_typed(table, table.names("regime"))

@@ -15,7 +15,7 @@ from forestpso.base.staging import undo_abandoned_writes, write_error
 from forestpso.experiments.store import STORE
 
 SUMMARY, PAGE, WORKBOOK, FIGURES = "summary.json", "report.html", "plan.xlsx", "figures"
-CHANGES, LOCK = "changes.csv", ".forestpso.lock"
+CHANGES, START, LOCK = "changes.csv", "start.csv", ".forestpso.lock"
 
 # These are the figures of version 1.0, which kept no list. Later ones need not be named here.
 _UNLISTED_FIGURES = (
@@ -38,6 +38,7 @@ SOLVE = OutputKind(
         "harvests.csv",
         "blocks.csv",
         "limits.csv",
+        START,
     ),
     marker=SUMMARY,
     outdates=(REPORT,),

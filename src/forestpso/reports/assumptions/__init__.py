@@ -43,6 +43,7 @@ WORDINGS: dict[str, dict[str, Wording]] = {
         "constraints.flow": rule_words.flow,
         "constraints.volume": rule_words.volume,
         "constraints.ending_inventory": rule_words.ending_inventory,
+        "constraints.maximum_changes": rule_words.maximum_changes,
         "constraints.limits": rule_words.limits,
     },
     "Data": {
@@ -55,6 +56,7 @@ WORDINGS: dict[str, dict[str, Wording]] = {
         "method": forest_words.method,
         "seed": forest_words.seed,
         "time_limit": forest_words.time_limit,
+        "evaluations": forest_words.evaluations,
     },
 }
 """By topic and config key. A new key of the config gets its words here."""

@@ -124,3 +124,9 @@ def time_limit(config: Config) -> Iterator[Statement]:
     if (seconds := config.time_limit) is not None:
         text = f"The search was given {exact(seconds)} seconds."
         yield Statement("Time limit", text, [Figure("time", seconds, "seconds")])
+
+
+def evaluations(config: Config) -> Iterator[Statement]:
+    if (budget := config.evaluations) is not None:
+        text = f"The search could score {exact(budget)} plans and changes."
+        yield Statement("Budget", text, [Figure("evaluations", budget, "")])

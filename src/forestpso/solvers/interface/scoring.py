@@ -1,5 +1,7 @@
 """The kernels behind `Plan`. A plan is a place in the list for each stand, and its totals."""
 
+from typing import Any
+
 import numpy as np
 
 from forestpso.model.forest import Array
@@ -14,7 +16,7 @@ from forestpso.solvers.interface.scoring_tables import (
     ScoringTables,
 )
 from forestpso.solvers.kernels.blocks import LEAST_SHORTFALL, shortfall_change
-from forestpso.solvers.kernels.jit import as_index, inlined, inner
+from forestpso.solvers.kernels.jit import as_index, as_int, inlined, inner
 from forestpso.solvers.kernels.lanes import LANES, load, positive, spread, store, total, widened
 from forestpso.solvers.kernels.pinned import reader_of
 
@@ -49,7 +51,8 @@ def spatial_totals(
 ) -> tuple[float, float]:
     shortfall = totals[SHORTFALL]
     if tables.blocks.minimum:
-        shortfall += shortfall_change(tables, tables.blocks, picks, tables.walk, stand, new)
+        alike: Any = tables
+        shortfall += shortfall_change(alike, tables.blocks, picks, tables.walk, stand, new)
     openings = totals[OPENINGS] + openings_change(tables, picks, stand, new)
     return openings, shortfall if shortfall > LEAST_SHORTFALL / 2 else 0.0
 
@@ -126,7 +129,7 @@ def take(address: int, picks: Array, totals: Array, stand: int, new: int) -> Non
 def is_valid(tables: ScoringTables, stand: int, choice: int) -> bool:
     if not 0 <= stand < len(tables.area):
         return False
-    return 0 <= choice < np.int64(tables.first_choice[stand + 1] - tables.first_choice[stand])
+    return 0 <= choice < as_int(tables.first_choice[stand + 1] - tables.first_choice[stand])
 
 
 @inlined

@@ -4,7 +4,7 @@ Amounts lie on a binary grid, so that their sums are exact. A plan then has the 
 it was reached, and a violation that is undone is 0 again.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
@@ -89,7 +89,7 @@ TABLES_TYPE = types.NamedTuple(
 )
 
 
-def _on_grid(values: Array, steps: float) -> Array:
+def _on_grid(values: Any, steps: float) -> Any:
     return np.round(values * steps) / steps
 
 
