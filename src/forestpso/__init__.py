@@ -8,7 +8,19 @@ from forestpso.config.registry import method
 from forestpso.version import __version__
 
 if TYPE_CHECKING:
-    from forestpso.api import Audit, Bound, Case, Result, bound, load, save, solve, verify
+    from forestpso.api import (
+        Audit,
+        Bound,
+        Case,
+        Result,
+        Tradeoff,
+        bound,
+        load,
+        save,
+        solve,
+        tradeoff,
+        verify,
+    )
     from forestpso.solvers.interface.search import Plan, Search
 
 __all__ = [
@@ -19,12 +31,14 @@ __all__ = [
     "Plan",
     "Result",
     "Search",
+    "Tradeoff",
     "__version__",
     "bound",
     "load",
     "method",
     "save",
     "solve",
+    "tradeoff",
     "verify",
 ]
 

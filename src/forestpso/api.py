@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -17,16 +18,33 @@ from forestpso.planning.bounding import Bound, bound_case
 from forestpso.planning.case import Case, open_case
 from forestpso.planning.result import Result
 from forestpso.planning.solving import read_start, solve_case
+from forestpso.planning.tradeoffs.axes import Axes, open_axes
+from forestpso.planning.tradeoffs.front import Front
+from forestpso.planning.tradeoffs.tracing import Tracer
+from forestpso.planning.tradeoffs.tradeoff import Tradeoff
 from forestpso.planning.verifying import Verified, verify_plan
 from forestpso.readers.plans import read_plan
 from forestpso.reports.result_files import result_folder, write_result
+from forestpso.reports.tradeoff_files import tradeoff_folder
 from forestpso.solvers.search import Progress
 from forestpso.solvers.stopping import Stop
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["Audit", "Bound", "Case", "Result", "bound", "load", "save", "solve", "verify"]
+__all__ = [
+    "Audit",
+    "Bound",
+    "Case",
+    "Result",
+    "Tradeoff",
+    "bound",
+    "load",
+    "save",
+    "solve",
+    "tradeoff",
+    "verify",
+]
 FilePath = str | PathLike[str]
 
 
@@ -101,12 +119,75 @@ def verify(case: Case | FilePath, plan: "FilePath | Result | DataFrame") -> Veri
     return verify_plan(case, *_plan(case, plan))
 
 
-def save(result: Result | Verified, folder: FilePath) -> None:
-    """Write what `solve` or `verify` returned, as their commands do with `--out`.
+def trace_tradeoff(
+    axes: Axes,
+    points: int,
+    stop: Stop,
+    jobs: int | None,
+    out: Path | None,
+    report: Callable[[int], None] = lambda found: None,
+) -> tuple[Tradeoff, list[str]]:
+    """With notes on the files. In a folder, each point is kept as it is found."""
+    stop.limit = axes.case.config.time_limit
+    with tradeoff_folder(out, axes) if out else nullcontext() as folder:
+
+        def keep(front: Front) -> None:
+            if folder:  # until the last write, this is all that a run which is killed leaves
+                folder.write(Tradeoff(axes, front, points, stop.elapsed, interrupted=True))
+            report(len(front.points))
+
+        tracer = Tracer(axes, folder.earlier_front() if folder else Front(), stop, jobs, keep)
+        tracer.trace(points)
+        front = tracer.front if tracer.front.has_ends else Front()
+        found = Tradeoff(axes, front, points, stop.elapsed, stop.interrupted, tracer.failure)
+        if folder:
+            folder.write(found)
+    return found, folder.notes if folder else []
+
+
+def tradeoff(
+    case: Case | FilePath,
+    against: str,
+    *,
+    less: bool = False,
+    points: int = 11,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    method: str | None = None,
+    seed: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    out: FilePath | None = None,
+) -> Tradeoff:
+    """The best plan at each level of a quantity. With `out`, it saves and resumes."""
+    if points < 2 or (jobs is not None and jobs < 1):
+        raise InputError("points must be 2 or more, for the two ends, and jobs 1 or more")
+    file, given = (
+        (case.file, case.overrides) if isinstance(case, Case) else (ConfigFile(Path(case)), {})
+    )
+    assert file is not None
+    flags = {"method": method, "seed": seed, "time_limit": time_limit}
+    flags = {key: value for key, value in flags.items() if value is not None}
+    stop = Stop()
+    axes = open_axes(file, {**(given or {}), **(overrides or {}), **flags}, against, less)
+    found, notes = trace_tradeoff(axes, points, stop, jobs, None if out is None else Path(out))
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return found
+
+
+def save(result: Result | Verified | Tradeoff, folder: FilePath) -> None:
+    """Write what `solve`, `verify` or `tradeoff` returned, as their commands do with `--out`.
 
     Warns of each edited file, which is kept under another name.
     """
-    result = result.result if isinstance(result, Verified) else result
-    with result_folder(Path(folder), result.case, result.is_verified) as claimed:
-        for note in write_result(result, claimed):
-            warnings.warn(note, stacklevel=2)
+    if isinstance(result, Tradeoff):
+        with tradeoff_folder(Path(folder), result.axes) as points:
+            points.earlier_front()  # so that its folders are replaced
+            points.write(result)
+        notes = points.notes
+    else:
+        result = result.result if isinstance(result, Verified) else result
+        with result_folder(Path(folder), result.case, result.is_verified) as claimed:
+            notes = write_result(result, claimed)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)

@@ -17,6 +17,7 @@ from forestpso.cli.solve import solve
 from forestpso.cli.summarize import summarize
 from forestpso.cli.sweep import sweep
 from forestpso.cli.tables import tables
+from forestpso.cli.tradeoff import tradeoff
 from forestpso.cli.verify import verify
 from forestpso.cli.woodstock import exporting
 from forestpso.version import __version__
@@ -28,6 +29,7 @@ from forestpso.version import __version__
         verify,
         check,
         bound,
+        tradeoff,
         init,
         generate,
         sweep,

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from forestpso.config.registry import find_method
 from forestpso.model.audit import Audit
+from forestpso.model.forest import Array
 from forestpso.planning.case import Case
 from forestpso.planning.columns import (
     Columns,
@@ -45,6 +46,8 @@ class Result:
     conflict: Conflict | None = None
     relaxation: float | None = None
     """The best that stands split at will could give, with no rule on neighbours."""
+    duals: Array | None = field(default=None, repr=False)
+    """By row of the problem."""
     is_verified: bool = False
     """The plan was given to `verify`, so no method made it."""
 

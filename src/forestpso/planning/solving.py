@@ -11,7 +11,7 @@ from forestpso.config.registry import BUILT_IN, require_method
 from forestpso.config.schema import Config
 from forestpso.model.audit import Audit, audit
 from forestpso.model.choice_list import ChoiceList, joined_paths
-from forestpso.model.forest import Choices
+from forestpso.model.forest import Array, Choices
 from forestpso.planning.case import Case
 from forestpso.planning.diagnosis.conflict import diagnose
 from forestpso.planning.result import Result, Status
@@ -146,8 +146,12 @@ def solve_case(
     start: Choices | None = None,
     relaxation: Relaxation | None = None,
     explain: bool = True,
+    prices: Array | None = None,
 ) -> Result:
-    """`relaxation` spares many runs of one problem from each working out the bound."""
+    """`relaxation` spares many runs of one problem from each working out the bound.
+
+    `prices` are the duals of a like problem, from which the bound starts.
+    """
     config, warnings = case.config, list(case.warnings)
     require_method(config.method)
     case.require_start()
@@ -162,6 +166,7 @@ def solve_case(
                 case.problem,
                 stop.afresh(max(stop.remaining * BOUND_SHARE, LEAST_BOUND_SECONDS)),
                 bound_effort(config),
+                prices=prices,
             )
             if not relaxation.finished:
                 cause = (
@@ -190,14 +195,15 @@ def solve_case(
         warnings=warnings + outcome.warnings,
         outcome=outcome,
         rule_costs=rule_costs(case.problem, relaxation),
-        interrupted=stop.interrupted,
+        interrupted=stop.root.interrupted,
         relaxation=relaxation.optimum,
+        duals=None if relaxation.bound is None else relaxation.duals,
     )
     if audited:
         return result
     if outcome.nearest is not None:
         result = replace(result, nearest=_audit(case, outcome.nearest))
-    if explain and (outcome.infeasible or config.method != "ip") and not stop.interrupted:
+    if explain and (outcome.infeasible or config.method != "ip") and not stop.root.interrupted:
         report(Progress("looking for rules in conflict", 0, None))
         conflict = diagnose(
             case,
@@ -205,7 +211,7 @@ def solve_case(
             proven=outcome.infeasible or relaxation.infeasible,
         )
         result = replace(
-            result, conflict=conflict, seconds=stop.elapsed, interrupted=stop.interrupted
+            result, conflict=conflict, seconds=stop.elapsed, interrupted=stop.root.interrupted
         )
     if result.conflict or outcome.infeasible:  # there are no plans to bound
         result = replace(result, bound=None, relaxation=None, rule_costs=[])

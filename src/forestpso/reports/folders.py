@@ -56,7 +56,9 @@ BOUND = OutputKind(
     "bound", ("bound.json", "shares.csv", "periods.csv", "limits.csv"), marker="bound.json"
 )
 COMPARISON = OutputKind("compare", ("comparison.json", CHANGES, PAGE), marker="comparison.json")
-FOLDER_KINDS = (EXPERIMENT, BOUND, SOLVE, COMPARISON)
+FRONT = "front.csv"
+TRADEOFF = OutputKind("tradeoff", (FRONT,), marker="tradeoff.json", outdates=(REPORT,))
+FOLDER_KINDS = (TRADEOFF, EXPERIMENT, BOUND, SOLVE, COMPARISON)
 
 
 def kind_of(folder: Path) -> OutputKind | None:

@@ -11,7 +11,7 @@ def compiling_off_the_clock(
     stop: Stop, announce: Callable[[], None], needs_kernels: bool = True
 ) -> Iterator[None]:
     """Numba is slow to load, so work that needs no kernel leaves it alone."""
-    if not needs_kernels:
+    if not needs_kernels or stop.root.is_watching_compiler:
         yield
         return
     from numba.core import event
@@ -19,5 +19,9 @@ def compiling_off_the_clock(
     from forestpso.solvers.kernels.jit import CompileClock, prepare_numba
 
     prepare_numba()
-    with event.install_listener("numba:compile", CompileClock(stop, announce)):
-        yield
+    stop.root.is_watching_compiler = True
+    try:
+        with event.install_listener("numba:compile", CompileClock(stop, announce)):
+            yield
+    finally:
+        stop.root.is_watching_compiler = False

@@ -148,9 +148,16 @@ def _tightened(
 
 
 def relax(
-    problem: Problem, stop: Stop, effort: Effort | None = None, rows_only: bool = False
+    problem: Problem,
+    stop: Stop,
+    effort: Effort | None = None,
+    rows_only: bool = False,
+    prices: Array | None = None,
 ) -> Relaxation:
-    """`rows_only` is enough to guide a search: it leaves out `optimum`, and what takes effort."""
+    """`rows_only` is enough to guide a search: it leaves out `optimum`, and what takes effort.
+
+    `prices` are the duals of a like problem, to start from.
+    """
     scales, relaxed = typical_scales(problem), Relaxation(None, np.zeros(len(problem.rows)))
     if not problem.maximises:
         return relaxed
@@ -160,7 +167,8 @@ def relax(
         PricedRows(problem.rows, scales, TOLERANCE),
         stop.within(stop.remaining * rows_share),
     )
-    solution = rows_optimum(pricer, rows, first, PRECISION)
+    duals = None if prices is None else prices * rows.unit / scales.value
+    solution = rows_optimum(pricer, rows, first, PRECISION, duals=duals)
     relaxed = replace(
         relaxed, finished=solution.converged or solution.infeasible, out_of_time=first.reached
     )

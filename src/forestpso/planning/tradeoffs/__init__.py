@@ -1,0 +1,1 @@
+"""The curve of an objective against a quantity."""

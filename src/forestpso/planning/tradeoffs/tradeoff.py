@@ -1,0 +1,163 @@
+"""What a trade-off returns, in the user's own signs."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from forestpso.model.audit import amount_text
+from forestpso.model.rules import maximised_quantity, unit_of
+from forestpso.planning.columns import Columns
+from forestpso.planning.result import Result, data_frame
+from forestpso.planning.tradeoffs.axes import Axes
+from forestpso.planning.tradeoffs.front import Front, Point
+from forestpso.planning.verifying import verify_plan
+from forestpso.solvers.search import relative_gap
+from forestpso.version import __version__
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+TRADEOFF_FORMAT = 1
+COLUMNS = ("folder", "quantity", "objective", "bound", "gap", "cost_per_unit", "shadow_price")
+
+
+def folder_name(axes: Axes, point: Point) -> str:
+    """Amounts that count as different differ in their first seven digits."""
+    quantity = axes.sign * point.amount + 0.0
+    return f"at-{quantity:.0f}" if abs(quantity) >= 1e6 else f"at-{quantity:.7g}"
+
+
+def _share(part: float, whole: float) -> str:
+    percent = 100 * part / whole
+    return f"{percent:,.0f}%" if percent >= 10 else f"{percent:.2g}%"
+
+
+@dataclass(frozen=True)
+class Tradeoff:
+    axes: Axes = field(repr=False)
+    found: Front = field(repr=False)
+    wanted: int
+    seconds: float
+    interrupted: bool = False
+    failure: Result | None = field(default=None, repr=False)
+    """Where there is no plan at all, the solve that says why."""
+
+    @property
+    def status(self) -> str:
+        if self.failure and not self.interrupted:
+            return self.failure.status
+        if self.interrupted:
+            return "interrupted"
+        return "no_conflict" if len(self.found.points) == 1 else "traced"
+
+    @property
+    def knee(self) -> int | None:
+        """Its row in `front`."""
+        return self.found.knee
+
+    @property
+    def columns(self) -> Columns:
+        axes, points, rows = self.axes, self.found.points, []
+        for point, after in zip(points, [*points[1:], None], strict=False):
+            bound = None if point.bound is None else axes.objective_sign * point.bound
+            rows.append(
+                (
+                    folder_name(axes, point),
+                    axes.sign * point.amount + 0.0,
+                    axes.objective_sign * point.score + 0.0,
+                    bound,
+                    None if point.bound is None else relative_gap(point.score, point.bound),
+                    after and (point.score - after.score) / (after.amount - point.amount),
+                    point.price if after else None,
+                )
+            )
+        return {name: [row[at] for row in rows] for at, name in enumerate(COLUMNS)}
+
+    @property
+    def front(self) -> "DataFrame":
+        """The rows of front.csv."""
+        return data_frame(self.columns)
+
+    @property
+    def results(self) -> list[Result]:
+        """One for each row. That of an earlier run's point is a verified plan, with no bound."""
+        return [
+            point.result or verify_plan(self.axes.at_level(point.amount), point.plan, []).result
+            for point in self.found.points
+        ]
+
+    @property
+    def objective_name(self) -> str:
+        objective = self.axes.case.config.objective
+        if objective.target_volume is not None:
+            return "squared distance from the target"
+        return objective.maximize or ("NPV less penalties" if self._has_goals else "NPV")
+
+    @property
+    def _has_goals(self) -> bool:
+        return bool(self.axes.case.problem.rows.is_goal.any())
+
+    @property
+    def objective_unit(self) -> str:
+        config = self.axes.case.config
+        if quantity := maximised_quantity(config):
+            return unit_of(quantity.output, config)
+        return config.units.currency if config.objective.is_npv else ""
+
+    def _cost_in_words(self, point: Point) -> str:
+        axes, top = self.axes, self.found.points[0]
+        gain, loss, way = point.amount - top.amount, top.score - point.score, ("more", "less")
+        gained = amount_text(gain, axes.rule.unit)
+        if axes.sign * top.amount > 0:
+            gained = _share(gain, abs(top.amount))
+        lost = _share(loss, top.score) if top.score > 0 else amount_text(loss, self.objective_unit)
+        cost = f"costs {lost} of" if axes.objective_sign > 0 else f"adds {lost} to the"
+        return f"{gained} {way[axes.less]} {axes.name} {cost} {self.objective_name}"
+
+    @property
+    def answer(self) -> str:
+        points, name, most = self.found.points, self.axes.name, ("most", "least")[self.axes.less]
+        if not points:
+            return "No plan was found."
+        if len(points) == 1:
+            return (
+                f"The two do not conflict: one plan has both the best {self.objective_name} and "
+                f"the {most} {name}."
+            )
+        knee = (
+            "" if self.knee is None else f"At the knee, {self._cost_in_words(points[self.knee])}. "
+        )
+        return f"{knee}At the {most}, {self._cost_in_words(points[-1])}."
+
+    @property
+    def warnings(self) -> list[str]:
+        results = [point.result for point in self.found.points if point.result]
+        found = [*self.axes.case.warnings, *(self.failure.warnings if self.failure else [])]
+        # Cutting nothing is no surprise at the far end.
+        found += [text for one in results for text in one.warnings if "cuts nothing" not in text]
+        return list(dict.fromkeys(found))
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of tradeoff.json, less what resuming needs."""
+        axes, rows = self.axes, zip(*self.columns.values(), strict=True)
+        conflict = self.failure.summary["conflict"] if self.failure else None
+        return {
+            "format_version": TRADEOFF_FORMAT,
+            "forestpso_version": __version__,
+            "status": self.status,
+            "against": axes.name,
+            "less": axes.less,
+            "limit": axes.limit,
+            "quantity_unit": axes.rule.unit,
+            "objective_name": self.objective_name,
+            "objective_unit": self.objective_unit,
+            "maximises": axes.objective_sign > 0,
+            "method": axes.case.config.method,
+            "points_wanted": self.wanted,
+            "seconds": self.seconds,
+            "answer": self.answer,
+            "knee": self.knee,
+            "front": [dict(zip(COLUMNS, row, strict=True)) for row in rows],
+            "conflict": conflict,
+            "warnings": self.warnings,
+        }

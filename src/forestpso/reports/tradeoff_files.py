@@ -1,0 +1,113 @@
+"""The folder of a trade-off: a result folder for each point, and what it takes to go on."""
+
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from forestpso.base.errors import InputError
+from forestpso.base.files import csv_text, file_hash
+from forestpso.base.output_folder import FILE_LIST, OutputFolder
+from forestpso.config.loading import flattened
+from forestpso.config.problem import Source
+from forestpso.planning.tradeoffs.axes import Axes
+from forestpso.planning.tradeoffs.front import Front, Point
+from forestpso.planning.tradeoffs.tradeoff import TRADEOFF_FORMAT, Tradeoff, folder_name
+from forestpso.readers.plans import read_plan
+from forestpso.reports.folders import FRONT, LOCK, SOLVE, TRADEOFF, claimed
+from forestpso.reports.result_files import json_text, result_folder, write_result
+
+_KEPT = ("amount", "score", "bound", "price", "level", "was_met_again")
+
+
+def read_tradeoff(folder: Path) -> dict[str, Any]:
+    path = folder / TRADEOFF.marker
+    try:
+        stored = json.loads(path.read_bytes())
+        version, _ = stored["format_version"], stored["front"]
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path}: it is damaged ({error}); choose another --out") from error
+    if version != TRADEOFF_FORMAT:
+        raise InputError(f"{path}: format {version} needs a newer forestpso")
+    return stored
+
+
+def _question(axes: Axes) -> dict[str, Any]:
+    """All that decides the true curve. Another method, seed or time may go on with it."""
+    config = axes.case.config
+    stated = config.model_dump(mode="json", exclude_none=True, include=config.problem_keys)
+    question = {k: v for k, v in flattened(stated).items() if not k.endswith(".path")}
+    if axes.case.forest.start is not None and config.start:
+        question["start"] = file_hash(config.start.path)
+    return question | axes.case.input_hashes | {"--against": axes.name, "--less": axes.less}
+
+
+class TradeoffFolder:
+    def __init__(self, folder: OutputFolder, axes: Axes) -> None:
+        self.folder, self.path, self.axes, self.question = (
+            folder,
+            folder.path,
+            axes,
+            _question(axes),
+        )
+        self.notes: list[str] = []
+        self._written: dict[str, Any] = {}
+        """By folder: its point's result, or None if an earlier run wrote it."""
+
+    def earlier_front(self) -> Front:
+        if not (self.path / TRADEOFF.marker).exists():
+            return Front()
+        stored, case = read_tradeoff(self.path), self.axes.case
+        before = stored["resume"]["question"]
+        changed = [k for k in {**before, **self.question} if before.get(k) != self.question.get(k)]
+        if changed and stored["front"]:
+            first = min(changed, key=lambda key: not key.startswith("--"))
+            raise InputError(
+                f"{self.path}: it holds another trade-off, in which {first} differs; "
+                "choose another --out"
+            )
+        points = []
+        for row, kept in zip(stored["front"], stored["resume"]["points"], strict=True):
+            self._written[row["folder"]] = None
+            if (path := self.path / row["folder"] / "plan.csv").exists():
+                plan, _ = read_plan(Source(path=path), "the plan", case.forest, case.config)
+                points.append(Point(**kept, plan=plan))
+        ends = [
+            one["amount"]
+            for one in stored["resume"]["points"][:1] + stored["resume"]["points"][-1:]
+        ]
+        has_ends = bool(points) and ends == [points[0].amount, points[-1].amount]
+        return Front(points, has_ends) if has_ends else Front()
+
+    def _remove(self, name: str) -> None:
+        """A file that was edited or added there stays."""
+        with suppress(OSError), claimed(self.path / name, SOLVE, []) as folder:
+            self.notes += folder.write({})
+        with suppress(OSError):
+            left = [path for path in (self.path / name).rglob("*") if path.is_file()]
+            if all(path.name in (FILE_LIST, LOCK) for path in left):
+                shutil.rmtree(self.path / name)
+
+    def write(self, tradeoff: Tradeoff) -> None:
+        """The points first, so that the list never names a folder that is not there."""
+        points = {folder_name(self.axes, point): point for point in tradeoff.found.points}
+        for name, point in points.items():
+            if point.result and self._written.get(name) is not point.result:
+                with result_folder(self.path / name, point.result.case) as folder:
+                    self.notes += write_result(point.result, folder)
+                self._written[name] = point.result
+        kept = [{key: getattr(point, key) for key in _KEPT} for point in points.values()]
+        stored = tradeoff.summary | {"resume": {"question": self.question, "points": kept}}
+        files = {FRONT: csv_text(tradeoff.columns), TRADEOFF.marker: json_text(stored)}
+        self.notes += self.folder.write(files)
+        for name in self._written.keys() - points.keys():
+            self._remove(name)
+            del self._written[name]
+
+
+@contextmanager
+def tradeoff_folder(path: Path, axes: Axes) -> Iterator[TradeoffFolder]:
+    with claimed(path, TRADEOFF, axes.case.input_files) as folder:
+        yield TradeoffFolder(folder, axes)

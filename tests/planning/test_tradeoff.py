@@ -1,0 +1,133 @@
+import json
+import random
+
+import pytest
+
+import forestpso
+from forestpso.planning.tradeoffs.tracing import Tracer
+
+from support import cli, cli_json, four_stands, rows_of, write_case
+from support.random_estates import solved_estate
+from support.reference import random_sample
+
+EXACT = {"method": "ip", "ip": {"solver": "highs", "warm_start": False}}
+
+
+def true_front(pairs):
+    """Of (amount, score), both to be maximised."""
+    front = []
+    for amount, score in sorted(pairs, key=lambda pair: (-round(pair[0], 6), -pair[1])):
+        if not front or score > front[-1][1] + 1e-9 * max(abs(score), 1):
+            front.append((amount, score))
+    return front[::-1]
+
+
+def assert_on_the_front(found, front, wanted, sign=1, objective_sign=1):
+    rows = found.front.to_dict("records")
+    points = [(sign * row["quantity"], objective_sign * row["objective"]) for row in rows]
+    assert len(points) == min(wanted, len(front))
+    assert (points[0], points[-1]) == (pytest.approx(front[0]), pytest.approx(front[-1]))
+    for point, row in zip(points, rows, strict=True):
+        assert any(point == pytest.approx(true) for true in front)
+        assert objective_sign * row["bound"] == pytest.approx(point[1], rel=1e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_every_point_lies_on_the_front_of_brute_force(tmp_path, seed):
+    sample, sign = (
+        (solved_estate(seed)[0] if seed % 2 else random_sample(seed)),
+        (-1) ** (seed // 2),
+    )
+    objective_sign = -1 if "target_volume" in sample.config.get("objective", {}) else 1
+    front = true_front(
+        (
+            sign * sum(sum(choice.outputs["harvested_area"]) for choice in plan),
+            objective_sign * sample.objective(plan),
+        )
+        for plan in sample.plans()
+        if sample.feasible(plan)
+    )
+    config = sample.write(tmp_path)
+    found = forestpso.tradeoff(config, "harvested_area", less=sign < 0, points=4, overrides=EXACT)
+    if front:
+        assert_on_the_front(found, front, 4, sign, objective_sign)
+    else:
+        assert (found.status, len(found.front)) == ("infeasible", 0)
+
+
+def carbon_case(folder, choices, limits=None):
+    """`choices` holds, for each stand, pairs of carbon and NPV."""
+    rows = [["stand", "prescription", "period", "carbon", "npv"]]
+    rows += [[at, n, 1, *pair] for at, own in enumerate(choices) for n, pair in enumerate(own)]
+    stands = [["stand", "area", "side"], *([at, 1, at % 2] for at in range(len(choices)))]
+    settings = {"horizon": {"periods": 1}, "constraints": {"green_up": 0, "limits": limits or {}}}
+    return write_case(folder, settings | EXACT, stands=stands, prescriptions=rows)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_ties_are_broken_at_every_point_and_zones_are_summed(tmp_path, seed):
+    rng = random.Random(seed)
+    choices = [[(rng.randint(0, 9), rng.randint(0, 2)) for _ in range(4)] for _ in range(4)]
+    totals = [(0, 0)]
+    for own in choices:
+        totals = [(carbon + a, npv + b) for carbon, npv in totals for a, b in own]
+    config = carbon_case(tmp_path, choices, {"held": {"column": "carbon", "by": "side"}})
+    assert_on_the_front(forestpso.tradeoff(config, "held"), true_front(totals), 11)
+
+
+def test_a_heuristics_best_plan_takes_what_is_free(tmp_path, monkeypatch):
+    monkeypatch.setattr(Tracer, "_untied", lambda self, point, stop: point)
+    config = carbon_case(tmp_path, [[(1, 5), (3, 5), (2, 5), (9, 0)]] * 4)
+    found = forestpso.tradeoff(config, "carbon", points=2, method="pso")
+    assert found.front[["quantity", "objective"]].values.tolist() == [[12, 20], [36, 0]]
+
+
+CURVE = [[(10, 100), (12, 97), (14, 70), (15, 0)]]
+
+
+def test_the_folder_holds_the_front_and_each_plan(tmp_path):
+    config, out = carbon_case(tmp_path, CURVE), tmp_path / "out"
+    ran = cli("tradeoff", config, "--against", "carbon", "--out", out)
+    # Scaled, the inner points are 0.4 − 0.03 and 0.8 − 0.3 above the line between the ends.
+    assert "At the knee, 40% more carbon costs 30% of NPV" in ran.stdout
+    rows = rows_of(out / "front.csv")
+    assert list(rows[0])[:5] == ["folder", "quantity", "objective", "bound", "gap"]
+    assert [row["cost_per_unit"] and float(row["cost_per_unit"]) for row in rows] == [
+        1.5,
+        13.5,
+        70,
+        "",
+    ]
+    for row in rows:
+        folder = out / row["folder"]
+        verified = cli_json("verify", folder / "config.yaml", folder / "plan.csv")
+        assert verified["objective"] == float(row["objective"])
+    other = cli("tradeoff", config, "--against", "carbon", "--less", "--out", out)
+    assert other.exit_code == 2 and "--less differs" in other.stderr
+
+
+def test_an_interrupted_run_keeps_its_points_and_resumes(tmp_path, monkeypatch):
+    config, out = carbon_case(tmp_path, CURVE), tmp_path / "out"
+    command = "tradeoff", config, "--against", "carbon", "--out", out
+    with monkeypatch.context() as patch:
+        patch.setattr(Tracer, "_between", lambda self, *_: self.stop.interrupt())
+        assert len(cli_json(*command, status=130)["front"]) == 2
+    ends = [
+        (out / row["folder"] / "summary.json").read_text() for row in rows_of(out / "front.csv")
+    ]
+    front = cli_json(*command)["front"]
+    assert [row["quantity"] for row in front] == [10, 12, 14, 15]
+    assert [(out / row["folder"] / "summary.json").read_text() for row in front[::3]] == ends
+    assert json.loads((out / "tradeoff.json").read_text())["status"] == "traced"
+
+
+def test_aims_that_agree_give_one_plan(tmp_path):
+    found = forestpso.tradeoff(carbon_case(tmp_path, CURVE), "carbon", less=True)
+    assert (found.status, len(found.results)) == ("no_conflict", 1)
+    assert "do not conflict" in found.answer
+
+
+def test_an_unknown_name_lists_the_known_ones(tmp_path):
+    ran = cli("tradeoff", four_stands(tmp_path), "--against", "wod", "--out", tmp_path / "out")
+    assert ran.exit_code == 2
+    assert "did you mean 'wood'" in ran.stderr and "harvested_area" in ran.stderr
