@@ -35,7 +35,13 @@ def row(name, config, overrides=None):
     anneal = (annealed[-1].seconds - annealed[0].seconds) / annealed[-1].evaluations
     loop, arrays = seconds["loop"], seconds["arrays"]
     times = [f"{verify * 1e3:.1f} ms", f"{loop * 1e6:.2f} µs", f"{verify / loop:,.0f}"]
-    return [name, *times, f"{arrays * 1e9:.0f} ns", f"{anneal * 1e9:.0f} ns", f"{arrays / anneal:.1f}"]
+    return [
+        name,
+        *times,
+        f"{arrays * 1e9:.0f} ns",
+        f"{anneal * 1e9:.0f} ns",
+        f"{arrays / anneal:.1f}",
+    ]
 
 
 if __name__ == "__main__":

@@ -26,10 +26,13 @@ def begin(run: AnnealingRun, context: SolveContext, incumbent: Incumbent) -> boo
     reserve for a search that is cut short.
     """
     priced = run.priced
+    source = None
     if priced.choices.size <= MOST_CHOICES_FOR_A_RESERVE:
         source = RandomPlans(
             priced.problem, priced.choices, priced.tables, priced.scales, context.seed
         )
+    run.load_kernel()
+    if source:
         plans, standings = source.draw(
             1, context.stop.within(context.stop.remaining * RESERVE_SHARE)
         )
@@ -40,5 +43,4 @@ def begin(run: AnnealingRun, context: SolveContext, incumbent: Incumbent) -> boo
         return False
     incumbent.offer(run.found)
     incumbent.record(0)
-    run.load_kernel()
     return True

@@ -3,7 +3,7 @@
 from forestpso.model.forest import Array
 from forestpso.solvers.annealing.state import ChoiceGuide, RunState, StepSettings
 from forestpso.solvers.annealing.zone_energy import adapt_zone_prices, with_zone_prices
-from forestpso.solvers.kernels.jit import inlined
+from forestpso.solvers.kernels.jit import as_index, inlined
 from forestpso.solvers.kernels.lanes import LANES, difference, load, positive, spread, total
 from forestpso.solvers.kernels.tables import Tables
 
@@ -45,7 +45,7 @@ def cost_after(
 
 @inlined
 def cost_now(tables: Tables, state: RunState, step: StepSettings) -> float:
-    return cost_after(tables, state, step, (0,), (0,))
+    return cost_after(tables, state, step, (as_index(0),), (as_index(0),))
 
 
 @inlined

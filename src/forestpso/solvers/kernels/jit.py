@@ -1,5 +1,6 @@
 """How kernels are compiled and cached."""
 
+import gc
 import hashlib
 import os
 import sys
@@ -15,6 +16,7 @@ import numpy as np
 from numba.core import event
 from numba.core.registry import cpu_target
 
+from forestpso.solvers.kernels.linking import LinkedOnly
 from forestpso.solvers.stopping import Stop
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,7 +27,11 @@ as_int = cast(Callable[[Any], int], np.int64)
 
 # Kernels never allocate, so reference counting is off: it costs more than a move does.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
-_INNER = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INNER = _OPTIONS | {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": LinkedOnly,
+}
 
 
 def _cache_roots() -> Iterator[Path]:
@@ -85,6 +91,20 @@ def _compiled(function: Callable[..., Any], variant: str, **options: bool) -> An
         numba.config.CACHE_DIR = usual
 
 
+def variant_of(tables: tuple) -> str:
+    return "without-" + "-".join([str(at) for at, part in enumerate(tables) if part is None])
+
+
+def is_cached(function: Any, variant: str) -> bool | None:
+    """None where there is no cache."""
+    if function.variants(variant).overloads:
+        return True
+    folder = _cache_folder()
+    return (
+        None if folder is None else any(Path(folder, variant).rglob(f"*.{function.__name__}-*.nbi"))
+    )
+
+
 def kernel(function: Function) -> Function:
     """A kernel that Python calls, whose first argument is a named tuple.
 
@@ -95,9 +115,9 @@ def kernel(function: Function) -> Function:
 
     @wraps(function)
     def call(tables: tuple, *arguments: Any) -> Any:
-        absent = "-".join([str(at) for at, part in enumerate(tables) if part is None])
-        return variants(f"without-{absent}")(tables, *arguments)
+        return variants(variant_of(tables))(tables, *arguments)
 
+    vars(call)["variants"] = variants
     return cast(Function, call)
 
 
@@ -115,10 +135,14 @@ class CompileClock(event.Listener):
     def __init__(self, stop: Stop, announce: Callable[[], None]) -> None:
         self.stop, self.announce = stop.root, announce
         self.running: list[float] = []
+        self.was_collecting = False
 
     def on_start(self, _: event.Event) -> None:
         if not self.running and not self.stop.compiling_seconds:
             self.announce()
+        if not self.running:
+            self.was_collecting = gc.isenabled()
+            gc.disable()  # compiling makes many objects, and little garbage
         self.running.append(time.monotonic())
 
     def on_end(self, _: event.Event) -> None:
@@ -126,6 +150,8 @@ class CompileClock(event.Listener):
             began = self.running.pop()
             if not self.running:
                 self.stop.compiling_seconds += time.monotonic() - began
+                if self.was_collecting:
+                    gc.enable()
 
 
 def prepare_numba() -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from forestpso.model.forest import Array
 from forestpso.solvers.kernels.blocks import repair_blocks, total_shortfall
-from forestpso.solvers.kernels.jit import as_index, inlined, inner, kernel
+from forestpso.solvers.kernels.jit import as_index, as_int, inlined, inner, kernel
 from forestpso.solvers.kernels.lanes import LANES, load, store
 from forestpso.solvers.kernels.rng import uniform
 from forestpso.solvers.kernels.spatial import Walk, count_clashes, fits
@@ -156,10 +156,10 @@ def update_position(
     for stand in scratch.unsettled[:unsettled]:
         here = plan[stand]
         timing, stays = move_cell(
-            cells, swarm, settings, particle, stand, TIMING, pull, scratch.rng
+            cells, swarm, settings, particle, stand, as_int(TIMING), pull, scratch.rng
         )
         regime, keeps = move_cell(
-            cells, swarm, settings, particle, stand, REGIME, pull, scratch.rng
+            cells, swarm, settings, particle, stand, as_int(REGIME), pull, scratch.rng
         )
         settled_at[stand] = here if stays & keeps else UNSETTLED
         wanted = cells.nearest[
@@ -211,20 +211,19 @@ def update_bests(
         if worth - penalty * broken > standing[row]["score"] - penalty * standing[row]["violation"]:
             remember(swarm, row, plan, worth, broken)
     if broken == 0 and worth > standing[BEST_FEASIBLE]["score"]:
-        remember(swarm, BEST_FEASIBLE, plan, worth, broken)
+        remember(swarm, as_int(BEST_FEASIBLE), plan, worth, broken)
     if broken < standing[NEAREST]["violation"] or standing[NEAREST]["score"] == -np.inf:
-        remember(swarm, NEAREST, plan, worth, broken)
+        remember(swarm, as_int(NEAREST), plan, worth, broken)
     return broken == 0
 
 
-@kernel
-def score_particles(
-    tables: Tables, swarm: Swarm, scratch: Scratch, penalty: float, first: int, stop: int
+@inlined
+def score_particle(
+    tables: Tables, swarm: Swarm, particle: int, scratch: Scratch, penalty: float
 ) -> None:
-    for particle in range(first, stop):
-        recount(tables, swarm.position[particle], scratch.tally)
-        swarm.clashes[particle] = count_clashes(tables, swarm.position[particle], scratch.walk)
-        update_bests(tables, swarm, particle, scratch, penalty)
+    recount(tables, swarm.position[particle], scratch.tally)
+    swarm.clashes[particle] = count_clashes(tables, swarm.position[particle], scratch.walk)
+    update_bests(tables, swarm, particle, scratch, penalty)
 
 
 @kernel
@@ -237,10 +236,17 @@ def move_particles(
     penalty: float,
     first: int,
     stop: int,
+    only_score: bool,
 ) -> int:
-    """Move particles `first` to `stop` once each; returns how many landed on feasible plans."""
+    """Move particles `first` to `stop` once each; returns how many landed on feasible plans.
+
+    With `only_score` they stay where they have been put. A kernel of its own would compile longer.
+    """
     tally, rng, feasible = scratch.tally, scratch.rng, 0
     for particle in range(first, stop):
+        if only_score:
+            score_particle(tables, swarm, particle, scratch, penalty)
+            continue
         plan = swarm.position[particle]
         tally.value[0] = swarm.value[particle]
         for at in range(0, len(tally.excess), LANES):

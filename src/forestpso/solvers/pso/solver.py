@@ -18,7 +18,7 @@ from forestpso.solvers.pso.coefficients import own_shares
 from forestpso.solvers.pso.generation import BEST_FEASIBLE, NEAREST, Scratch, Swarm, SwarmSettings
 from forestpso.solvers.pso.length import ENDLESS, swarm_length
 from forestpso.solvers.random_plans.drawing import RandomPlans
-from forestpso.solvers.scales import Scales, scales_of
+from forestpso.solvers.scales import scales_of
 from forestpso.solvers.search import Outcome, Progress, SolveContext, Step
 
 STANDS_BETWEEN_CHECKS = 500_000
@@ -66,8 +66,7 @@ def new_scratch(tables: Tables, seed: int) -> Scratch:
 def _starting_plans(
     problem: Problem,
     choices: ChoiceList,
-    tables: Tables,
-    scales: Scales,
+    source: RandomPlans | None,
     settings: PsoSettings,
     context: SolveContext,
 ) -> tuple[Array, int]:
@@ -75,12 +74,12 @@ def _starting_plans(
     context.report(Progress("starting plans", 0, None))
     stop, moves = context.stop.within(context.stop.remaining / 2), 0
     count = min(settings.population, context.evaluations or settings.population)
-    if settings.initial == "threshold":
+    if source is None:
         from forestpso.solvers.annealing.short_runs import threshold_plans
 
         plans, moves = threshold_plans(problem, choices, count, context, stop)
     else:
-        plans, _ = RandomPlans(problem, choices, tables, scales, context.seed).draw(count, stop)
+        plans, _ = source.draw(count, stop)
     if context.start is not None:
         plans[0] = choices.find(context.start)
     return plans, len(plans) + moves
@@ -99,19 +98,30 @@ class SwarmSearch:
             f"a swarm of {settings.population:,} particles over {problem.stands:,} stands",
             "lower pso.population",
         )
-        plans, self.spent = _starting_plans(problem, choices, tables, scales, settings, context)
-        self.swarm = new_swarm(tables, self.cells, plans, settings.update == "continuous")
         self.scratch, self.penalty = new_scratch(tables, context.seed), float(settings.penalty)
-        generation.score_particles(tables, self.swarm, self.scratch, self.penalty, 0, len(plans))
         self.length, self.rules = (
             swarm_length(settings, context.evaluations),
             kernel_settings(settings),
         )
+        source, continuous = None, settings.update == "continuous"
+        if settings.initial == "random":
+            source = RandomPlans(problem, choices, tables, scales, context.seed)
+        self.swarm = new_swarm(
+            tables, self.cells, np.zeros((2, problem.stands), np.uint32), continuous
+        )
+        self._move(self.rules, 0, 0)  # loads the kernel
+        plans, self.spent = _starting_plans(problem, choices, source, settings, context)
+        self.swarm = new_swarm(tables, self.cells, plans, continuous)
+        self._move(self.rules, 0, len(plans), only_score=True)
         self.local_search = None
         if settings.local_search:
             from forestpso.solvers.pso.local_search import LocalSearch
 
             self.local_search = LocalSearch(problem, choices, settings, context)
+
+    def _move(self, rules: SwarmSettings, first: int, stop: int, only_score: bool = False) -> int:
+        state = self.tables, self.cells, self.swarm, rules, self.scratch, self.penalty
+        return generation.move_particles(*state, first, stop, only_score)
 
     @property
     def evaluations_left(self) -> int:
@@ -134,22 +144,19 @@ class SwarmSearch:
 
     def move(self, number: int) -> tuple[int, int]:
         """One generation; returns how many particles moved, and how many to a feasible plan."""
-        tables, swarm, scratch, penalty = self.tables, self.swarm, self.scratch, self.penalty
-        own_rules, moved, feasible = self._rules_by_particle(number), 0, 0
+        swarm, own_rules, moved, feasible = self.swarm, self._rules_by_particle(number), 0, 0
         one_by_one = own_rules or self.local_search
         batch = 1 if one_by_one else max(STANDS_BETWEEN_CHECKS // self.problem.stands, 1)
         while not self.context.stop.reached and (
             count := min(batch, len(swarm.position) - moved, self.evaluations_left)
         ):
             rules = own_rules[moved] if own_rules else self.rules
-            feasible += generation.move_particles(
-                tables, self.cells, swarm, rules, scratch, penalty, moved, moved + count
-            )
+            feasible += self._move(rules, moved, moved + count)
             self.spent += count
             if self.local_search:
                 plan = swarm.position[moved]
                 self.spent += self.local_search.improve(plan, self.evaluations_left)
-                generation.score_particles(tables, swarm, scratch, penalty, moved, moved + 1)
+                self._move(rules, moved, moved + 1, only_score=True)
             moved += count
         return moved, feasible
 

@@ -5,6 +5,7 @@ import numpy as np
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
+from forestpso.solvers.kernels.elsewhere import compile_elsewhere
 from forestpso.solvers.kernels.rng import new_rng
 from forestpso.solvers.kernels.tables import Tables
 from forestpso.solvers.kernels.tally import STANDING
@@ -29,9 +30,15 @@ class RandomPlans:
         self.tables, self.builder = tables, new_builder(problem, choices, tables, scales.volume)
         self.rng, self.defeats = new_rng(seed, 0), 0
         self.batch = max(STANDS_BETWEEN_CHECKS // len(tables.area), 1)
+        nothing = np.zeros((0, len(tables.area)), np.uint32), np.zeros(0, STANDING)
+        self._await_kernel = compile_elsewhere(
+            draw_plans, tables, self.builder, *nothing, 0, 0, self.rng
+        )
+        """So load any other kernel between now and the first draw."""
 
     def draw(self, count: int, stop: Stop) -> tuple[Array, Array]:
         """Plans with their standings; fewer than `count` if time runs out."""
+        self._await_kernel(stop)
         plans = np.tile(self.builder.base, (count, 1))
         standings = np.full(count, np.inf).astype(STANDING)
         for at in range(0, count, self.batch):
