@@ -108,3 +108,23 @@ def test_verdicts_follow_the_runs():
     found = verdicts(like_the_paper)
     assert found[:2] + found[3:] == ["agrees"] * 5
     assert verdicts(unlike_it) == ["differs"] * 5 + ["inconclusive"]
+
+
+def test_the_open_questions_are_answered_from_paired_runs(tmp_path):
+    answer = cli_json("tables", "--study", "open-questions", "--quick", "--jobs", 1, "--out", "out")
+    runs, best = rows_of(tmp_path / "out" / "runs.csv"), {}
+    for run in runs:
+        best[run["problem"]] = max(best.get(run["problem"], 0), float(run["npv"]))
+
+    def shares(series):
+        own = (run for run in runs if run["series"] == series)
+        return np.array([100 * float(run["npv"]) / best[run["problem"]] for run in own])
+
+    assert (len(best), len(answer["answers"])) == (2, 14)
+    (by_rank,) = (row for row in answer["answers"] if row["measure"].startswith("φ by rank"))
+    leads = shares("φ by rank") - shares("the paper's swarm")
+    low, high = scipy.stats.ttest_1samp(leads, 0).confidence_interval(1 - 0.05 / 14)
+    assert [by_rank[k] for k in ("estimate", "low", "high")] == pytest.approx(
+        [leads.mean(), low, high]
+    )
+    assert "do not cite" in (tmp_path / "out" / "answers.tex").read_text("utf-8")

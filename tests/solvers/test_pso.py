@@ -8,6 +8,7 @@ import pytest
 import forestpso
 from forestpso.solvers.kernels.rng import new_rng
 from forestpso.solvers.pso.cells import make_cells
+from forestpso.solvers.pso.coefficients import own_shares
 from forestpso.solvers.pso.updates import Pull, draw_bits, move_continuously, pull_bits
 
 from support import PAPER, four_stands, one_cut_each, shared
@@ -114,3 +115,16 @@ def test_the_empty_plan_comes_with_a_warning(tmp_path):
     )
     assert result.objective == 0
     assert "the plan cuts nothing" in result.warnings[-1]
+
+
+def test_coefficients_adapt_between_a_sixth_and_five_sixths():
+    fitness = np.array([5.0, 1.0, 3.0, 3.0, 9.0])
+    assert 6 * own_shares("by_rank", fitness, 0.0) == pytest.approx([4, 1, 2.5, 2.5, 5])
+    assert 6 * own_shares("by_time", fitness, 0.25) == pytest.approx([4] * 5)
+
+
+def test_local_search_takes_the_swarm_near_the_bound(paper):
+    settings = {"population": 4, "generations": 5, "local_search": 100_000}
+    result = forestpso.solve(paper, overrides={"pso": settings})
+    assert result.outcome.evaluations == 4 + 4 * 5 * (1 + 100_000)
+    assert result.gap < 0.05 < 1 - result.outcome.initial_objective / result.bound

@@ -1,5 +1,6 @@
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -9,9 +10,84 @@ from forestpso.cli import common
 from forestpso.cli.common import PATH, Console, command, set_option
 from forestpso.cli.experiment import conduct, outline, worker_options
 
+if TYPE_CHECKING:
+    from forestpso.experiments.design import Design
+
+
+def _generated(console: Console, out: Path, name: str, *size_and_seed: int) -> Path:
+    from forestpso.reports.folders import EXPERIMENT, refuse_another_kind
+    from forestpso.synthetic.example import forest_files
+
+    if not (config := out / name / "config.yaml").exists():
+        refuse_another_kind(out, EXPERIMENT)
+        forest = OutputFolder(config.parent, OutputKind("forest", marker=config.name))
+        console.warn(forest.write(forest_files(*size_and_seed)))
+    return config
+
+
+def _require_the_papers_problem(config: Path, overrides: dict[str, Any], own: set[str]) -> None:
+    from forestpso.config.loading import ConfigFile
+
+    if not ConfigFile(config).resolve(overrides).objective.is_npv:
+        raise InputError(f"{config}: objective: the paper's tables are of NPV; use sweep instead")
+    if fixed := sorted(overrides.keys() & own):
+        raise InputError(f"--set {fixed[0]}: the tables set this key themselves; use sweep instead")
+
+
+def _replication(
+    console: Console,
+    config: Path | None,
+    chosen: tuple[str, ...],
+    runs: int | None,
+    quick: bool,
+    out: Path,
+    overrides: dict[str, Any],
+) -> "Design":
+    from forestpso.config.loading import ConfigFile
+    from forestpso.experiments import paper
+    from forestpso.experiments.design import design_experiment
+
+    overrides = ({"pso.generations": paper.QUICK_GENERATIONS} if quick else {}) | overrides
+    config = config or _generated(console, out, "forest")
+    own = {"method", "evaluations", *(f"pso.{name}" for name in paper.Parameters._fields)}
+    _require_the_papers_problem(config, overrides, own)
+    numbers = sorted(map(int, set(chosen))) or list(paper.PUBLISHED)
+    wishes = paper.wishes(numbers, runs or (paper.QUICK_RUNS if quick else paper.PAPER_RUNS), quick)
+    return design_experiment("tables", ConfigFile(config), overrides, wishes)
+
+
+def _open_questions(
+    console: Console,
+    config: Path | None,
+    runs: int | None,
+    quick: bool,
+    out: Path,
+    overrides: dict[str, Any],
+) -> "Design":
+    from forestpso.experiments import open_questions as study
+    from forestpso.experiments.design import design_over_problems
+
+    seeds = range(1, 1 + (study.QUICK_FORESTS if quick else study.FORESTS))
+    configs = (
+        [config]
+        if config
+        else [_generated(console, out, f"forest-{n}", study.STANDS, n) for n in seeds]
+    )
+    wishes = study.wishes(runs or (study.QUICK_RUNS if quick else study.RUNS), quick)
+    own = {key for wish in wishes for key in wish.overrides}
+    _require_the_papers_problem(configs[0], overrides, own)
+    return design_over_problems(study.KIND, configs, overrides, wishes)
+
 
 @command()
 @click.argument("config", type=PATH, required=False)
+@click.option(
+    "--study",
+    type=click.Choice(["replication", "open-questions"], case_sensitive=False),
+    default="replication",
+    show_default=True,
+    help="The paper's tables, or what its discussion proposes.",
+)
 @click.option(
     "--table",
     "chosen",
@@ -23,7 +99,7 @@ from forestpso.cli.experiment import conduct, outline, worker_options
     "--runs",
     type=click.IntRange(1),
     metavar="N",
-    help="Runs of each setting.  [default: 100, or 5 with --quick]",
+    help="Runs of each setting.  [default: 100; for the open questions, 10 on each forest]",
 )
 @click.option("--quick", is_flag=True, help="Every row, with fewer runs and generations.")
 @worker_options
@@ -31,12 +107,13 @@ from forestpso.cli.experiment import conduct, outline, worker_options
     "--out",
     type=PATH,
     metavar="DIR",
-    help="The same folder resumes.  [default: results/tables, or results/tables-quick]",
+    help="The same folder resumes.  [default: results/tables or results/open-questions]",
 )
 @set_option
 def tables(
     console: Console,
     config: Path | None,
+    study: str,
     chosen: tuple[str, ...],
     runs: int | None,
     quick: bool,
@@ -45,41 +122,25 @@ def tables(
     out: Path | None,
     assignments: tuple[str, ...],
 ) -> int:
-    """Regenerate the paper's Tables 3 to 5.
+    """Regenerate the paper's Tables 3 to 5, or answer its open questions.
 
     Also runs the controls, and gives a verdict on each of the paper's findings. Without CONFIG it
-    uses the example forest.
+    uses the example forest, or for the open questions several generated ones.
     """
-    from forestpso.config.loading import ConfigFile, parse_overrides
-    from forestpso.experiments import paper
-    from forestpso.experiments.design import design_experiment
-    from forestpso.reports.experiment_files import replication_tables
-    from forestpso.reports.folders import EXPERIMENT, refuse_another_kind
-    from forestpso.synthetic.example import forest_files
+    from forestpso.config.loading import parse_overrides
+    from forestpso.reports.experiment_files import study_tables
 
-    out = out or Path("results", "tables-quick" if quick else "tables")
-    overrides = ({"pso.generations": paper.QUICK_GENERATIONS} if quick else {}) | parse_overrides(
-        assignments
-    )
-    if config is None:
-        config = out / "forest" / "config.yaml"
-        if not config.exists():
-            refuse_another_kind(out, EXPERIMENT)
-            forest = OutputFolder(config.parent, OutputKind("forest", marker=config.name))
-            console.warn(forest.write(forest_files()))
-    file = ConfigFile(config)
-    if not file.resolve(overrides).objective.is_npv:
-        raise InputError(f"{config}: objective: the paper's tables are of NPV; use sweep instead")
-    numbers = sorted(map(int, set(chosen))) or list(paper.PUBLISHED)
-    wishes = paper.wishes(numbers, runs or (paper.QUICK_RUNS if quick else paper.PAPER_RUNS), quick)
-    if fixed := sorted(
-        overrides.keys() & {"method", *(f"pso.{name}" for name in paper.Parameters._fields)}
-    ):
-        raise InputError(f"--set {fixed[0]}: the tables set this key themselves; use sweep instead")
-    design = replace(design_experiment("tables", file, overrides, wishes), quick=quick)
-    record = conduct(console, design, out, jobs, scheduler)
+    overrides, name = parse_overrides(assignments), "tables" if study == "replication" else study
+    out = out or Path("results", f"{name}-quick" if quick else name)
+    if study == "replication":
+        design = _replication(console, config, chosen, runs, quick, out, overrides)
+    elif chosen:
+        raise InputError("--table: the open questions have no numbered tables")
+    else:
+        design = _open_questions(console, config, runs, quick, out, overrides)
+    record = conduct(console, replace(design, quick=quick), out, jobs, scheduler)
 
-    made = replication_tables(record)
+    made = study_tables(record)
     text = "\n\n".join(table.plain() for _, table in made.values())
     console.answer(
         outline(record, out) | {"quick": quick} | {name: rows for name, (rows, _) in made.items()},

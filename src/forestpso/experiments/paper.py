@@ -137,7 +137,7 @@ class Replication:
                     for name, value in zip(names, published, strict=False)
                 }
                 budget = {
-                    "generations": group.setting.config["pso"]["generations"],
+                    "generations": group.setting.config["pso"].get("generations"),
                     "quick": self.record.about["quick"],
                 }
                 rows.append(

@@ -85,7 +85,8 @@ class Record:
 
     def run_rows(self) -> list[dict[str, Any]]:
         """`problem` comes last, so that the released columns keep their places."""
-        fields = [name for name in Run._fields if name not in ("key", "plan", "version", "history")]
+        unlisted = "key", "plan", "version", "history", "relaxation"
+        fields = [name for name in Run._fields if name not in unlisted]
         return [
             group.label
             | {name: getattr(run, name) for name in fields}

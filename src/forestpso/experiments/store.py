@@ -40,6 +40,7 @@ class Run(NamedTuple):
     """plan.csv, compressed."""
     history: bytes | None = None
     """Its improvements, packed. A run that was stored in format 1 has none."""
+    relaxation: float | None = None
 
 
 _SETTINGS = (
@@ -84,7 +85,7 @@ class Store:
 
     def runs(self) -> dict[tuple[str, int], Run]:
         """Without their plans."""
-        unread = ("plan",) if self.format > 1 else ("plan", "history")
+        unread = ("plan",) if self.format > 1 else ("plan", "history", "relaxation")
         columns = ", ".join("NULL" if name in unread else name for name in Run._fields)
         return {row[:2]: Run(*row) for row in self.database.execute(f"SELECT {columns} FROM runs")}
 
@@ -110,6 +111,7 @@ class Store:
     def _migrate_from_format_1(self, problem: str) -> None:
         execute = self.database.execute
         execute("ALTER TABLE runs ADD COLUMN history")
+        execute("ALTER TABLE runs ADD COLUMN relaxation")
         execute("ALTER TABLE settings RENAME TO unnamed")
         execute(f"CREATE TABLE settings {_SETTINGS}")
         execute("INSERT INTO settings SELECT ?, * FROM unnamed", (problem,))

@@ -101,5 +101,6 @@ class Workload:
             evaluations=result.outcome.evaluations,
             warning="; ".join(result.warnings) or None,
             plan=plan,
+            relaxation=result.relaxation,
             history=packed(improvements(result)),
         )

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from forestpso.base.errors import InputError
 from forestpso.base.files import text_hash
 from forestpso.base.output_folder import OutputFolder
+from forestpso.experiments import open_questions
 from forestpso.experiments.comparison import compare_methods
 from forestpso.experiments.findings import findings
 from forestpso.experiments.paper import Replication
@@ -13,6 +14,7 @@ from forestpso.experiments.record import Record, read_record
 from forestpso.experiments.store import Store
 from forestpso.reports.experiment_comparison import comparison_files
 from forestpso.reports.experiment_tables import controls_table, findings_table, paper_table
+from forestpso.reports.open_question_tables import open_question_tables
 from forestpso.reports.result_files import json_text
 from forestpso.reports.text_tables import TextTable, rows_as_csv
 
@@ -31,6 +33,13 @@ def replication_tables(record: Record) -> dict[str, tuple[list[dict], TextTable]
     }
 
 
+def study_tables(record: Record) -> dict[str, tuple[list[dict], TextTable]]:
+    """Those of `tables`; a sweep has none."""
+    if record.about["kind"] == open_questions.KIND:
+        return open_question_tables(record)
+    return replication_tables(record) if record.about["kind"] == "tables" else {}
+
+
 def _texts(record: Record) -> dict[str, str]:
     settings = [
         {"setting": group.number}
@@ -45,13 +54,12 @@ def _texts(record: Record) -> dict[str, str]:
             {"format_version": record.format, **record.about, **progress, "settings": settings}
         ),
     }
-    if record.about["kind"] == "tables":
-        for name, (rows, table) in replication_tables(record).items():
-            texts |= {
-                f"{name}.csv": rows_as_csv(rows),
-                f"{name}.md": table.markdown(),
-                f"{name}.tex": table.latex(),
-            }
+    for name, (rows, table) in study_tables(record).items():
+        texts |= {
+            f"{name}.csv": rows_as_csv(rows),
+            f"{name}.md": table.markdown(),
+            f"{name}.tex": table.latex(),
+        }
     return texts | (comparison_files(comparison) if (comparison := compare_methods(record)) else {})
 
 

@@ -12,7 +12,7 @@ from forestpso.experiments.paper import Replication
 from forestpso.experiments.record import read_record
 from forestpso.experiments.store import STORE, open_store
 from forestpso.reports.experiment_comparison import comparison_tables, problem_tables
-from forestpso.reports.experiment_files import replication_tables
+from forestpso.reports.experiment_files import replication_tables, study_tables
 from forestpso.reports.experiment_tables import summary_table, sweep_objective
 from forestpso.reports.faults import faults_of
 from forestpso.reports.figures.experiment_charts import replication_charts, sweep_charts
@@ -86,6 +86,9 @@ def _experiment_content(folder: Path) -> Content:
     if record.about["kind"] == "tables":
         title, charts = "The paper's tables", replication_charts(Replication(record))
         tables = [table for _, table in replication_tables(record).values()]
+    elif made := study_tables(record):
+        title, charts = "The paper's open questions", sweep_charts(record)
+        tables = [table for _, table in made.values()]
     else:
         title, charts = "Sweep", sweep_charts(record)
         heading = f"{sweep_objective(record)}, by setting"

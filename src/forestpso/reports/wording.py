@@ -18,6 +18,8 @@ STATUS_MEANINGS = {
 def method_name(method: str) -> str:
     names = {
         "pso": "a particle swarm",
+        "tabu": "tabu search",
+        "genetic": "a genetic algorithm",
         "ip": "integer programming",
         "anneal": "simulated annealing",
         "hybrid": "a swarm of annealed plans",
