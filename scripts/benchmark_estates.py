@@ -10,6 +10,7 @@ import time
 from statistics import fmean
 
 import forestpso as api
+from forestpso.config.loading import parse_overrides
 
 from benchmark_methods import HYBRID, solve
 from harness import CASES, PAPER, best_of, forestpso, generated, print_table, warm_kernels
@@ -119,12 +120,27 @@ def blocks_by_highs(_):
     )
 
 
+SMALL_FORESTS = {"The example forest": lambda seed: PAPER, "pine-100": case("pine-100")}
+
+
 def non_declining(options):
-    problems = [("The example forest", lambda seed: PAPER), ("pine-100", case("pine-100"))]
     measure(
-        [(f"{name}, non-declining", config, 30, NON_DECLINING) for name, config in problems],
+        [(f"{name}, non-declining", own, 30, NON_DECLINING) for name, own in SMALL_FORESTS.items()],
         options.seeds,
     )
+
+
+def non_declining_at_length(_):
+    """Whether the plan or the bound gives way, when HiGHS goes on from a 30 s plan."""
+    rules, rows = parse_overrides(NON_DECLINING), []
+    for name, config in SMALL_FORESTS.items():
+        if config(1).exists():
+            problem = api.load(config(1), rules | {"ip.solver": "highs", "ip.adjacency": "clique"})
+            quick = api.solve(problem, "hybrid", time_limit=30)
+            exact = api.solve(problem, "ip", time_limit=600, start=quick)
+            for method, result in (("hybrid, 30 s", quick), ("then HiGHS, 600 s", exact)):
+                rows.append([name, method, f"{result.objective:,.0f}", f"{result.bound:,.0f}"])
+    print_table(["Forest", "Method", "Objective", "Bound"], rows)
 
 
 SECTIONS = {
@@ -139,6 +155,7 @@ SECTIONS = {
         openings_and_blocks,
         blocks_by_highs,
         non_declining,
+        non_declining_at_length,
     )
 }
 

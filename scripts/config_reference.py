@@ -1,11 +1,13 @@
 """Write docs/config.md from the schema. A test fails when the page is out of date."""
 
 import json
+from itertools import chain
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 from forestpso.config.loading import section_type
 from forestpso.config.problem import Source
+from forestpso.config.registry import BUILT_IN, require_method
 from forestpso.config.schema import Config
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "config.md"
@@ -42,7 +44,8 @@ def rows(model, prefix=""):
 
 def page():
     groups = {}
-    for key, row in rows(Config):
+    rivals = [one for one in map(require_method, BUILT_IN) if one.parameters]
+    for key, row in chain(rows(Config), *(rows(one.parameters, f"{one.name}.") for one in rivals)):
         groups.setdefault(key.split(".")[0] if "." in key else "Top level", []).append(row)
     lines = [HEAD]
     for name, group in groups.items():

@@ -1,3 +1,4 @@
+import json
 import re
 import runpy
 import shlex
@@ -29,7 +30,7 @@ def commands(page):
 
 @pytest.fixture
 def clone(tmp_path):
-    for folder in ("configs", "data"):
+    for folder in ("configs", "data", "docs/examples"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
 
 
@@ -51,6 +52,14 @@ def test_the_run_script_solves_the_papers_problem(tmp_path):
 def test_the_python_example_runs(clone, tmp_path):
     exec(blocks(ROOT / "docs" / "python.md", "python")[0], {})
     assert (tmp_path / "results" / "from-python" / "plan.csv").exists()
+
+
+def test_the_method_in_the_manual_improves_on_its_start(tmp_path):
+    plugin = tmp_path / "mine.py"
+    plugin.write_text(blocks(ROOT / "docs" / "own-method.md", "python")[0], "utf-8")
+    flags = ["--plugin", plugin, "--method", "descent", "--set", "evaluations=20000", "--json"]
+    summary = json.loads(cli("solve", PAPER, *flags).stdout)
+    assert summary["objective"] > summary["initial_objective"]
 
 
 @pytest.mark.parametrize("config", EXAMPLES, ids=lambda path: path.name)

@@ -120,7 +120,7 @@ def test_format_1_is_migrated_whole_and_only_by_a_resume(released, forests):
     assert stored(released) == before == (1, runs)
     cli_json("sweep", NORTH, "old/config.yaml", *RELEASED_SWEEP, "--out", released)
     version, migrated = stored(released)
-    assert (version, migrated[:3], len(migrated)) == (2, [(*run, None) for run in runs], 12)
+    assert (version, migrated[:3], len(migrated)) == (2, [(*run, None, None) for run in runs], 12)
     assert json.loads((released / "experiment.json").read_text())["format_version"] == 2
     assert len(runs_of("old", released)) == 6
     assert not list(released.glob("*.kept.*"))

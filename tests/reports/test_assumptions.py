@@ -69,6 +69,7 @@ OTHER_VALUES = {
     "constraints.maximum_opening": 40,
     "constraints.initial_openings": True,
     "constraints.minimum_block": 4,
+    "constraints.maximum_changes": 5,
     **{f"constraints.flow.{key}": value for key, value in FLOW_VALUES.items()},
     "constraints.volume.min": [1, None, 3],
     "constraints.volume.max": 50,

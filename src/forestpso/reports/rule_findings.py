@@ -34,6 +34,7 @@ def _margin_units(config: Config) -> dict[str, str]:
         rules.MAXIMUM_OPENING: config.units.area,
         rules.MINIMUM_BLOCK: config.units.area,
         rules.ENDING_INVENTORY: config.units.volume,
+        rules.MAXIMUM_CHANGES: "stands",
     }
 
 
