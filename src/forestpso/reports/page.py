@@ -20,12 +20,14 @@ from forestpso.reports.figures.method_charts import method_charts
 from forestpso.reports.figures.plan_charts import plan_charts
 from forestpso.reports.figures.plan_map import printed_maps
 from forestpso.reports.figures.style import Chart, house_style
+from forestpso.reports.figures.tradeoff_charts import curve_chart, flow_charts
 from forestpso.reports.folders import (
     COMPARISON,
     FIGURES,
     PAGE,
     REPORT,
     SUMMARY,
+    TRADEOFF,
     WORKBOOK,
     kind_of,
     locked,
@@ -37,6 +39,8 @@ from forestpso.reports.plan_workbook import plan_workbook
 from forestpso.reports.rendering import figure_files, page_text
 from forestpso.reports.solve_facts import solve_facts
 from forestpso.reports.solve_view import SolveView, read_solve_view
+from forestpso.reports.tradeoff_facts import report_warnings, tradeoff_facts
+from forestpso.reports.tradeoff_view import TradeoffView, read_tradeoff_view
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,14 @@ def _solve_content(view: SolveView) -> Content:
     ]
     facts = solve_facts(view, limits) | {"maps": maps.page_data()}
     return Content("solve.html", facts, plan_charts(view, limits), printed)
+
+
+def _tradeoff_content(view: TradeoffView) -> Content:
+    curve, flows = curve_chart(view) if view.count > 1 else None, flow_charts(view)
+    maps = PlanMaps(list(view.plans.values())).page_data() if view.plans else None
+    facts = tradeoff_facts(view) | {"curve": curve, "flows": flows, "maps": maps}
+    charts = [marked.chart for marked in (curve, *flows) if marked]
+    return Content("tradeoff.html", facts, charts, warnings=report_warnings(view))
 
 
 def _experiment_content(folder: Path) -> Content:
@@ -119,13 +131,17 @@ def write_report(folder: Path) -> Written:
     undo_abandoned_writes(folder / FIGURES)  # where version 1.0 staged them
     if kind_of(folder) == COMPARISON:
         raise InputError(f"{folder}: this is a comparison, whose page is already {folder / PAGE}")
+    if kind_of(folder) == TRADEOFF:
+        with house_style(), locked(folder):
+            content = _tradeoff_content(read_tradeoff_view(folder))
+            return _write(folder, _page_and_figures(folder, content), content.warnings)
     if not (folder / STORE).exists() and not (folder / SUMMARY).exists():
         cause = (
-            f"it has neither {SUMMARY} nor {STORE}"
+            f"it has no {SUMMARY}, {TRADEOFF.marker} or {STORE}"
             if folder.is_dir()
             else "there is no such folder"
         )
-        raise InputError(f"{folder}: not the result of solve, sweep or tables; {cause}")
+        raise InputError(f"{folder}: not the result of solve, tradeoff, sweep or tables; {cause}")
     # A sweep may be reported while it runs. A solve would outdate the page as it is being made.
     with house_style():
         if (folder / STORE).exists():
