@@ -1,5 +1,4 @@
-# What more carbon costs. docs/tradeoffs.md takes it to the curve, and to the price of a tonne:
-#   forestpso tradeoff configs/carbon.yaml --against carbon --time-limit 20 --out results/carbon
+# What more carbon costs. docs/tradeoffs.md takes it to the curve, and to the price of a tonne.
 version: 1
 data:
   stands: ../data/stands.geojson

@@ -30,7 +30,10 @@ def shares(config):
     objectives = [[run.summary["objective"] for run in runs[name]] for name in METHODS]
     reference = solve(config, REFERENCE_SECONDS, HYBRID, 1).summary["objective"]
     best = max(reference, *map(max, objectives))
-    return [*(f"{fmean(own) / best:.2%} ({min(own) / best:.1%})" for own in objectives), f"{best:,.0f}"]
+    return [
+        *(f"{fmean(own) / best:.2%} ({min(own) / best:.1%})" for own in objectives),
+        f"{best:,.0f}",
+    ]
 
 
 if __name__ == "__main__":

@@ -67,9 +67,8 @@ def test_each_example_solves(config):
     if config.stem == "infeasible":
         assert "constraints.ending_inventory" in cli("check", config, "--time-limit", 4).stdout
         return
-    result = forestpso.solve(
-        config, overrides=QUICK | {"hybrid": {"evaluations": 4e6, "polish": False}}
-    )
+    quick = QUICK | {"hybrid": {"polish": False}, "evaluations": 4e6}
+    result = forestpso.solve(config, overrides=quick)
     assert result.npv > 0
     assert forestpso.verify(config, result).feasible
     assert f"configs/{config.name}" in "".join(page.read_text("utf-8") for page in PAGES)

@@ -6,11 +6,10 @@ import pytest
 import forestpso
 from forestpso.planning.tradeoffs.tracing import Tracer
 
-from support import cli, cli_json, four_stands, rows_of, write_case
+from support import cli, cli_json, four_stands, rows_of
 from support.random_estates import solved_estate
 from support.reference import random_sample
-
-EXACT = {"method": "ip", "ip": {"solver": "highs", "warm_start": False}}
+from support.tradeoffs import CURVE, EXACT, carbon_case
 
 
 def true_front(pairs):
@@ -55,15 +54,6 @@ def test_every_point_lies_on_the_front_of_brute_force(tmp_path, seed):
         assert (found.status, len(found.front)) == ("infeasible", 0)
 
 
-def carbon_case(folder, choices, limits=None):
-    """`choices` holds, for each stand, pairs of carbon and NPV."""
-    rows = [["stand", "prescription", "period", "carbon", "npv"]]
-    rows += [[at, n, 1, *pair] for at, own in enumerate(choices) for n, pair in enumerate(own)]
-    stands = [["stand", "area", "side"], *([at, 1, at % 2] for at in range(len(choices)))]
-    settings = {"horizon": {"periods": 1}, "constraints": {"green_up": 0, "limits": limits or {}}}
-    return write_case(folder, settings | EXACT, stands=stands, prescriptions=rows)
-
-
 @pytest.mark.parametrize("seed", range(2))
 def test_ties_are_broken_at_every_point_and_zones_are_summed(tmp_path, seed):
     rng = random.Random(seed)
@@ -80,9 +70,6 @@ def test_a_heuristics_best_plan_takes_what_is_free(tmp_path, monkeypatch):
     config = carbon_case(tmp_path, [[(1, 5), (3, 5), (2, 5), (9, 0)]] * 4)
     found = forestpso.tradeoff(config, "carbon", points=2, method="pso")
     assert found.front[["quantity", "objective"]].values.tolist() == [[12, 20], [36, 0]]
-
-
-CURVE = [[(10, 100), (12, 97), (14, 70), (15, 0)]]
 
 
 def test_the_folder_holds_the_front_and_each_plan(tmp_path):

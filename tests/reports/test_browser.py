@@ -5,6 +5,7 @@ import pytest
 from support import PAPER, cli, cli_json, four_stands, rows_of
 from support.layers import boxes_in_a_row, write_layer
 from support.results import UNDISCOUNTED, cuts, mapped_stands, verified
+from support.tradeoffs import EXACT
 
 pytestmark = pytest.mark.usefixtures("without_drawing")
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
@@ -233,3 +234,30 @@ def test_compared_maps_share_their_colours_and_zoom_and_take_any_plan(opened, tm
     assert fills(page, "#map-4")[1] == first
     page.evaluate("planMaps.show(3, 0)")
     assert not page.locator("#map").is_visible()
+
+
+def test_choosing_a_point_of_a_trade_off_shows_its_plan(opened, tmp_path):
+    names, name = ["A", "B", "C", "D"], "<b>stock</b>"
+    layer = {"area": [10, 20, 5, 8], "age": [30] * 4, "yield_class": ["fir"] * 4}
+    write_layer(tmp_path / "s.gpkg", boxes_in_a_row(4), stand=names, **layer)
+    limits = {name: {"column": "volume", "measure": "standing"}}
+    settings = EXACT | {"data": {"stands": "s.gpkg"}, "constraints": {"limits": limits}}
+    config = four_stands(tmp_path, settings, stands=None, adjacency=None)
+    found = cli_json("tradeoff", config, "--against", name, "--points", 4, "--out", "out")
+    page = opened("report", "out")
+    assert page.text_content("#answer") == found["answer"]
+    choosers = [
+        lambda at: page.check(f'[name="point"][value="{at}"]'),
+        lambda at: page.select_option("#point", index=at),
+        lambda at: page.locator("#points button").nth(at).click(),
+    ]
+    for at, choose in zip((3, 0, 1), choosers, strict=True):
+        choose(at)
+        row = found["front"][at]
+        plan = rows_of(tmp_path / "out" / row["folder"] / "plan.csv")
+        assert row["folder"] in page.inner_text("#the-curve")
+        assert [fill != "#e6e6e1" for fill in fills(page)] == [
+            bool(stand["harvest_period"]) for stand in plan
+        ]
+        assert page.locator("#periods table:visible").count() == 1
+    assert page.locator("b").count() == 0

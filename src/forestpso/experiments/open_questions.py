@@ -60,9 +60,8 @@ def wishes(runs: int, quick: bool) -> list[Wish]:
     found = []
     for name, own in SERIES.items():
         overrides = {"method": "pso", "time_limit": None} | own
-        if quick:
-            budget = max(int(own.get("evaluations", 0) * QUICK_SHARE), 10_050)
-            overrides |= {"evaluations": budget}
+        if quick and "evaluations" in own:
+            overrides |= {"evaluations": int(own["evaluations"] * QUICK_SHARE)}
         found.append(Wish(overrides, 1 if name == REFERENCE else runs, {"series": name}))
     return found
 

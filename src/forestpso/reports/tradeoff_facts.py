@@ -65,7 +65,9 @@ def point_columns(view: TradeoffView) -> dict[str, Column]:
 def point_names(view: TradeoffView) -> list[str]:
     if view.count == 1:
         return ["The plan"]
-    return [f"{at + 1}, {role}" if (role := view.role(at)) else str(at + 1) for at in range(view.count)]
+    return [
+        f"{at + 1}, {role}" if (role := view.role(at)) else str(at + 1) for at in range(view.count)
+    ]
 
 
 def _periods(view: TradeoffView, point: int) -> DataTable:
@@ -126,5 +128,8 @@ def tradeoff_facts(view: TradeoffView) -> dict[str, Any]:
         "columns": columns,
         "points": DataTable([Column("Point", names), *columns.values()]),
         "periods": {point: _periods(view, point) for point in view.plans},
+        "has_terminal_value": any(
+            "terminal_value" in one.summary["npv_parts"] for one in view.plans.values()
+        ),
         "chosen": summary["knee"] or 0,
     }
