@@ -1,8 +1,10 @@
 """What the benchmarks share."""
 
 import json
+import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from pathlib import Path
@@ -14,6 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PAPER = ROOT / "configs" / "paper.yaml"
 WORK = ROOT / "results" / "benchmarks"
 CASES = ROOT.parent / "shared" / "cases"
+FIRST_RELEASE = "db91f14"
 
 
 class Measured(NamedTuple):
@@ -30,12 +33,24 @@ def _resident(process):
         return 0
 
 
-def forestpso(*arguments):
+def first_release():
+    """The environment in which Python imports that commit in place of the checkout."""
+    released = WORK / FIRST_RELEASE
+    if not released.exists():
+        WORK.mkdir(parents=True, exist_ok=True)
+        archive = released.with_suffix(".tar")
+        subprocess.run(["git", "archive", "-o", archive, FIRST_RELEASE], cwd=ROOT, check=True)
+        with tarfile.open(archive) as files:
+            files.extractall(released, filter="data")
+    return os.environ | {"PYTHONPATH": str(released / "src")}
+
+
+def forestpso(*arguments, environment=None):
     """Run the command as a user would, in a process of its own."""
     command = [sys.executable, "-m", "forestpso", *map(str, arguments), "--json", "--quiet"]
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         began, peak = time.perf_counter(), 0
-        process = psutil.Popen(command, stdout=output, stderr=errors)
+        process = psutil.Popen(command, stdout=output, stderr=errors, env=environment)
         while process.poll() is None:
             peak = max(peak, _resident(process))
             time.sleep(min(0.02 + (time.perf_counter() - began) / 100, 0.2))
