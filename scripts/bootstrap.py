@@ -28,6 +28,7 @@ def ensure(extra=""):
     if not PYTHON.exists() or not marker.exists():
         venv.create(ENVIRONMENT, with_pip=True)
     install = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    install.append("--no-compile")  # most of the libraries' files are never imported
     if subprocess.call([*install, "-e", f".[{extra}]" if extra else "."], cwd=ROOT, stdout=2):
         sys.exit("The installation failed; pip's reason is above")
     marker.write_text(state + extra)

@@ -7,4 +7,6 @@ from bootstrap import ROOT, become, ensure
 
 ensure("test")
 os.chdir(ROOT)
-become("-m", "pytest", "--quiet", "--numprocesses=auto", "--maxprocesses=8", *sys.argv[1:])
+# Workers that start far apart in the list seldom compile the same kernel at once.
+parallel = ["--numprocesses=auto", "--maxprocesses=8", "--dist=worksteal"]
+become("-m", "pytest", "--quiet", *parallel, *sys.argv[1:])

@@ -35,9 +35,10 @@ def clone(tmp_path):
 
 
 @pytest.mark.parametrize("page", [*filter(commands, PAGES)], ids=lambda page: page.name)
-def test_the_commands_run(page, clone):
+def test_the_commands_run(page, clone, without_drawing):
     for line in commands(page):
-        ran = cli(*shlex.split(line, comments=True)[1:])
+        shorter = line if " check " in line else re.sub(r"--time-limit \d+", "--time-limit 1", line)
+        ran = cli(*shlex.split(shorter, comments=True)[1:])
         assert ran.exit_code == (1 if "exits with 1" in line else 0), f"{line}\n{ran.output}"
 
 

@@ -54,7 +54,7 @@ def test_duplicate_and_unknown_keys_are_listed_together_with_their_lines(config)
         ("horizon.periods=1001", "less than or equal to 1000"),
         ("horizon.period_length=2.5", "valid integer"),
         ("pso.inertia=nan", "finite"),
-        ("method=ants", "'pso'"),
+        ("method=ants", "expected pso, ip, hybrid"),
         ("objective=profit", "write npv"),
         ("constraints.flow={lower: 2, upper: 1}", "above upper"),
         ("constraints.flow.relative_to=previous", "give lower, upper or both"),

@@ -101,7 +101,7 @@ def test_raising_runs_adds_only_the_new_ones(serial):
 
 @posix
 @pytest.mark.parametrize(("ending", "status"), [("SIGINT", 130), ("SIGTERM", 130), ("SIGKILL", -9)])
-def test_the_same_command_resumes(serial, ending, status):
+def test_the_same_command_resumes(serial, ending, status, without_drawing):
     with subprocess.Popen([*COMMAND, *SWEEP, "--jobs=2", "--out=out", "--quiet"]) as sweep:
         wait_until(lambda: stored("out") >= 2)
         workers = psutil.Process(sweep.pid).children()
