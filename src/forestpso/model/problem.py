@@ -10,7 +10,7 @@ from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.network import Network
 from forestpso.model.path_lists import PathLists
-from forestpso.model.rows import Rows
+from forestpso.model.rows import Row, Rows
 from forestpso.model.rules import MAXIMUM_CHANGES
 
 
@@ -55,12 +55,16 @@ class Problem:
         ends = np.concatenate([self.pairs, self.pairs[:, ::-1]]).T
         return csr_array((np.ones(ends.shape[1], bool), tuple(ends)), (self.stands, self.stands))
 
+    @cached_property
+    def changes_row(self) -> Row | None:
+        """The limit on changes to the starting plan, if there is one."""
+        return next((row for row in self.rows.rows if row.rule == MAXIMUM_CHANGES), None)
+
     def changes(self, choices: ChoiceList) -> tuple[Array, int] | None:
         """Under a limit on changes: whether each choice is one, and that limit."""
-        for row in self.rows.rows:
-            if row.rule == MAXIMUM_CHANGES:
-                return choices.outputs[:, [row.accounts[0]]].toarray()[:, 0] > 0, int(row.constant)
-        return None
+        if (row := self.changes_row) is None:
+            return None
+        return choices.outputs[:, [row.accounts[0]]].toarray()[:, 0] > 0, int(row.constant)
 
     def totals(self, choices: ChoiceList, picks: Array | None = None) -> Array:
         """The accounts of a plan, or of the plan that `picks` makes from a longer list."""

@@ -9,6 +9,7 @@ from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import group_argmax
+from forestpso.solvers.annealing.schedule import CHANGES_PER_UNIT, fewness_of_changes
 from forestpso.solvers.annealing.state import MOST_SLOTS, ChoiceGuide
 from forestpso.solvers.bound.branching import Branch
 from forestpso.solvers.bound.relaxation import Relaxation
@@ -53,8 +54,18 @@ def _slot_bits(problem: Problem, choices: ChoiceList, slots: int) -> Array:
     return np.where(bits == 0, np.uint64(1) << np.uint64(slots - 1), bits)
 
 
-def price_choices(problem: Problem, choices: ChoiceList, relaxation: Relaxation) -> PricedProblem:
+def _search_scales(problem: Problem) -> Scales:
     scales = typical_scales(problem)
+    if (row := problem.changes_row) is None:
+        return scales
+    weight = np.ones_like(scales.amount)
+    quantity = problem.rows.accounts.quantity_of[row.accounts[0]]
+    weight[quantity] = CHANGES_PER_UNIT ** fewness_of_changes(problem)
+    return scales._replace(amount=scales.amount * weight, total=scales.total * weight)
+
+
+def price_choices(problem: Problem, choices: ChoiceList, relaxation: Relaxation) -> PricedProblem:
+    scales = _search_scales(problem)
     layout = row_layout(problem, choices, scales)
     tables, usable = make_tables(problem, choices, layout), relaxation.usable
     if usable is None or len(usable) != choices.size:

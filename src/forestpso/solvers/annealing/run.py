@@ -9,13 +9,7 @@ from forestpso.model.forest import Array
 from forestpso.solvers.annealing import loop
 from forestpso.solvers.annealing.moves import MOST_LINKS
 from forestpso.solvers.annealing.priced_problem import PricedProblem
-from forestpso.solvers.annealing.schedule import (
-    chains_per_choice,
-    overdue_phase,
-    settings_at,
-    urgent,
-    usual_price_speed,
-)
+from forestpso.solvers.annealing.schedule import chains_per_choice, settings_at, usual_price_speed
 from forestpso.solvers.annealing.state import (
     PROGRESS,
     Proposals,
@@ -128,11 +122,15 @@ class AnnealingRun:
         return any(self.start_from(plan) for plan in options if plan is not None)
 
     def settings(self, phase: float) -> StepSettings:
-        problem = self.priced.problem
-        step = settings_at(
-            problem, self.priced.crowding, phase, self.price_speed, self.threshold_accepting
+        priced, has_plan = self.priced, self.least_violation == 0
+        return settings_at(
+            priced.problem,
+            priced.crowding,
+            phase,
+            self.price_speed,
+            self.threshold_accepting,
+            has_plan,
         )
-        return urgent(step) if self.least_violation > 0 and phase > overdue_phase(problem) else step
 
     def load_kernel(self) -> None:
         """Before the time is shared out, and before any thread needs it."""

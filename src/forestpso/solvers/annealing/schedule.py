@@ -86,12 +86,43 @@ BLOCKS = Schedule(
 )
 """In place of LARGE under a minimum block: whole blocks move, so the rows must give more."""
 SMALL_BLOCKS = SMALL._replace(temperature=(0.04, 2e-3), proposal_range=(0.3, 0.8))
+FEW_CHANGES = Schedule(
+    temperature=(8e-3, 1.5e-3),
+    quadratic_penalty=(0.6, 15.0),
+    linear_penalty=(0.07, 3.0),
+    price_step=(3e-3, 2e-3),
+    broken_share=(0.3, 0.3),
+    proposal_range=(0.08, 0.35),
+    push_share=(0.03, 0.03),
+)
+"""Under a tight limit on changes. A search that spent them on value would have none left to meet
+the other rules with, so those are stiff from the start, and it is the limit that gives."""
+MENDING = Schedule(
+    temperature=(0.05, 0.02),
+    quadratic_penalty=(30.0, 30.0),
+    linear_penalty=(3.0, 3.0),
+    price_step=(0.01, 0.01),
+    broken_share=(0.3, 0.3),
+    proposal_range=(0.3, 0.3),
+    push_share=(0.02, 0.02),
+)
+"""In its place while no plan has been found."""
+FEW_AND_MANY_CHANGES = (50, 300)
+CHANGES_PER_UNIT = 32
+"""Under such a limit, this many changes too many count as much as one stand past another limit."""
 BLOCK_PENALTY, ZONE_PENALTY = (0.3, 8.0), (0.3, 30.0)
 
 
 def _largeness(problem: Problem) -> float:
     sizes = np.log([SMALL_STANDS, LARGE_STANDS])
     return float(np.interp(np.log(problem.stands), sizes, [0, 1]))
+
+
+def fewness_of_changes(problem: Problem) -> float:
+    """From 1 under a tight limit on changes, to 0 under a loose one or none."""
+    if (row := problem.changes_row) is None or row.constant >= problem.stands:
+        return 0.0
+    return float(np.interp(np.log(max(row.constant, 1)), np.log(FEW_AND_MANY_CHANGES), [1, 0]))
 
 
 def _blend(first: list[float], second: list[float], share: float) -> list[float]:
@@ -104,7 +135,12 @@ def usual_price_speed(problem: Problem) -> float:
 
 
 def settings_at(
-    problem: Problem, crowding: float, phase: float, price_speed: float, threshold: bool
+    problem: Problem,
+    crowding: float,
+    phase: float,
+    price_speed: float,
+    threshold: bool,
+    has_plan: bool,
 ) -> StepSettings:
     """`price_speed` runs from 0, for steady prices, to 1, for prices that swing."""
     if problem.maximises:
@@ -115,19 +151,24 @@ def settings_at(
         if problem.minimum_block is not None:
             values = _blend(SMALL_BLOCKS.at(phase), BLOCKS.at(phase), _largeness(problem))
         values = _blend(values, FAST_PRICES.at(phase), price_speed)
+        if fewness := fewness_of_changes(problem):
+            own = FEW_CHANGES if has_plan or phase < 0.6 else MENDING
+            values = _blend(values, own.at(phase), fewness)
     else:
         values = TARGET.at(phase)
     rising = (first * (last / first) ** phase for first, last in (BLOCK_PENALTY, ZONE_PENALTY))
     step = StepSettings._make([*values, *rising, threshold])
+    if not has_plan and phase > _overdue_phase(problem) and fewness_of_changes(problem) < 1:
+        step = _urgent(step)
     return step if problem.limits_openings else step._replace(push_share=0.0)
 
 
-def overdue_phase(problem: Problem) -> float:
+def _overdue_phase(problem: Problem) -> float:
     """By now a search has usually found a plan. A large one keeps all its rules only at the end."""
     return 0.85 + 0.12 * _largeness(problem)
 
 
-def urgent(step: StepSettings) -> StepSettings:
+def _urgent(step: StepSettings) -> StepSettings:
     """For a search that is nearly cold and still has no plan: let the prices shake it loose."""
     return step._replace(
         price_step=FAST_PRICES.price_step[1], proposal_range=FAST_PRICES.proposal_range[1]

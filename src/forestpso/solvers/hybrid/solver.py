@@ -11,13 +11,14 @@ from forestpso.solvers.annealing.budget import begin, move_budget
 from forestpso.solvers.annealing.incumbent import Incumbent
 from forestpso.solvers.annealing.priced_problem import price_problem, within_branch
 from forestpso.solvers.annealing.run import MOVES_PER_SECOND, AnnealingRun, Found
+from forestpso.solvers.annealing.schedule import fewness_of_changes
 from forestpso.solvers.hybrid.particles import Coefficients, Swarm
 from forestpso.solvers.hybrid.polish import is_small, polish
 from forestpso.solvers.hybrid.turns import Turns
 from forestpso.solvers.search import Outcome, SolveContext, searching_time
 
 POPULATION, LEAST_POPULATION = 6, 2
-TURN_MOVES_PER_CHOICE = 1_000
+TURN_MOVES_PER_CHOICE, TURN_MOVES_UNDER_FEW_CHANGES = 1_000, 60
 MOST_FULL_TURNS = 64
 STANDS_FOR_ONE_TURN = 500
 """From here, one long run on each core does better in a given time than many short ones."""
@@ -48,7 +49,9 @@ class Hybrid:
             else self.stop.remaining * MOVES_PER_SECOND * context.threads
         )
         length = max(TURN_MOVES_PER_CHOICE * choices, moves / MOST_FULL_TURNS)
-        if self.timed and self.priced.problem.stands >= STANDS_FOR_ONE_TURN:
+        if fewness_of_changes(self.priced.problem) == 1:  # which changes to make is much by luck
+            length = max(TURN_MOVES_UNDER_FEW_CHANGES * choices, moves / MOST_FULL_TURNS)
+        elif self.timed and self.priced.problem.stands >= STANDS_FOR_ONE_TURN:
             length = np.inf
         fewest = context.threads if self.timed else LEAST_POPULATION
         population = max(min(int(moves // (2 * length)), POPULATION), fewest)
