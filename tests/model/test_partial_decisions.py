@@ -62,6 +62,14 @@ def test_a_limit_on_changes_equals_brute_force(tmp_path, seed, paths):
     assert ("constraints.maximum_changes" in rules_broken(case, sample, plan)) != allowed(plan)
 
 
+def test_a_few_changes_are_spent_well_on_a_large_forest(tmp_path):
+    cli("generate", tmp_path, "--stands", 1000)
+    config, limit = tmp_path / "config.yaml", {"constraints.maximum_changes": 10}
+    start = forestpso.solve(config, "random", overrides={"evaluations": 5})
+    found = forestpso.solve(config, "hybrid", start=start, overrides=limit | {"evaluations": 8e6})
+    assert found.objective - start.objective > (found.bound - start.objective) / 2
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_windows_equal_brute_force(tmp_path, seed, paths):
     sample, rng = free_estate(seed) if seed % 2 else random_sample(seed), random.Random(seed)

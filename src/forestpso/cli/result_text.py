@@ -82,6 +82,14 @@ def audit_text(audit: Audit, config: Config) -> str:
     )
 
 
+def _what_to_try(config: Config) -> str:
+    other = "--method hybrid, or " * (config.method != "hybrid")
+    text = f"A plan may still exist: try {other}a longer --time-limit."
+    if config.constraints.maximum_changes is not None:
+        text += " A higher constraints.maximum_changes makes one easier to find."
+    return text
+
+
 def result_text(result: Result) -> str:
     config, outcome = result.case.config, result.outcome
     method: str = config.method
@@ -111,7 +119,7 @@ def result_text(result: Result) -> str:
     if result.nearest:
         parts.append(_violations("The nearest plan broke", result.nearest.violations, 8))
     if not result.audit and not result.conflict and result.status != "infeasible":
-        parts.append("A plan may still exist: try --method hybrid, or a longer --time-limit.")
+        parts.append(_what_to_try(config))
     return "\n\n".join(filter(None, parts))
 
 

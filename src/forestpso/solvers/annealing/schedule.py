@@ -106,7 +106,8 @@ MENDING = Schedule(
     proposal_range=(0.3, 0.3),
     push_share=(0.02, 0.02),
 )
-"""In its place while no plan has been found."""
+MENDING_PHASE = 0.6
+"""From here, MENDING takes its place until a plan is found."""
 FEW_AND_MANY_CHANGES = (50, 300)
 CHANGES_PER_UNIT = 32
 """Under such a limit, this many changes too many count as much as one stand past another limit."""
@@ -152,7 +153,7 @@ def settings_at(
             values = _blend(SMALL_BLOCKS.at(phase), BLOCKS.at(phase), _largeness(problem))
         values = _blend(values, FAST_PRICES.at(phase), price_speed)
         if fewness := fewness_of_changes(problem):
-            own = FEW_CHANGES if has_plan or phase < 0.6 else MENDING
+            own = FEW_CHANGES if has_plan or phase < MENDING_PHASE else MENDING
             values = _blend(values, own.at(phase), fewness)
     else:
         values = TARGET.at(phase)
