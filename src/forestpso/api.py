@@ -138,8 +138,16 @@ def trace_tradeoff(
 
         tracer = Tracer(axes, folder.earlier_front() if folder else Front(), stop, jobs, keep)
         tracer.trace(points)
-        front = tracer.front if tracer.front.has_ends else Front()
-        found = Tradeoff(axes, front, points, stop.elapsed, stop.interrupted, tracer.failure)
+        found = Tradeoff(
+            axes,
+            tracer.front,
+            points,
+            stop.elapsed,
+            stop.interrupted,
+            tracer.failure,
+            tracer.out_of_time,
+            tracer.warnings,
+        )
         if folder:
             folder.write(found)
     return found, folder.notes if folder else []

@@ -1,3 +1,4 @@
+import linecache
 import sys
 
 import pytest
@@ -101,6 +102,16 @@ def test_a_sweep_sends_a_plugin_to_its_workers_and_notices_a_change(config, plug
     assert "plug-in has changed" in cli(*sweep, 3).stderr
     del registry._registered["sampler"]
     assert cli("recover", out, "--out", tmp_path / "best").exit_code == 0
+
+
+def test_a_sweep_notices_a_changed_number_in_a_module_beside_the_plugin(config, plugin, tmp_path):
+    (tmp_path / "my_numbers.py").write_text("DRAWS = 2\n")
+    plugin.write_text(SAMPLER + "\ndef unused():\n    from my_numbers import DRAWS\n")
+    sweep = "sweep", config, "--plugin", plugin, "--set", "method=sampler", "--out", "out"
+    cli_json(*sweep, "--runs", 1, "--jobs", 1)
+    (tmp_path / "my_numbers.py").write_text("DRAWS = 30\n")
+    linecache.checkcache()
+    assert "plug-in has changed" in cli(*sweep, "--runs", 2).stderr
 
 
 def test_an_installed_package_gives_methods(config, plugin, tmp_path, monkeypatch):

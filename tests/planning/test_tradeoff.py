@@ -1,10 +1,12 @@
 import json
 import random
+import shutil
 
 import pytest
 
 import forestpso
-from forestpso.planning.tradeoffs.tracing import Tracer
+from forestpso.planning.tradeoffs.front import Point
+from forestpso.planning.tradeoffs.tracing import Tracer, _loses_by_chance
 
 from support import cli, cli_json, four_stands, rows_of
 from support.random_estates import solved_estate
@@ -108,6 +110,42 @@ def test_an_interrupted_run_keeps_its_points_and_resumes(tmp_path, monkeypatch):
     assert json.loads((out / "tradeoff.json").read_text())["status"] == "traced"
 
 
+def test_a_point_that_was_moved_or_edited_is_found_again_and_the_others_stay(tmp_path):
+    config, out = carbon_case(tmp_path, CURVE), tmp_path / "out"
+    command = "tradeoff", config, "--against", "carbon", "--out", out
+    cli_json(*command)
+    assert "nothing was solved" in cli(*command).stderr
+    assert "--method differs" in cli(*command, "--method", "pso").stderr
+    kept = (out / "at-14" / "summary.json").read_text()
+    (out / "at-10").rename("handed-on")
+    shutil.copy("handed-on/plan.csv", out / "at-12")
+    with pytest.warns(UserWarning, match="it was edited, so it is kept"):
+        found = forestpso.tradeoff(config, "carbon", out=out)
+    assert [result.objective for result in found.results] == [100, 97, 70, 0]
+    assert (out / "at-14" / "summary.json").read_text() == kept
+    forestpso.save(found, "copy")
+    for row in rows_of(tmp_path / "copy" / "front.csv"):
+        plan = tmp_path / "copy" / row["folder"] / "plan.csv"
+        assert forestpso.verify(config, plan).objective == float(row["objective"])
+
+
+def test_one_end_is_kept_and_is_not_taken_for_the_whole_curve(tmp_path, monkeypatch):
+    command = "tradeoff", carbon_case(tmp_path, CURVE), "--against", "carbon", "--jobs", 1
+    with monkeypatch.context() as patch:
+        patch.setattr(Tracer, "_most_amount", lambda self, *_: self.stop.interrupt())
+        stopped = cli_json(*command, "--out", "out", status=130)
+    assert len(stopped["front"]) == 1 and "before both ends" in stopped["answer"]
+    assert len(cli_json(*command, "--out", "out")["front"]) == 4
+
+
+@pytest.mark.parametrize(
+    ("score", "bound", "by_chance"), [(98.5, 100, True), (70, 100, False), (98.5, 120, False)]
+)
+def test_the_best_plan_gives_way_only_to_one_as_near_to_the_same_bound(score, bound, by_chance):
+    top, far = Point(1, 99, 100, None, 1, None), Point(2, score, bound, None, 2, None)
+    assert _loses_by_chance(far, top) == by_chance
+
+
 def test_aims_that_agree_give_one_plan(tmp_path):
     found = forestpso.tradeoff(carbon_case(tmp_path, CURVE), "carbon", less=True)
     assert (found.status, len(found.results)) == ("no_conflict", 1)
@@ -118,3 +156,5 @@ def test_an_unknown_name_lists_the_known_ones(tmp_path):
     ran = cli("tradeoff", four_stands(tmp_path), "--against", "wod", "--out", tmp_path / "out")
     assert ran.exit_code == 2
     assert "did you mean 'wood'" in ran.stderr and "harvested_area" in ran.stderr
+    ran = cli("tradeoff", carbon_case(tmp_path, CURVE), "--against", "carbn", "--out", "out")
+    assert "did you mean 'carbon'" in ran.stderr and "total_carbn" not in ran.stderr

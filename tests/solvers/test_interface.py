@@ -130,6 +130,19 @@ def test_what_counts_as_an_evaluation(tmp_path):
     assert run(four_stands(tmp_path), count, evaluations=7).summary["evaluations"] == 7
 
 
+def test_a_plan_that_is_only_offered_counts(tmp_path):
+    offers = []
+
+    def walk(search):
+        plan = search.random_plan()
+        while not search.done and len(offers) < 100:
+            plan.change(*random_changes(search, None))
+            offers.append(search.offer(plan))
+
+    assert run(four_stands(tmp_path), walk, evaluations=10).summary["evaluations"] == 10
+    assert len(offers) == 9
+
+
 def test_a_method_that_never_stops_is_ended(tmp_path):
     def endless(search):
         search.offer(plan := search.random_plan())

@@ -23,12 +23,14 @@ from forestpso.solvers.stopping import Stop
     metavar="DIR",
     help="Write the split plan as shares.csv, with its periods.csv.",
 )
+@common.plugin_option
 @set_option
 def bound(
     console: Console,
     config: Path,
     time_limit: float | None,
     out: Path | None,
+    plugin_files: tuple[Path, ...],
     assignments: tuple[str, ...],
 ) -> int:
     """Solve the relaxation, and prove a bound.
@@ -40,10 +42,12 @@ def bound(
     from forestpso.api import load_problem
     from forestpso.cli.result_text import bound_text
     from forestpso.config.loading import parse_overrides
+    from forestpso.config.plugins import load_plugins
     from forestpso.planning.bounding import bound_case
     from forestpso.reports.bound_files import bound_files
     from forestpso.reports.folders import BOUND, claimed
 
+    load_plugins(plugin_files)
     case = load_problem(config, parse_overrides(assignments))
     console.warn(case.warnings)
     with ExitStack() as claims, on_interrupt(stop.interrupt):

@@ -37,7 +37,7 @@ def _text(facts: dict[str, Any], area: str, volume: str) -> str:
         ("Initial inventory", "not given" if inventory is None else f"{inventory:,.2f} {volume}"),
         ("Adjacent pairs", f"{facts['adjacent_pairs']:,}"),
         ("Choices", f"{facts['choices']:,}, over {counted(facts['periods'], 'period')}"),
-        *[("Paths", f"{facts['paths']:,.6g}, of which pso and random see those choices")]
+        *[("Paths", f"{facts['paths']:,.6g}, of which the fixed list holds those choices")]
         * (facts["paths"] > facts["choices"]),
         ("Isolated", _some(facts["isolated_stands"])),
         ("Can never be clearcut", _some(facts["never_clearcut"])),

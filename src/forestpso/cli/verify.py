@@ -11,6 +11,7 @@ from forestpso.cli.common import (
     Console,
     command,
     config_argument,
+    plugin_option,
     report_hint,
     set_option,
 )
@@ -31,12 +32,14 @@ def _in_flags(message: str) -> str:
 @click.option("--sheet", metavar="NAME", help="The sheet, if several of a workbook's hold a plan.")
 @click.option("--layer", metavar="NAME", help="The layer, if the file holds several.")
 @click.option("--encoding", metavar="NAME", help="Such as cp1250, if names come out wrong.")
+@plugin_option
 @set_option
 def verify(
     console: Console,
     config: Path,
     plan: Path,
     out: Path | None,
+    plugin_files: tuple[Path, ...],
     assignments: tuple[str, ...],
     **options: str | None,
 ) -> int:
@@ -49,11 +52,13 @@ def verify(
     from forestpso.cli.result_text import audit_text
     from forestpso.config.loading import parse_overrides
     from forestpso.config.misplaced import refuse_misplaced_argument
+    from forestpso.config.plugins import load_plugins
     from forestpso.config.problem import source_from_flags
     from forestpso.planning.verifying import verify_plan
     from forestpso.readers.plans import read_plan
     from forestpso.reports.result_files import result_folder, write_result
 
+    load_plugins(plugin_files)
     case = api.load_problem(config, parse_overrides(assignments))
     console.warn(case.warnings)
     refuse_misplaced_argument("PLAN", plan, config)

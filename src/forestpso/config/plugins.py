@@ -1,11 +1,12 @@
 """Python files that register methods. Only a flag loads one: a config never runs code."""
 
+import ast
 import hashlib
 import inspect
 import linecache
 import sys
-from collections.abc import Iterable
-from contextlib import redirect_stdout
+from collections.abc import Iterable, Iterator
+from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import decode_source
@@ -86,33 +87,36 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()
 
 
-def _imported(module: ModuleType) -> set[ModuleType]:
-    values = list(vars(module).values())
-    names = [getattr(value, "__module__", None) for value in values]
-    values += [sys.modules.get(name) for name in names if isinstance(name, str)]
-    return {value for value in values if isinstance(value, ModuleType)}
+def _source(file: Path) -> str:
+    return "".join(linecache.getlines(str(file)))
+
+
+def _imported_names(file: Path) -> Iterator[str]:
+    """The top-level names in its import statements, wherever those stand."""
+    with suppress(SyntaxError):
+        for node in ast.walk(ast.parse(_source(file))):
+            if isinstance(node, ast.Import):
+                yield from (alias.name.partition(".")[0] for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+                yield node.module.partition(".")[0]
+
+
+def _files_of(name: str, folder: Path) -> set[Path]:
+    return {*folder.glob(f"{name}.py"), *folder.glob(f"{name}/**/*.py")}
 
 
 def source_digest(method: Method) -> str | None:
-    """Of the author's file, and of the author's own modules that it uses. None if built in."""
+    """Of the author's package; or of the file, and of those beside it that it imports."""
     home = inspect.getmodule(method.function) if method.function else None
     if method.is_built_in or home is None or not getattr(home, "__file__", None):
         return None
-    folder, package = Path(str(home.__file__)).parent, home.__name__.partition(".")[0]
-    is_loose = package.startswith("forestpso_plugin_")
-
-    def is_own(module: ModuleType) -> bool:
-        top, file = module.__name__.partition(".")[0], getattr(module, "__file__", None)
-        beside = is_loose and top != "forestpso" and file is not None
-        return top == package or (beside and _lies_in(Path(str(file)), folder, top))
-
-    found, waiting = {home}, [home]
+    file = Path(str(home.__file__))
+    found, waiting = {file}, [file] if home.__name__.startswith("forestpso_plugin_") else []
+    if home.__package__:
+        top, *inner = home.__package__.split(".")
+        found |= _files_of(top, file.parents[len(inner) + 1])
     while waiting:
-        new = set(filter(is_own, _imported(waiting.pop()))) - found
+        names = set(_imported_names(waiting.pop())) - {"forestpso"}
+        new = {one for name in names for one in _files_of(name, file.parent)} - found
         found, waiting = found | new, waiting + list(new)
-    texts = ["".join(linecache.getlines(getattr(one, "__file__", None) or "")) for one in found]
-    return _digest("\0".join(sorted(texts)))[:16]
-
-
-def _lies_in(file: Path, folder: Path, name: str) -> bool:
-    return file == folder / f"{name}.py" or file.is_relative_to(folder / name)
+    return _digest("\0".join(sorted(map(_source, found))))[:16]

@@ -15,6 +15,7 @@ from forestpso.reports.tradeoff_files import read_tradeoff
 _KEYS = (
     *("status", "against", "less", "limit", "quantity_unit", "objective_name", "objective_unit"),
     *("maximises", "method", "points_wanted", "answer", "knee", "conflict", "warnings"),
+    *("out_of_time", "resume"),
 )
 _ROUNDING = 1e-6
 """Of each amount in periods.csv."""
@@ -42,6 +43,8 @@ class TradeoffView:
 
     def role(self, point: int) -> str:
         """Blank for a point that is neither an end nor the knee."""
+        if not self.summary["resume"]["has_ends"]:
+            return ""
         if point == 0:
             return f"the best {self.summary['objective_name']}"
         if point == self.count - 1:

@@ -4,6 +4,7 @@ Inside this package both are signed so that more is better: `amount` is the quan
 the objective.
 """
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -21,6 +22,7 @@ from forestpso.model.rules import AREA_OUTPUTS, PeriodRule, period_rules
 from forestpso.planning.case import Case, open_case
 
 DEFAULT_METHOD = "hybrid"
+_NO_QUANTITIES = {"yield_class", "regime", "age", "kind", "stand", "prescription", "period", "npv"}
 _WHAT_IT_MEASURES = {"column", "measure", "minimum_age", "maximum_age", "where"}
 
 
@@ -111,13 +113,15 @@ def _with_the_limit(
 
 
 def _unknown(name: str, config: Config, error: InputError) -> InputError:
-    table = "yields" if config.data.yields else "prescriptions"
+    """`error` is the reader's, for a limit that the user never wrote. It lists the columns."""
+    found = re.search(r"the columns found are (.*?)\. If it", str(error))
+    columns = [one for one in found[1].split(", ") if one not in _NO_QUANTITIES] if found else []
     known = [*config.constraints.limits, "volume", *AREA_OUTPUTS, *config.economics.prices]
-    known = list(dict.fromkeys(known))
+    known = list(dict.fromkeys(known + columns))
     return InputError(
         f"--against {name}: no such quantity{suggestion(name, known)}. The known ones are "
-        f"{listing(known, 50)}, and each further column of the {table}",
-        *error.problems,
+        + listing(known, 50),
+        *([] if found else error.problems),
     )
 
 

@@ -1,5 +1,6 @@
 """The plans that no other dominates, and what is known of the stretches between them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from forestpso.model.forest import Array, Choices
@@ -21,6 +22,7 @@ class Point:
     """The least amount that was asked for, and led to no better plan than this one."""
     plan: Choices = field(repr=False)
     was_met_again: bool = False
+    warnings: Sequence[str] = ()
     result: Result | None = field(default=None, repr=False)
     """None for a point of an earlier run."""
     duals: Array | None = field(default=None, repr=False)

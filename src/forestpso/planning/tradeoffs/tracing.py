@@ -27,6 +27,14 @@ SOLVES_PER_POINT = 4
 FLAT = 1e-6
 
 
+def _loses_by_chance(far: Point, top: Point) -> bool:
+    """Whether the two ends have one bound, and differ by less than the search misses it by."""
+    if top.bound is None or far.bound is None or far.amount <= top.amount:
+        return False
+    is_flat = abs(top.bound - far.bound) <= FLAT * abs(top.bound)
+    return is_flat and top.score - far.score < top.bound - top.score
+
+
 class Tracer:
     def __init__(
         self, axes: Axes, front: Front, stop: Stop, jobs: int | None, keep: Callable[[Front], None]
@@ -37,6 +45,9 @@ class Tracer:
         self.jobs = jobs or self.cores
         self.failure: Result | None = None
         """The solve that found no plan at all."""
+        self.start, self.warnings = read_start(axes.case)
+        self.out_of_time = False
+        """Whether that left points unplaced."""
         self._threads = self.cores
 
     def _solve(
@@ -68,6 +79,8 @@ class Tracer:
             price=float(result.duals[axes.row]) if has_price and result.duals is not None else None,
             level=level,
             plan=result.audit.schedules.choices,
+            # Cutting nothing is no surprise at the far end.
+            warnings=[text for text in result.warnings if "cuts nothing" not in text],
             result=result,
             duals=result.duals,
         )
@@ -97,9 +110,9 @@ class Tracer:
         found = self._at_level(level, near, stop)
         return self._untied(found, stop) if found else replace(near, level=level)
 
-    def _best_score(self, stop: Stop) -> Point | None:
+    def _best_score(self, start: Choices | None, stop: Stop) -> Point | None:
         axes, case = self.axes, self.axes.for_the_best_score
-        result = self._solve(case, stop, read_start(case)[0], explain=True)
+        result = self._solve(case, stop, start, explain=True)
         if not result.audit:
             self.failure = result
             return None
@@ -150,20 +163,27 @@ class Tracer:
 
     def _find_ends(self, wanted: int) -> None:
         ends: list[Point | None] = []
-        seconds, start = self._seconds_each(wanted), read_start(self.axes.case)[0]
-        self._run([self._best_score, partial(self._most_amount, start)], seconds, ends.append)
-        if len(ends) < 2 or (top := ends[0]) is None:
+        seconds, earlier = self._seconds_each(wanted), list(self.front.points)
+
+        def take(end: Point | None) -> None:
+            ends.append(end)
+            self._add(end)
+
+        solves = [partial(end, self.start) for end in (self._best_score, self._most_amount)]
+        self._run(list(solves), seconds, take)
+        if len(ends) < 2:
             return
-        far = ends[1] or self._most_amount(top.plan, self.stop.within(seconds / 2)) or top
-        self.front.points = []
+        top, far = ends  # where one has found no plan, it starts again from the other's
+        top = top or (far and self._best_score(far.plan, self.stop.within(seconds / 2)))
+        if top is None:
+            return
+        self.failure = None
+        far = far or self._most_amount(top.plan, self.stop.within(seconds / 2)) or top
+        self.front.points = earlier
         self.front.add(far)
         top = self._untied(top, self.stop.within(seconds / 2))
-        bounds = [bound for bound in (top.bound, far.bound) if bound is not None]
-        # Where the bound falls no lower at the far end, any loss there is the search's own.
-        is_flat = len(bounds) == 2 and bounds[0] - bounds[1] <= FLAT * abs(bounds[0])
-        if not self.stop.interrupted:
-            self.front.has_ends = True
-            self._add(far if is_flat and not far.is_proven and far.amount > top.amount else top)
+        self.front.has_ends = not self.stop.interrupted
+        self._add(far if _loses_by_chance(far, top) else top)
 
     def _loosest(self, count: int) -> list[Point]:
         unproven = [p for p in self.front.points if p.bound is not None and not p.is_proven]
@@ -172,13 +192,25 @@ class Tracer:
     def trace(self, wanted: int) -> None:
         with compiling_off_the_clock(self.stop, lambda: None):
             self.axes.case.require_start()
+            if self.front.has_ends and not next_levels(self.front, wanted):
+                self.warnings.append(
+                    "the folder already holds this curve, so nothing was solved; to trace it "
+                    "afresh, choose another --out"
+                )
             if not self.front.has_ends:
                 self._find_ends(wanted)
             solves = 0
             while self.front.has_ends and solves < SOLVES_PER_POINT * wanted:
                 levels = next_levels(self.front, wanted)
                 seconds = self._seconds_each(max(wanted - len(self.front.points), 1))
-                if not levels or self.stop.interrupted or (solves and self.stop.reached):
+                if not levels or self.stop.interrupted:
+                    break
+                if solves and self.stop.reached:
+                    self.out_of_time = True
+                    self.warnings.append(
+                        f"time ran out at {len(self.front.points)} of {wanted} points; the same "
+                        "command adds more"
+                    )
                     break
                 nearest = [self.front.points[self.front.at_or_above(level)] for level in levels]
                 tasks = [

@@ -1,5 +1,6 @@
 """What a trade-off returns, in the user's own signs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -40,6 +41,8 @@ class Tradeoff:
     interrupted: bool = False
     failure: Result | None = field(default=None, repr=False)
     """Where there is no plan at all, the solve that says why."""
+    out_of_time: bool = False
+    run_warnings: Sequence[str] = ()
 
     @property
     def status(self) -> str:
@@ -80,10 +83,10 @@ class Tradeoff:
     @property
     def results(self) -> list[Result]:
         """One for each row. That of an earlier run's point is a verified plan, with no bound."""
-        return [
-            point.result or verify_plan(self.axes.at_level(point.amount), point.plan, []).result
-            for point in self.found.points
-        ]
+        return list(map(self.result_of, self.found.points))
+
+    def result_of(self, point: Point) -> Result:
+        return point.result or verify_plan(self.axes.at_level(point.amount), point.plan, []).result
 
     @property
     def objective_name(self) -> str:
@@ -116,12 +119,16 @@ class Tradeoff:
     @property
     def answer(self) -> str:
         points, name, most = self.found.points, self.axes.name, ("most", "least")[self.axes.less]
-        if not points:
-            return "No plan was found."
+        if not self.found.has_ends:
+            return (
+                "It stopped before both ends were found."
+                if self.interrupted
+                else "No plan was found."
+            )
         if len(points) == 1:
             return (
-                f"The two do not conflict: one plan has both the best {self.objective_name} and "
-                f"the {most} {name}."
+                "The two do not conflict: of the plans that were found, one has both the best "
+                f"{self.objective_name} and the {most} {name}."
             )
         knee = (
             "" if self.knee is None else f"At the knee, {self._cost_in_words(points[self.knee])}. "
@@ -130,10 +137,9 @@ class Tradeoff:
 
     @property
     def warnings(self) -> list[str]:
-        results = [point.result for point in self.found.points if point.result]
         found = [*self.axes.case.warnings, *(self.failure.warnings if self.failure else [])]
-        # Cutting nothing is no surprise at the far end.
-        found += [text for one in results for text in one.warnings if "cuts nothing" not in text]
+        found += [text for point in self.found.points for text in point.warnings]
+        found += self.run_warnings
         return list(dict.fromkeys(found))
 
     @property
@@ -154,6 +160,7 @@ class Tradeoff:
             "maximises": axes.objective_sign > 0,
             "method": axes.case.config.method,
             "points_wanted": self.wanted,
+            "out_of_time": self.out_of_time,
             "seconds": self.seconds,
             "answer": self.answer,
             "knee": self.knee,

@@ -28,13 +28,15 @@ class Offers:
         if self._initial is None and not violation and not self._history:
             self._initial = self.sign * fitness
 
-    def consider(self, plan: Plan, evaluations: int) -> None:
+    def consider(self, plan: Plan) -> None:
+        if not plan._is_counted:
+            plan._is_counted = True
+            plan._meter.allow(1)  # a last offer is welcome though the budget is spent
         fitness, violation = plan._scores()
         if (violation, -fitness) < self._rank:
             self.best, self._rank = plan.copy(), (violation, -fitness)
-            self.best._is_counted = True
             if not violation:
-                self._record(evaluations)
+                self._record(plan._meter.spent)
 
     def _record(self, evaluations: int) -> None:
         history = self._history

@@ -127,4 +127,4 @@ class Search:
         """Hand a plan in. It is copied if it is the best so far, so it may go on changing."""
         if not isinstance(plan, Plan) or plan._scorer is not self._scorer:
             raise TypeError("offer takes a Plan of this search; search.plan(choices) makes one")
-        self._offers.consider(plan, self._meter.spent)
+        self._offers.consider(plan)
