@@ -152,7 +152,7 @@ def _answer(
     level: float,
     ceiling: float | None = None,
 ) -> list[Answer]:
-    """Yes if the whole interval is above 0; or, given a ceiling, below that."""
+    """Yes if the whole interval is above 0; or, given a ceiling, below that. No if none of it is."""
     if not values:
         return []
     mean, low, high = mean_interval(np.array(list(values.values())), level)
@@ -161,8 +161,8 @@ def _answer(
         return value if ceiling is None else ceiling - value
 
     answer = "inconclusive"
-    if low is not None and high is not None and margin(low) * margin(high) > 0:
-        answer = "yes" if margin(mean) > 0 else "no"
+    if low is not None and high is not None and (margin(low) > 0) == (margin(high) > 0):
+        answer = "yes" if margin(low) > 0 else "no"
     forests = dict.fromkeys(forest for forest, _ in values)
     means = [np.mean([v for at, v in values.items() if at[0] == forest]) for forest in forests]
     in_favour = int((margin(np.array(means)) > 0).sum())
