@@ -9,7 +9,12 @@ from forestpso.model.forest import Array
 from forestpso.solvers.annealing import loop
 from forestpso.solvers.annealing.moves import MOST_LINKS
 from forestpso.solvers.annealing.priced_problem import PricedProblem
-from forestpso.solvers.annealing.schedule import chains_per_choice, settings_at, usual_price_speed
+from forestpso.solvers.annealing.schedule import (
+    MENDING_PHASE,
+    chains_per_choice,
+    settings_at,
+    usual_price_speed,
+)
 from forestpso.solvers.annealing.state import (
     PROGRESS,
     Proposals,
@@ -33,6 +38,8 @@ MOVES_PER_SECOND = 3e7
 """A rough figure: it only spaces the looks at the clock."""
 REPORTS, MOVES_BETWEEN_REPORTS = 100, 500_000
 CLEARING_PASSES = 2_000
+LEFT_BEHIND = 1.0
+"""In typical stands' values: how far a search must be ahead of a plan, for that not to count."""
 
 
 class Found(NamedTuple):
@@ -89,6 +96,7 @@ class AnnealingRun:
     ) -> None:
         self.priced, self.threshold_accepting = priced, threshold_accepting
         self.price_speed, self.state = usual_price_speed(priced.problem), _new_state(priced, seeds)
+        self._began_feasible = False
         sizes, batch = np.diff(priced.choices.first_choice), loop.CHAINS_BETWEEN_PRICINGS
         choices = self.state.window * sizes[sizes > 1].mean() if self.state.window else 0
         self.chains = max(int(chains_per_choice(priced.problem) * choices) // batch, 4) * batch
@@ -109,7 +117,9 @@ class AnnealingRun:
         self.state.price[:] = self.priced.prices
         if self.state.zones:
             self.state.zones.price[:] = self.priced.zone_prices
-        return self.go_on_from(plan)
+        started = self.go_on_from(plan)
+        self._began_feasible = self.least_violation == 0
+        return started
 
     def go_on_from(self, plan: Array) -> bool:
         """The same, at the prices that the run has come to."""
@@ -121,8 +131,18 @@ class AnnealingRun:
         options = (*plans, self.priced.choices.least_cut)
         return any(self.start_from(plan) for plan in options if plan is not None)
 
+    def _has_a_good_plan(self, phase: float) -> bool:
+        """A feasible start that the search has left behind must not spare it from finding one."""
+        if not self._began_feasible or phase < MENDING_PHASE:
+            return self.least_violation == 0
+        now, best = (
+            self.priced.problem.score(self.priced.choices, plan)
+            for plan in (self.state.plan, self.state.best)
+        )
+        return now - best < LEFT_BEHIND * self.priced.layout.value_unit
+
     def settings(self, phase: float) -> StepSettings:
-        priced, has_plan = self.priced, self.least_violation == 0
+        priced, has_plan = self.priced, self._has_a_good_plan(phase)
         return settings_at(
             priced.problem,
             priced.crowding,

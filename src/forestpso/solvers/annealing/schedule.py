@@ -8,6 +8,7 @@ from forestpso.model.problem import Problem
 from forestpso.solvers.annealing.state import StepSettings
 
 SMALL_STANDS, LARGE_STANDS = 150, 1000
+STANDS_FOR_GENTLE_URGENCY = 300
 
 
 class Schedule(NamedTuple):
@@ -160,7 +161,7 @@ def settings_at(
     rising = (first * (last / first) ** phase for first, last in (BLOCK_PENALTY, ZONE_PENALTY))
     step = StepSettings._make([*values, *rising, threshold])
     if not has_plan and phase > _overdue_phase(problem) and fewness_of_changes(problem) < 1:
-        step = _urgent(step)
+        step = _urgent(problem, step)
     return step if problem.limits_openings else step._replace(push_share=0.0)
 
 
@@ -169,8 +170,14 @@ def _overdue_phase(problem: Problem) -> float:
     return 0.85 + 0.12 * _largeness(problem)
 
 
-def _urgent(step: StepSettings) -> StepSettings:
+def _urgent(problem: Problem, step: StepSettings) -> StepSettings:
     """For a search that is nearly cold and still has no plan: let the prices shake it loose."""
+    if problem.stands >= STANDS_FOR_GENTLE_URGENCY:
+        # It is near to a plan, but keeps all rows at once only if each is seldom broken.
+        linear = max(step.linear_penalty, 1.0)
+        return step._replace(
+            linear_penalty=linear, price_step=0.01, proposal_range=1.0, broken_share=0.02
+        )
     return step._replace(
         price_step=FAST_PRICES.price_step[1], proposal_range=FAST_PRICES.proposal_range[1]
     )

@@ -8,7 +8,7 @@ from forestpso.config.schema import Config
 class Effort(NamedTuple):
     """In seconds of an ordinary core. Work is counted, so the same effort gives the same bound."""
 
-    openings: float = 0.3
+    openings: float = 0.2
     branching: float = 0.0
 
 
