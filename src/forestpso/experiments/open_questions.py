@@ -152,7 +152,7 @@ def _answer(
     level: float,
     ceiling: float | None = None,
 ) -> list[Answer]:
-    """Yes if the whole interval is above 0; or, given a ceiling, below that. No if none of it is."""
+    """Yes if all of the interval is above 0, or below a given ceiling. No if none of it is."""
     if not values:
         return []
     mean, low, high = mean_interval(np.array(list(values.values())), level)
