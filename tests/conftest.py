@@ -11,6 +11,22 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="every seed, and the slowest tests")
+
+
+def is_for_a_thorough_run(test):
+    seed = test.callspec.params.get("seed") if hasattr(test, "callspec") else None
+    is_further_seed = isinstance(seed, int) and 12 <= seed < 1000 and seed % 4
+    return is_further_seed or test.get_closest_marker("thorough")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("thorough"):
+        config.hook.pytest_deselected(items=[*filter(is_for_a_thorough_run, items)])
+        items[:] = [test for test in items if not is_for_a_thorough_run(test)]
+
+
 @pytest.fixture(autouse=True)
 def in_a_scratch_folder(tmp_path, monkeypatch):
     """Commands write under results/ by default, which must not land in the checkout."""

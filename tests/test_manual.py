@@ -35,8 +35,10 @@ def clone(tmp_path):
 
 
 @pytest.mark.parametrize("page", [*filter(commands, PAGES)], ids=lambda page: page.name)
-def test_the_commands_run(page, clone, without_drawing):
+def test_the_commands_run(page, clone, without_drawing, pytestconfig):
     for line in commands(page):
+        if " tables " in line and not pytestconfig.getoption("thorough"):
+            continue  # test_tables.py runs it with fewer generations
         shorter = line if " check " in line else re.sub(r"--time-limit \d+", "--time-limit 1", line)
         ran = cli(*shlex.split(shorter, comments=True)[1:])
         assert ran.exit_code == (1 if "exits with 1" in line else 0), f"{line}\n{ran.output}"

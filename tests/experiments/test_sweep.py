@@ -100,7 +100,10 @@ def test_raising_runs_adds_only_the_new_ones(serial):
 
 
 @posix
-@pytest.mark.parametrize(("ending", "status"), [("SIGINT", 130), ("SIGTERM", 130), ("SIGKILL", -9)])
+@pytest.mark.parametrize(
+    ("ending", "status"),
+    [("SIGINT", 130), pytest.param("SIGTERM", 130, marks=pytest.mark.thorough), ("SIGKILL", -9)],
+)
 def test_the_same_command_resumes(serial, ending, status, without_drawing):
     with subprocess.Popen([*COMMAND, *SWEEP, "--jobs=2", "--out=out", "--quiet"]) as sweep:
         wait_until(lambda: stored("out") >= 2)
@@ -248,14 +251,12 @@ def test_keys_that_move_together_cross_with_a_grid(tmp_path):
 
 
 @posix
-def test_the_shell_script_runs_solves_at_once_from_a_cold_cache(tmp_path):
+@pytest.mark.parametrize("cache", ["usual", pytest.param("cold", marks=pytest.mark.thorough)])
+def test_the_shell_script_runs_solves_at_once(tmp_path, cache):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {
-        "PATH": path,
-        "NUMBA_CACHE_DIR": str(tmp_path / "cold"),
-        "RUNS": "2",
-        "JOBS": "2",
-    }
+    environment = os.environ | {"PATH": path, "RUNS": "2", "JOBS": "2"}
+    if cache == "cold":
+        environment["NUMBA_CACHE_DIR"] = str(tmp_path / "cold")
     script = ["bash", ROOT / "scripts" / "sweep.sh", PAPER, "my runs"]
     ran = subprocess.run(script, env=environment, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stderr

@@ -24,7 +24,7 @@ def test_the_samples_cover_feasible_and_infeasible_problems():
 
 
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
-@pytest.mark.parametrize("seed", SEEDS[:80])
+@pytest.mark.parametrize("seed", SEEDS)
 def test_ip_equals_brute_force(tmp_path, seed, solver):
     sample, optimum = solved_by_hand(seed)
     settings = {
@@ -54,7 +54,7 @@ def test_the_bound_is_never_below_the_optimum(tmp_path, seed):
 
 
 @pytest.mark.parametrize("method", ["pso", "random", "anneal", "hybrid"])
-@pytest.mark.parametrize("seed", SEEDS[:30])
+@pytest.mark.parametrize("seed", SEEDS[:50])
 def test_a_heuristic_reports_only_what_is_true(tmp_path, seed, method):
     sample, optimum = solved_by_hand(seed)
     result = forestpso.solve(sample.write(tmp_path), method, overrides=QUICK)
