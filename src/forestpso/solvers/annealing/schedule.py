@@ -109,7 +109,7 @@ MENDING = Schedule(
 )
 MENDING_PHASE = 0.6
 """From here, MENDING takes its place until a plan is found."""
-FEW_AND_MANY_CHANGES = (50, 300)
+FEW_AND_MANY_CHANGES, SMALL_FOREST_FEWNESS = (50, 300), 0.5
 CHANGES_PER_UNIT = 32
 """Under such a limit, this many changes too many count as much as one stand past another limit."""
 BLOCK_PENALTY, ZONE_PENALTY = (0.3, 8.0), (0.3, 30.0)
@@ -124,7 +124,9 @@ def fewness_of_changes(problem: Problem) -> float:
     """From 1 under a tight limit on changes, to 0 under a loose one or none."""
     if (row := problem.changes_row) is None or row.constant >= problem.stands:
         return 0.0
-    return float(np.interp(np.log(max(row.constant, 1)), np.log(FEW_AND_MANY_CHANGES), [1, 0]))
+    fewness = np.interp(np.log(max(row.constant, 1)), np.log(FEW_AND_MANY_CHANGES), [1, 0])
+    # A small forest finds its way back to the start anyway, and stiff rules would trap it.
+    return float(fewness) * min(SMALL_FOREST_FEWNESS + 2 * _largeness(problem), 1.0)
 
 
 def _blend(first: list[float], second: list[float], share: float) -> list[float]:
