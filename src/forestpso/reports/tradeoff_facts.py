@@ -7,6 +7,7 @@ from math import floor, log10
 from typing import Any
 
 from forestpso.base.errors import counted
+from forestpso.planning.tradeoffs.axes import with_total
 from forestpso.reports.assumptions import SEARCH, Assumption, result_assumptions
 from forestpso.reports.assumptions.rule_words import LIMITS
 from forestpso.reports.data_table import Column, DataTable, fitting_decimals
@@ -83,10 +84,7 @@ def _assumptions(view: TradeoffView) -> list[Assumption]:
     if not view.plans:
         return []
     plan, name = view.plans[min(view.plans)], view.summary["limit"]
-    limits = dict(plan.config.constraints.limits)
-    limits[name] = limits[name].model_copy(update={"total": None})
-    constraints = plan.config.constraints.model_copy(update={"limits": limits})
-    config = plan.config.model_copy(update={"constraints": constraints})
+    config = with_total(plan.config, name, None)
     return [
         replace(one, name=view.summary["against"]) if one.key == LIMITS + name else one
         for one in result_assumptions(config, plan.summary)

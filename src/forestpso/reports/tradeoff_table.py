@@ -3,10 +3,7 @@
 from typing import Any
 
 from forestpso.reports.text_tables import TextTable, number
-
-
-def with_unit(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
+from forestpso.reports.wording import with_unit
 
 
 def front_table(summary: dict[str, Any]) -> TextTable:

@@ -26,6 +26,13 @@ _NO_QUANTITIES = {"yield_class", "regime", "age", "kind", "stand", "prescription
 _WHAT_IT_MEASURES = {"column", "measure", "minimum_age", "maximum_age", "where"}
 
 
+def with_total(config: Config, limit: str, total: Total | None) -> Config:
+    limits = dict(config.constraints.limits)
+    limits[limit] = limits[limit].model_copy(update={"total": total})
+    constraints = config.constraints.model_copy(update={"limits": limits})
+    return config.model_copy(update={"constraints": constraints})
+
+
 @dataclass(frozen=True)
 class Axes:
     case: Case
@@ -59,25 +66,19 @@ class Axes:
         config, rows = self.case.config, self.case.problem.rows
         quantity, listed = self.sign * level + 0.0, list(rows.rows)
         total = Total(max=quantity) if self.less else Total(min=quantity)
-        limits = dict(config.constraints.limits)
-        limits[self.limit] = limits[self.limit].model_copy(update={"total": total})
-        constraints = config.constraints.model_copy(update={"limits": limits})
         listed[self.row] = listed[self.row]._replace(constant=quantity)
         return replace(
             self.case,
-            config=config.model_copy(update={"constraints": constraints}),
+            config=with_total(config, self.limit, total),
             problem=replace(self.case.problem, rows=rows.replaced(listed)),
         )
 
     def _at_any_level(self, config: Config, case: Case) -> Case:
-        limits = dict(config.constraints.limits)
-        limits[self.limit] = limits[self.limit].model_copy(update={"total": None})
-        constraints = config.constraints.model_copy(update={"limits": limits})
         rows = case.problem.rows
         rows = rows.replaced([row for row in rows.rows if row.rule != self.rule.key])
         return replace(
             case,
-            config=config.model_copy(update={"constraints": constraints}),
+            config=with_total(config, self.limit, None),
             problem=replace(case.problem, rows=rows),
         )
 

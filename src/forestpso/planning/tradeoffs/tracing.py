@@ -47,7 +47,7 @@ class Tracer:
         """The solve that found no plan at all."""
         self.start, self.warnings = read_start(axes.case)
         self.out_of_time = False
-        """Whether that left points unplaced."""
+        """Whether the time limit left points unplaced."""
         self._threads = self.cores
 
     def _solve(
