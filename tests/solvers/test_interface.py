@@ -1,13 +1,20 @@
+import contextlib
 import math
+import signal
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import forestpso
+from forestpso.base import watchdog
 from forestpso.model.audit import audit
 from forestpso.model.path_lists import PathLists
+from forestpso.solvers.interface import meter
 
-from support import PAPER, four_stands, one_cut_each
+from support import PAPER, cli, cli_json, four_stands, one_cut_each
 from support.random_estates import solved_estate
 from support.reference import random_sample
 
@@ -152,6 +159,87 @@ def test_a_method_that_never_stops_is_ended(tmp_path):
     result = run(four_stands(tmp_path), endless, evaluations=10)
     assert result.summary["evaluations"] == 10 and result.status in ("feasible", "optimal")
     assert any("was ended" in warning for warning in result.warnings)
+
+
+def looping(search):
+    while True:
+        search.rng.integers(search.stands)
+
+
+def sleeping(search):
+    time.sleep(3600)
+
+
+def swallowing(search):
+    while True:
+        try:
+            while True:
+                with contextlib.suppress(BaseException):
+                    try:  # noqa: SIM105
+                        sleeping(search)
+                    except BaseException:
+                        pass
+        except BaseException:
+            continue
+
+
+def converting(search):
+    try:
+        looping(search)
+    except BaseException as error:
+        raise RuntimeError("the search failed") from error
+
+
+@pytest.fixture
+def little_grace(monkeypatch):
+    monkeypatch.setattr(meter, "GRACE_SECONDS", 0.01)
+    monkeypatch.setattr(meter, "GRACE_SECONDS_PAST_BUDGET", 0.01)
+    monkeypatch.setattr(watchdog, "SECONDS_BETWEEN_CHECKS", 0.005)
+
+
+@pytest.mark.parametrize("limit", [{"time_limit": 0.1}, {"evaluations": 1}], ids=str)
+@pytest.mark.parametrize("stuck", [looping, sleeping, swallowing, converting])
+def test_a_method_that_scores_nothing_is_ended(tmp_path, little_grace, stuck, limit):
+    def method(search):
+        search.offer(search.plan([0, 1]))
+        stuck(search)
+
+    tracer, handler = sys.gettrace(), signal.getsignal(signal.SIGINT)
+    result = run(one_cut_each(tmp_path, {"A": 10, "B": 7}, 2, {}), method, **limit)
+    assert result.objective == 17 and any("was ended" in text for text in result.warnings)
+    assert (sys.gettrace(), signal.getsignal(signal.SIGINT)) == (tracer, handler)
+
+
+def test_a_method_is_ended_on_any_thread_and_cleans_up(tmp_path, little_grace):
+    cleaned = []
+
+    def method(search):
+        try:
+            looping(search)
+        finally:
+            cleaned.append(True)
+
+    with ThreadPoolExecutor(1) as pool:
+        result = pool.submit(run, four_stands(tmp_path), method, time_limit=0.1).result()
+    assert cleaned and any("was ended" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_ends_a_method_that_swallows_it(tmp_path, little_grace, number):
+    @forestpso.method("deaf")
+    def deaf(search):
+        search.offer(search.plan([0, 1]))
+        with contextlib.suppress(BaseException):
+            signal.raise_signal(number)
+        swallowing(search)
+
+    config = one_cut_each(tmp_path, {"A": 10, "B": 7}, 2, {}, {"method": "deaf"})
+    found = cli_json("solve", config, status=130)
+    assert (found["objective"], found["interrupted"]) == (17, True)
+    ran = cli("sweep", config, "--runs", 2, "--jobs", 1, "--out", "sweep")
+    assert ran.exit_code == 130 and "the same command resumes" in ran.stderr
+    if number == signal.SIGINT:
+        assert forestpso.solve(config).interrupted
 
 
 @pytest.fixture(scope="module")

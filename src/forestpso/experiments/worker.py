@@ -84,6 +84,8 @@ class Workload:
             return self.failure(
                 task, authors_traceback(error) or f"{type(error).__name__}: {error}"
             )
+        if result.interrupted:  # a plug-in swallowed it, and half a run must not be stored
+            raise KeyboardInterrupt
         plan = None
         if result.audit:
             columns = decision_columns(case.forest, config, result.audit.schedules.choices)

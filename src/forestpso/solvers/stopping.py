@@ -11,6 +11,7 @@ class Stop:
         self.limit = limit
         self.interrupted = False
         self.compiling_seconds = 0.0
+        self.is_compiling = False
         self.is_watching_compiler = False
         self.root = self
         self._started = time.monotonic() if started is None else started

@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable
 
+from forestpso.base.watchdog import Overrun
 from forestpso.solvers.stopping import Stop
 
 EVALUATIONS_BETWEEN_CHECKS = 1024
 GRACE_SECONDS, GRACE_EVALUATIONS = 2.0, 1_000_000
-
-
-class Overrun(BaseException):
-    """Ends a method that goes on long after `done`. An `except Exception` does not catch it."""
+GRACE_SECONDS_PAST_BUDGET = 10.0
+"""Or as long again as the method took to spend its budget, if that is longer."""
 
 
 class Meter:
@@ -23,7 +22,7 @@ class Meter:
         self.credit = 0
         """Evaluations that are counted already, so that a trial need only take one from here."""
         self._counted = self._refused = 0
-        self._began, self._ended = stop.elapsed, math.inf
+        self._began, self._deadline = stop.elapsed, math.inf
 
     @property
     def spent(self) -> int:
@@ -58,10 +57,19 @@ class Meter:
         if not self.allow(1):
             self._counted += 1
 
+    def is_overdue(self) -> bool:
+        """Whether the method has gone on long past its time or its budget. Any thread may ask."""
+        if self.stop.root.is_compiling:  # that time is not yet taken off the clock
+            return False
+        now = self.stop.elapsed
+        if self.stop.reached:
+            self._deadline = min(self._deadline, now + GRACE_SECONDS)
+        elif self.spent >= self.budget:
+            grace = max(GRACE_SECONDS_PAST_BUDGET, now - self._began)
+            self._deadline = min(self._deadline, now + grace)
+        return now > self._deadline
+
     def _check(self, wanted: int) -> None:
         self.on_check()
-        if self.stop.reached:
-            self._ended = min(self._ended, self.stop.elapsed)
-        late = self.stop.elapsed - self._ended > GRACE_SECONDS
-        if late or self._refused - wanted > GRACE_EVALUATIONS:
+        if self.is_overdue() or self._refused - wanted > GRACE_EVALUATIONS:
             raise Overrun

@@ -1,12 +1,14 @@
 """Running a method that is one function."""
 
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from forestpso.base.authors_code import run_authors_code
 from forestpso.base.errors import counted
+from forestpso.base.watchdog import Overrun, Watchdog
 from forestpso.config.registry import Method
 from forestpso.model.problem import Problem
-from forestpso.solvers.interface.meter import Overrun
 from forestpso.solvers.interface.plan import Plan
 from forestpso.solvers.interface.search import Search
 from forestpso.solvers.search import Outcome, SolveContext
@@ -19,12 +21,13 @@ def solve_with_function(
     assert method.function and method.parameters
     keywords, warnings = dict(method.parameters.model_validate(values)), []
     search = Search(problem, context, method.evaluations)
-    try:
-        if method.is_built_in:
-            method.function(search, **keywords)
-        elif isinstance(returned := run_authors_code(method.function, search, **keywords), Plan):
+    call = partial(method.function, search, **keywords)
+    watchdog = Watchdog(search._meter.is_overdue, context.stop.interrupt)
+    returned = watchdog.run(call if method.is_built_in else partial(run_authors_code, call))
+    if isinstance(returned, Plan):
+        with suppress(Overrun):
             search.offer(returned)
-    except Overrun:
+    if watchdog.has_ended_it:
         warnings.append(f"{method.name} went on long after search.done, and was ended")
     if search.best is None:
         warnings.append(f"{method.name} offered no plan; a method must call search.offer(plan)")

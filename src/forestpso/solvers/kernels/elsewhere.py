@@ -51,8 +51,9 @@ def compile_elsewhere(kernel: Any, tables: tuple, *arguments: Any) -> Callable[[
 
     def wait(stop: Stop) -> None:
         if process.returncode is None:
-            began = time.monotonic()
+            began, stop.root.is_compiling = time.monotonic(), True
             process.wait()
             stop.root.compiling_seconds += time.monotonic() - began
+            stop.root.is_compiling = False
 
     return wait

@@ -141,6 +141,7 @@ class CompileClock(event.Listener):
         if not self.running and not self.stop.compiling_seconds:
             self.announce()
         if not self.running:
+            self.stop.is_compiling = True
             self.was_collecting = gc.isenabled()
             gc.disable()  # compiling makes many objects, and little garbage
         self.running.append(time.monotonic())
@@ -150,6 +151,7 @@ class CompileClock(event.Listener):
             began = self.running.pop()
             if not self.running:
                 self.stop.compiling_seconds += time.monotonic() - began
+                self.stop.is_compiling = False
                 if self.was_collecting:
                     gc.enable()
 
