@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 
 import forestpso as api
 from forestpso.base.errors import Findings
-from forestpso.config.problem import Contiguity, source_from_flags
+from forestpso.config.data import Contiguity, source_from_flags
 from forestpso.model.forest import Geometry
 from forestpso.model.projection import polygons_in_metres
 from forestpso.readers.contiguity import neighbour_pairs

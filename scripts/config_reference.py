@@ -5,9 +5,10 @@ from itertools import chain
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
+from forestpso.config.built_in_methods import BUILT_IN
+from forestpso.config.data import Source
 from forestpso.config.loading import section_type
-from forestpso.config.problem import Source
-from forestpso.config.registry import BUILT_IN, require_method
+from forestpso.config.registry import require_method
 from forestpso.config.schema import Config
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "config.md"

@@ -1,6 +1,10 @@
 import ast
+from functools import cache
+from graphlib import TopologicalSorter
 
 import pytest
+
+from forestpso.config.built_in_methods import BUILT_IN
 
 from support import ROOT
 
@@ -20,8 +24,13 @@ MAY_IMPORT = {
 }
 
 
+@cache
+def nodes_of(path):
+    return list(ast.walk(ast.parse(path.read_text("utf-8"))))
+
+
 def imports(path):
-    nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+    nodes = nodes_of(path)
     named = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
     return named | {
         f"{node.module}.{a.name}"
@@ -40,6 +49,29 @@ def test_imports_run_one_way(package):
     for path in (PACKAGE / package).rglob("*.py"):
         used = {name.split(".")[1] for name in imports(path) if name.startswith("forestpso.")}
         assert used <= {package, "version", *MAY_IMPORT[package]}, path
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions, and those for type checkers, count too."""
+    files = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    files = {name.removesuffix(".__init__"): path for name, path in files.items()}
+    needs = {
+        module: {name if name in files else name.rpartition(".")[0] for name in imports(path)}
+        for module, path in files.items()
+    }
+    TopologicalSorter(needs).prepare()  # its CycleError names the circle
+
+
+def test_no_code_tests_for_a_methods_name():
+    """A method states what it can do, in config/built_in_methods.py."""
+    for path in PACKAGE.rglob("*.py"):
+        for node in nodes_of(path):
+            if isinstance(node, ast.Compare) and "method" in ast.unparse(node):
+                names = {one.value for one in ast.walk(node) if isinstance(one, ast.Constant)}
+                assert not names & set(BUILT_IN), f"{path}, line {node.lineno}"
 
 
 def test_the_audit_does_not_use_the_problem_that_solvers_see():

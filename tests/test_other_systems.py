@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from forestpso.base import hints
 from forestpso.config.loading import ConfigFile
 from forestpso.experiments import local
-from forestpso.experiments.design import Wish, design_experiment
+from forestpso.experiments.design import PlannedSetting, design_experiment
 from forestpso.solvers.ip.processes import run_until
 from forestpso.solvers.kernels import jit
 from forestpso.solvers.stopping import Stop
@@ -64,8 +64,8 @@ def test_windows_gets_no_more_workers_than_it_can_wait_on(monkeypatch):
 
 
 def test_no_path_object_is_sent_to_a_worker(tmp_path):
-    wishes = [Wish({"ip.cbc_path": "cbc"}, 1)]
-    design = design_experiment("sweep", ConfigFile(four_stands(tmp_path)), {}, wishes)
+    planned_settings = [PlannedSetting({"ip.cbc_path": "cbc"}, 1)]
+    design = design_experiment("sweep", ConfigFile(four_stands(tmp_path)), {}, planned_settings)
     sent = pickle.dumps((design.settings, design.forests))
     assert not any(name in sent for name in (b"PosixPath", b"WindowsPath"))
     config, [received], _ = design.settings[0].config, *pickle.loads(sent)

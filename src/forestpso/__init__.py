@@ -4,7 +4,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from forestpso.base.errors import InputError
-from forestpso.config.registry import method
 from forestpso.version import __version__
 
 if TYPE_CHECKING:
@@ -21,6 +20,7 @@ if TYPE_CHECKING:
         tradeoff,
         verify,
     )
+    from forestpso.config.registry import method
     from forestpso.solvers.interface.search import Plan, Search
 
 __all__ = [
@@ -45,6 +45,8 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     """Import the API on first use, so that `forestpso --help` loads no numerical library."""
+    if name == "method":
+        return import_module("forestpso.config.registry").method
     if name in ("Plan", "Search"):
         return getattr(import_module("forestpso.solvers.interface.search"), name)
     if name in __all__:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from forestpso.base.errors import InputError
 from forestpso.base.scratch import temporary_folder
+from forestpso.config.data import source_from_flags
 from forestpso.config.loading import ConfigFile
-from forestpso.config.problem import source_from_flags
 from forestpso.model.audit import Audit
 from forestpso.model.forest import Choices
 from forestpso.planning.bounding import Bound, bound_case

@@ -49,13 +49,15 @@ def test_the_interval_by_hand():
 def findings_of(effect, noise=lambda rng, label: rng.normal(0, 1, 100), seed=1):
     """The findings of made-up runs, whose averages are 83 plus the effect of their setting."""
     rng, groups = np.random.default_rng(seed), []
-    for wish in paper.wishes([3, 4, 5], 100, quick=True):
-        values = 83 + effect(wish.label) + noise(rng, wish.label) if wish.runs > 1 else [100]
+    for planned in paper.planned_settings([3, 4, 5], 100, quick=True):
+        values = (
+            83 + effect(planned.label) + noise(rng, planned.label) if planned.runs > 1 else [100]
+        )
         runs = [
             Run("", at, 0, "feasible", v, v, initial_objective=min(v, 75))
             for at, v in enumerate(values)
         ]
-        groups.append(Group(0, StoredSetting(wish.label, "", 0, {}, {}), runs))
+        groups.append(Group(0, StoredSetting(planned.label, "", 0, {}, {}), runs))
     return findings(paper.Replication(Record({}, groups)))
 
 

@@ -68,7 +68,7 @@ def test_ties_are_broken_at_every_point_and_zones_are_summed(tmp_path, seed):
 
 
 def test_a_heuristics_best_plan_takes_what_is_free(tmp_path, monkeypatch):
-    monkeypatch.setattr(Tracer, "_untied", lambda self, point, stop: point)
+    monkeypatch.setattr(Tracer, "_break_ties", lambda self, point, stop: point)
     config = carbon_case(tmp_path, [[(1, 5), (3, 5), (2, 5), (9, 0)]] * 4)
     found = forestpso.tradeoff(config, "carbon", points=2, method="pso")
     assert found.front[["quantity", "objective"]].values.tolist() == [[12, 20], [36, 0]]

@@ -7,7 +7,7 @@ import shapely
 from shapely import Polygon, box
 
 import forestpso
-from forestpso.config.problem import Contiguity
+from forestpso.config.data import Contiguity
 from forestpso.model.forest import Geometry
 from forestpso.model.projection import polygons_in_metres
 from forestpso.readers.contiguity import neighbour_pairs

@@ -9,7 +9,7 @@ import pytest
 
 import forestpso
 from forestpso.base.errors import Findings
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.readers.cells import cell_text
 from forestpso.readers.dbase import read_dbase
 

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from forestpso.base.errors import Findings, InputError
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.readers.table import Layout, read_table
 
 LAYOUT = Layout("data.stands", ["stand", "area"], ["yield_class"])

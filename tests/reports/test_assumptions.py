@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from forestpso.config.data import Source
 from forestpso.config.loading import section_type, with_overrides
-from forestpso.config.problem import Source
 from forestpso.config.schema import PROBLEM_KEYS, Config
 from forestpso.model import rules
 from forestpso.reports.assumptions import config_assumptions

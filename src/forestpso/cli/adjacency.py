@@ -51,7 +51,7 @@ def adjacency(
 
     LAYER is a shapefile (zipped or not), a GeoPackage, GeoJSON or a File Geodatabase.
     """
-    from forestpso.config.problem import Contiguity, source_from_flags
+    from forestpso.config.data import Contiguity, source_from_flags
     from forestpso.readers.contiguity import neighbour_pairs, warn_of_isolated
     from forestpso.readers.stands import read_polygons
 

@@ -10,15 +10,15 @@ from forestpso.base.hints import shell_words
 from forestpso.cli.common import PATH, Console, command, force_option, labelled
 
 if TYPE_CHECKING:
-    from forestpso.config.problem import Source
+    from forestpso.config.data import Source
     from forestpso.readers.guessing.sample import Guess
 
 
 def _sources(paths: dict[str, str | None], assignments: tuple[str, ...]) -> dict[str, "Source"]:
     from pydantic import ValidationError
 
+    from forestpso.config.data import Source, source_from_flags
     from forestpso.config.loading import parse_overrides, with_overrides
-    from forestpso.config.problem import Source, source_from_flags
 
     given = {key: {"path": source_from_flags(path).path} for key, path in paths.items() if path}
     for key in (overrides := parse_overrides(assignments)):

@@ -3,6 +3,7 @@
 from typing import Any
 
 from forestpso.cli.common import labelled
+from forestpso.config.built_in_methods import RECOMMENDED
 from forestpso.config.schema import Config
 from forestpso.model.audit import Audit, Violation
 from forestpso.planning.bounding import Bound
@@ -83,7 +84,7 @@ def audit_text(audit: Audit, config: Config) -> str:
 
 
 def _what_to_try(config: Config) -> str:
-    other = "--method hybrid, or " * (config.method != "hybrid")
+    other = f"--method {RECOMMENDED}, or " * (config.method != RECOMMENDED)
     text = f"A plan may still exist: try {other}a longer --time-limit."
     if config.constraints.maximum_changes is not None:
         text += " A higher constraints.maximum_changes makes one easier to find."
@@ -93,7 +94,7 @@ def _what_to_try(config: Config) -> str:
 def result_text(result: Result) -> str:
     config, outcome = result.case.config, result.outcome
     method: str = config.method
-    if method == "ip":
+    if "warm_start" in outcome.details:
         method += f" ({config.ip.solver}, warm start: {outcome.details['warm_start']})"
     work = f", {outcome.evaluations:,} evaluations" if outcome.evaluations else ""
     cut_short = "; interrupted" if result.interrupted else ""
@@ -112,7 +113,7 @@ def result_text(result: Result) -> str:
     parts = [labelled(lines)]
     if result.audit:
         parts.append(_rules(result.audit, result.rule_costs, config))
-    if config.method == "pso" and (result.gap or 0) > LARGE_GAP:
+    if config.capabilities.better_method and (result.gap or 0) > LARGE_GAP:
         parts.append(_HYBRID_HINT)
     if result.conflict:
         parts.append(result.conflict.message)

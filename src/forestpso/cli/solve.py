@@ -14,7 +14,7 @@ from forestpso.cli import common
 from forestpso.cli.common import PATH, Console, command, config_argument, set_option
 from forestpso.cli.progress import progress_display
 from forestpso.cli.signals import on_interrupt
-from forestpso.config.registry import BUILT_IN
+from forestpso.config.built_in_methods import BUILT_IN
 from forestpso.solvers.stopping import Stop
 
 if TYPE_CHECKING:

@@ -51,14 +51,17 @@ def sweep(
     from forestpso.config.loading import parse_overrides
     from forestpso.config.plugins import load_plugins
     from forestpso.experiments.comparison import compare_methods
-    from forestpso.experiments.design import Wish, design_over_problems
+    from forestpso.experiments.design import PlannedSetting, design_over_problems
     from forestpso.experiments.sweep_settings import grid_of
     from forestpso.reports.experiment_comparison import comparison_rows, comparison_tables
     from forestpso.reports.experiment_tables import summary_table
 
     plugins = load_plugins(plugin_files)
-    wishes = [Wish(overrides, runs) for overrides in grid_of(vary, settings, runs * len(configs))]
-    design = design_over_problems("sweep", configs, parse_overrides(assignments), wishes)
+    planned_settings = [
+        PlannedSetting(overrides, runs)
+        for overrides in grid_of(vary, settings, runs * len(configs))
+    ]
+    design = design_over_problems("sweep", configs, parse_overrides(assignments), planned_settings)
     record = conduct(console, replace(design, plugins=plugins), out, jobs, scheduler)
     facts, rows = outline(record, out), record.summary_rows()
     if facts["without_plan"]:

@@ -52,8 +52,10 @@ def _replication(
     own = {"method", "evaluations", *(f"pso.{name}" for name in paper.Parameters._fields)}
     _require_the_papers_problem(config, overrides, own)
     numbers = sorted(map(int, set(chosen))) or list(paper.PUBLISHED)
-    wishes = paper.wishes(numbers, runs or (paper.QUICK_RUNS if quick else paper.PAPER_RUNS), quick)
-    return design_experiment("tables", ConfigFile(config), overrides, wishes)
+    planned_settings = paper.planned_settings(
+        numbers, runs or (paper.QUICK_RUNS if quick else paper.PAPER_RUNS), quick
+    )
+    return design_experiment("tables", ConfigFile(config), overrides, planned_settings)
 
 
 def _open_questions(
@@ -73,10 +75,12 @@ def _open_questions(
         if config
         else [_generated(console, out, f"forest-{n}", study.STANDS, n) for n in seeds]
     )
-    wishes = study.wishes(runs or (study.QUICK_RUNS if quick else study.RUNS), quick)
-    own = {key for wish in wishes for key in wish.overrides}
+    planned_settings = study.planned_settings(
+        runs or (study.QUICK_RUNS if quick else study.RUNS), quick
+    )
+    own = {key for planned in planned_settings for key in planned.overrides}
     _require_the_papers_problem(configs[0], overrides, own)
-    return design_over_problems(study.KIND, configs, overrides, wishes)
+    return design_over_problems(study.KIND, configs, overrides, planned_settings)
 
 
 @command()

@@ -82,8 +82,10 @@ def tradeoff(
     given = {key: value for key, value in flags.items() if value is not None}
     axes = open_axes(ConfigFile(config), parse_overrides(assignments) | given, against, less)
     console.warn(axes.case.warnings)
-    if axes.case.config.method == "pso" and "method" not in given:
-        console.warn(["the config names the method pso; --method hybrid gives a better curve"])
+    named = axes.case.config.capabilities
+    if named.better_method and "method" not in given:
+        advice = f"--method {named.better_method} gives a better curve"
+        console.warn([f"the config names the method {named.name}; {advice}"])
     with (
         redirect_stdout(sys.stderr),
         on_interrupt(stop.interrupt),

@@ -50,10 +50,10 @@ def verify(
     """
     from forestpso import api
     from forestpso.cli.result_text import audit_text
+    from forestpso.config.data import source_from_flags
     from forestpso.config.loading import parse_overrides
     from forestpso.config.misplaced import refuse_misplaced_argument
     from forestpso.config.plugins import load_plugins
-    from forestpso.config.problem import source_from_flags
     from forestpso.planning.verifying import verify_plan
     from forestpso.readers.plans import read_plan
     from forestpso.reports.result_files import result_folder, write_result

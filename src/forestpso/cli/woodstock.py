@@ -94,7 +94,7 @@ def import_model(
     MODEL is a primary file, any section's file, or their folder. Whatever changes the model and
     cannot be stated here is an error, with its file and line.
     """
-    from forestpso.config.problem import source_from_flags
+    from forestpso.config.data import source_from_flags
     from forestpso.woodstock.importing import import_woodstock
     from forestpso.woodstock.options import Options
     from forestpso.woodstock.translating.polygons import StandLayer
@@ -166,8 +166,8 @@ def export_schedule(console: Console, result: Path, out: Path, force: bool) -> N
 
     RESULT is the folder of a solve of an imported model, or any with a config.yaml and a plan.csv.
     """
+    from forestpso.config.data import Source
     from forestpso.config.loading import ConfigFile
-    from forestpso.config.problem import Source
     from forestpso.readers.forest import read_forest
     from forestpso.readers.plans import read_plan
     from forestpso.woodstock.exporting import actions_file, schedule_text

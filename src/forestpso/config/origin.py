@@ -16,8 +16,8 @@ from pydantic import Field
 from forestpso.base.errors import InputError
 from forestpso.base.files import file_hash
 from forestpso.base.hints import shell_words
+from forestpso.config.data import Source
 from forestpso.config.fields import Section
-from forestpso.config.problem import Source
 
 ORIGIN = "origin"
 

@@ -16,7 +16,8 @@ from types import ModuleType
 from forestpso.base.authors_code import authors_traceback, run_authors_code
 from forestpso.base.errors import InputError
 from forestpso.base.files import require_file
-from forestpso.config.registry import Method, registered, reinstate
+from forestpso.config.built_in_methods import Method
+from forestpso.config.registry import registered, reinstate
 
 MOST_BYTES = 2**24
 

@@ -3,53 +3,24 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from forestpso.base.authors_code import authors_traceback, run_authors_code
 from forestpso.base.errors import InputError
+from forestpso.config.built_in_methods import BUILT_IN, DEFAULT_EVALUATIONS, Method, capabilities_of
+from forestpso.config.origin import ORIGIN
+from forestpso.config.parameters import parameters_of
+from forestpso.config.schema import Config
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-    from forestpso.config.fields import Section
-
 ENTRY_POINT_GROUP = "forestpso.methods"
-DEFAULT_EVALUATIONS = 1_000_000
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-@dataclass(frozen=True)
-class Method:
-    name: str
-    section: str
-    """The config key that holds its settings."""
-    solver: str
-    """`module:function`, imported only when it runs: (problem, settings, context) to an Outcome."""
-    paths: str = "fixed_list"
-    """What it sees of a problem whose paths are too many to list."""
-    function: Callable[..., Any] | None = None
-    """Of a method that is written on the public interface, as are the fields below."""
-    parameters: "type[Section] | None" = None
-    evaluations: int = DEFAULT_EVALUATIONS
-
-    @property
-    def is_built_in(self) -> bool:
-        return self.name in BUILT_IN
-
-
-_SOLVERS = [
-    Method("pso", "pso", "forestpso.solvers.pso.solver:solve_pso"),
-    Method("ip", "ip", "forestpso.solvers.ip.solver:solve_ip", "network"),
-    Method("hybrid", "hybrid", "forestpso.solvers.hybrid.solver:solve_hybrid", "priced_list"),
-    Method("anneal", "anneal", "forestpso.solvers.anneal:solve_anneal", "priced_list"),
-    Method("random", "pso", "forestpso.solvers.random_plans.solver:solve_random"),
-]
-_RIVALS = {"tabu": "forestpso.rivals.tabu", "genetic": "forestpso.rivals.genetic"}
-BUILT_IN = (*(solver.name for solver in _SOLVERS), *_RIVALS)
-_registered = {solver.name: solver for solver in _SOLVERS}
+_registered = {name: one for name, one in BUILT_IN.items() if one.module is None}
 
 
 def _spelling(name: str) -> str:
@@ -57,15 +28,12 @@ def _spelling(name: str) -> str:
 
 
 def _refuse_a_bad_name(name: Any, function: Callable[..., Any]) -> None:
-    from forestpso.config.origin import ORIGIN
-    from forestpso.config.schema import Config
-
     if not isinstance(name, str) or not re.fullmatch(r"[^\W\d][\w\-]*", name):
         raise InputError(
             f"the method name {name!r}: use letters, digits, _ and -, and begin with a letter"
         )
     taken = _spelling(name) in (*BUILT_IN, *Config.model_fields, ORIGIN)
-    if taken and function.__module__ != _RIVALS.get(name):
+    if taken and function.__module__ != capabilities_of(name).module:
         raise InputError(f"the method name '{name}' is a built-in method or a config key")
 
 
@@ -78,13 +46,9 @@ def method(name: str, *, evaluations: int = DEFAULT_EVALUATIONS) -> Callable[[Fu
         raise InputError('give the method a name, as in @forestpso.method("descent")')
 
     def register(function: Function) -> Function:
-        from forestpso.config.parameters import parameters_of
-
         _refuse_a_bad_name(name, function)
-        _registered[_spelling(name)] = Method(
-            name,
-            section=name,
-            solver="forestpso.solvers.interface.solver:solve_with_function",
+        _registered[_spelling(name)] = replace(
+            capabilities_of(name),
             function=function,
             parameters=parameters_of(name, function),
             evaluations=evaluations,
@@ -127,8 +91,8 @@ def _load(entry: "EntryPoint") -> None:
 def find_method(name: str) -> Method | None:
     """In any letter case. An installed package's code runs only if no other method has the name."""
     key = _spelling(name)
-    if key in _RIVALS:
-        import_module(_RIVALS[key])
+    if module := capabilities_of(key).module:
+        import_module(module)
     if key not in _registered:
         for entry in [entry for entry in _entry_points() if _spelling(entry.name) == key]:
             _load(entry)

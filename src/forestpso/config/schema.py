@@ -6,17 +6,18 @@ from typing import Any, Self
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from forestpso.base.spelling import plain
+from forestpso.config.built_in_methods import BUILT_IN, Method, capabilities_of
 from forestpso.config.constraints import Constraints, Range
+from forestpso.config.data import Data, Source, Units
 from forestpso.config.economics import Economics, Objective
 from forestpso.config.fields import Section, Whole
+from forestpso.config.horizon import Horizon
 from forestpso.config.methods import (
     AnnealSettings,
     HybridSettings,
     IpSettings,
     PsoSettings,
 )
-from forestpso.config.problem import Data, Horizon, Source, Units
-from forestpso.config.registry import BUILT_IN
 
 CONFIG_VERSION = 1
 PROBLEM_KEYS = {"data", "units", "horizon", "economics", "objective", "constraints"}
@@ -124,11 +125,16 @@ class Config(Section):
                 )
             elif not self.economics.discount_rate:
                 problems.append("economics.terminal_value: it needs a discount_rate above 0")
-        if self.start and self.method == "random" and self.constraints.maximum_changes is None:
-            problems.append("start: the method random takes no starting plan")
+        counts_changes = self.constraints.maximum_changes is not None
+        if self.start and not self.capabilities.takes_start and not counts_changes:
+            problems.append(f"start: the method {self.method} takes no starting plan")
         if problems:
             raise ValueError("\n".join(problems))
         return self
+
+    @property
+    def capabilities(self) -> Method:
+        return capabilities_of(self.method)
 
     @property
     def problem_keys(self) -> set[str]:

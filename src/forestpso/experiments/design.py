@@ -32,7 +32,7 @@ METHOD_SOURCE = "method (source)"
 """In a fingerprint: a digest of the code of a method that is not built in."""
 
 
-class Wish(NamedTuple):
+class PlannedSetting(NamedTuple):
     overrides: Overrides
     runs: int
     label: dict[str, Any] | None = None
@@ -148,25 +148,29 @@ def _shown(config: Config, key: str, typed: Any) -> Any:
 
 
 def design_experiment(
-    kind: str, file: ConfigFile, base: Overrides, wishes: list[Wish], problem: str | None = None
+    kind: str,
+    file: ConfigFile,
+    base: Overrides,
+    planned_settings: list[PlannedSetting],
+    problem: str | None = None,
 ) -> Design:
     problem = problem or problem_names([file.path])[0]
     hash_of = cache(file_hash)
     findings, configs = Findings(), []
-    for wish in wishes:
+    for planned in planned_settings:
         with findings.collecting():
-            configs.append(file.resolve({**base, **wish.overrides}))
-            for warning in file.check_inputs({**base, **wish.overrides}):
+            configs.append(file.resolve({**base, **planned.overrides}))
+            for warning in file.check_inputs({**base, **planned.overrides}):
                 findings.warn(warning)
     findings.raise_errors()
 
-    keys = list(dict.fromkeys(key for wish in wishes for key in wish.overrides))
+    keys = list(dict.fromkeys(key for planned in planned_settings for key in planned.overrides))
     for warning in idle_key_warnings([*base, *keys], {config.method for config in configs}):
         findings.warn(warning)
     settings, forests, inputs = [], {}, {file.path}
     distinct: dict[str, Forest] = {}
     checked: dict[str, Case] = {}
-    for wish, config in zip(wishes, configs, strict=True):
+    for planned, config in zip(planned_settings, configs, strict=True):
         with findings.collecting():
             stated = config.model_dump_json(include=config.problem_keys)
             if stated not in checked:
@@ -187,10 +191,10 @@ def design_experiment(
             if digest := source_digest(require_method(config.method)):
                 fingerprint[METHOD_SOURCE] = digest
             fingerprint |= {key: hash_of(path) for key, path in config.input_files().items()}
-            label = wish.label or {
-                key: _shown(config, key, wish.overrides.get(key)) for key in keys
+            label = planned.label or {
+                key: _shown(config, key, planned.overrides.get(key)) for key in keys
             }
-            settings.append(Setting(problem, label, wish.runs, config, fingerprint, start))
+            settings.append(Setting(problem, label, planned.runs, config, fingerprint, start))
             forests[settings[-1].problem_key] = checked[stated].forest
             inputs.update(config.input_files().values())
     findings.raise_errors()
@@ -198,13 +202,13 @@ def design_experiment(
 
 
 def design_over_problems(
-    kind: str, configs: Sequence[Path], base: Overrides, wishes: list[Wish]
+    kind: str, configs: Sequence[Path], base: Overrides, planned_settings: list[PlannedSetting]
 ) -> Design:
-    """Every wish on every config."""
+    """Every setting on every config."""
     findings, parts = Findings(), {}
     for name, config in zip(problem_names(configs), configs, strict=True):
         with findings.collecting():
-            parts[name] = design_experiment(kind, ConfigFile(config), base, wishes, name)
+            parts[name] = design_experiment(kind, ConfigFile(config), base, planned_settings, name)
     findings.raise_errors()
     for name, part in parts.items():
         for warning in part.warnings:

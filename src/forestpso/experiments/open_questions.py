@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from forestpso.experiments.design import Wish
+from forestpso.experiments.design import PlannedSetting
 from forestpso.experiments.findings import LEVEL, ROUNDING, mean_interval
 from forestpso.experiments.record import Record
 from forestpso.experiments.store import Run
@@ -56,13 +56,13 @@ COMPARISONS = [
 ]
 
 
-def wishes(runs: int, quick: bool) -> list[Wish]:
+def planned_settings(runs: int, quick: bool) -> list[PlannedSetting]:
     found = []
     for name, own in SERIES.items():
         overrides = {"method": "pso", "time_limit": None} | own
         if quick and "evaluations" in own:
             overrides |= {"evaluations": int(own["evaluations"] * QUICK_SHARE)}
-        found.append(Wish(overrides, 1 if name == REFERENCE else runs, {"series": name}))
+        found.append(PlannedSetting(overrides, 1 if name == REFERENCE else runs, {"series": name}))
     return found
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from forestpso.experiments.design import Wish
+from forestpso.experiments.design import PlannedSetting
 from forestpso.experiments.record import Group, Record, four_statistics
 
 PAPER_OPTIMUM = 17_219_130
@@ -73,25 +73,27 @@ _REFERENCES: dict[str, dict[str, Any]] = {
 _QUICK_REFERENCES: dict[str, dict[str, Any]] = {"hybrid": {"method": "hybrid", "time_limit": None}}
 
 
-def _wish(series: str, parameters: Parameters, extra: dict[str, Any], runs: int) -> Wish:
+def _planned(
+    series: str, parameters: Parameters, extra: dict[str, Any], runs: int
+) -> PlannedSetting:
     swarm = {f"pso.{name}": value for name, value in parameters._asdict().items()}
-    return Wish(
+    return PlannedSetting(
         {"method": "pso", **swarm, **extra}, runs, {"series": series, **parameters._asdict()}
     )
 
 
-def wishes(tables: Sequence[int], runs: int, quick: bool) -> list[Wish]:
+def planned_settings(tables: Sequence[int], runs: int, quick: bool) -> list[PlannedSetting]:
     """The reference solutions, the tables' settings (each once), and the controls."""
     rows = dict.fromkeys(
         [USUAL, *(parameters for table in tables for parameters in PUBLISHED[table])]
     )
     return [
         *(
-            Wish(overrides, 1, {"series": f"reference: {name}"})
+            PlannedSetting(overrides, 1, {"series": f"reference: {name}"})
             for name, overrides in (_QUICK_REFERENCES if quick else _REFERENCES).items()
         ),
-        *(_wish(MODIFIED, parameters, {}, runs) for parameters in rows),
-        *(_wish(name, USUAL, extra, runs) for name, extra in CONTROLS.items() if extra),
+        *(_planned(MODIFIED, parameters, {}, runs) for parameters in rows),
+        *(_planned(name, USUAL, extra, runs) for name, extra in CONTROLS.items() if extra),
     ]
 
 

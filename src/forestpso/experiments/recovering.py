@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from forestpso.base.errors import InputError, listing
 from forestpso.base.scratch import temporary_folder
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.experiments.record import Group, read_record
 from forestpso.experiments.store import Run, open_store

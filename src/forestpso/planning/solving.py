@@ -7,7 +7,8 @@ from importlib import import_module
 
 import numpy as np
 
-from forestpso.config.registry import BUILT_IN, require_method
+from forestpso.config.built_in_methods import BUILT_IN, capabilities_of
+from forestpso.config.registry import require_method
 from forestpso.config.schema import Config
 from forestpso.model.audit import Audit, audit
 from forestpso.model.choice_list import ChoiceList, joined_paths
@@ -23,7 +24,6 @@ from forestpso.solvers.compiling import compiling_off_the_clock
 from forestpso.solvers.search import PROVEN_GAP, Outcome, Progress, SolveContext, Step, relative_gap
 from forestpso.solvers.stopping import Stop
 
-IP_TIME_LIMIT = 60.0
 DIAGNOSIS_SECONDS, LEAST_DIAGNOSIS_SECONDS = 20.0, 0.5
 BOUND_SHARE, LEAST_BOUND_SECONDS = 0.4, 0.5
 HOPELESS_SHARE = 0.2
@@ -35,7 +35,7 @@ def available_cores() -> int:
 
 
 def time_limit_of(config: Config) -> float | None:
-    return config.time_limit or (IP_TIME_LIMIT if config.method == "ip" else None)
+    return config.time_limit or config.capabilities.default_time_limit
 
 
 def bound_effort(config: Config) -> Effort:
@@ -45,7 +45,7 @@ def bound_effort(config: Config) -> Effort:
 def idle_key_warnings(keys: Iterable[str], methods: Collection[str]) -> list[str]:
     """For keys that were overridden, though they steer only a method that is not run."""
     steered = {require_method(name).section for name in methods}
-    steered |= {"evaluations"} if set(methods) != {"ip"} else set()
+    steered |= {"evaluations" for name in methods if not capabilities_of(name).is_exact}
     return [
         f"{key} has no effect with the method {' or '.join(sorted(methods))}"
         for key in keys
@@ -70,11 +70,11 @@ def _located_start(case: Case, start: Choices | None, warnings: list[str]) -> Ch
         return None
     if violations := audit(case.forest, case.config, start).violations:
         rules = ", ".join(dict.fromkeys(violation.rule for violation in violations))
-        fate = "is not used" if case.config.method == "ip" else "only guides the search"
+        fate = "is not used" if case.config.capabilities.is_exact else "only guides the search"
         fate = fate if case.forest.start is None else "must be changed"
         warnings.append(f"the starting plan breaks {rules}, so it {fate}")
     paths, found = case.problem.network.locate(start)
-    if not found.all() and case.config.method == "ip":
+    if not found.all() and case.config.capabilities.is_exact:
         return None
     own, idle = np.split(joined_paths(paths, case.problem.lists.idle_plan.paths), 2)
     return case.problem.network.plan(np.where(found[:, None], own, idle))
@@ -94,7 +94,7 @@ def _best_audited(
 ) -> Audit | None:
     """The solver's plan, unless the start, or cutting nothing, is feasible and better."""
     problem = case.problem
-    idle = None if case.config.method == "ip" else problem.lists.idle_plan
+    idle = None if case.config.capabilities.is_exact else problem.lists.idle_plan
     plans = [plan for plan in (outcome.plan, context.start, idle) if plan is not None]
     for plan in sorted(plans, key=problem.score, reverse=True):
         audited = _audit(case, plan)
@@ -158,7 +158,9 @@ def solve_case(
     stop = stop or Stop()
     stop.limit = time_limit_of(config)
     located = _located_start(case, start, warnings)
-    compiles = config.method != "ip" or config.ip.warm_start or needs_kernels(case.problem)
+    compiles = (
+        not config.capabilities.is_exact or config.ip.warm_start or needs_kernels(case.problem)
+    )
     with compiling_off_the_clock(stop, lambda: report(Progress(COMPILING, 0, None)), compiles):
         if relaxation is None:
             report(Progress("bound", 0, None))
@@ -203,7 +205,11 @@ def solve_case(
         return result
     if outcome.nearest is not None:
         result = replace(result, nearest=_audit(case, outcome.nearest))
-    if explain and (outcome.infeasible or config.method != "ip") and not stop.root.interrupted:
+    if (
+        explain
+        and (outcome.infeasible or not config.capabilities.is_exact)
+        and not stop.root.interrupted
+    ):
         report(Progress("looking for rules in conflict", 0, None))
         conflict = diagnose(
             case,

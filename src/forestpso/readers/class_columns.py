@@ -6,7 +6,7 @@ from itertools import chain
 
 from forestpso.base.errors import Findings, InputError
 from forestpso.base.spelling import plain
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.readers.cells import Grid, Row, cell_at, is_error, is_missing, refuse_error_cells
 from forestpso.readers.grid import HEADER_SEARCH_ROWS
 from forestpso.readers.layout import Layout

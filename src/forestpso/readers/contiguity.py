@@ -14,7 +14,7 @@ import numpy as np
 import shapely
 
 from forestpso.base.errors import Findings, each
-from forestpso.config.problem import DEFAULT_TOLERANCE_METRES, Contiguity
+from forestpso.config.data import DEFAULT_TOLERANCE_METRES, Contiguity
 from forestpso.model.forest import Array, Geometry
 from forestpso.model.projection import metres_per_map_unit, polygons_in_metres
 from forestpso.readers.boundaries import (

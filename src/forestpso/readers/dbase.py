@@ -10,7 +10,7 @@ from typing import NamedTuple
 from forestpso.base import limits
 from forestpso.base.decoding import detected_encoding
 from forestpso.base.errors import Findings, InputError
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.readers.cells import Grid, cell_text, numbered_grid
 
 _VERSIONS = b"\x03\x04\x05\x30\x31\x32\x83\x8b\xf5"

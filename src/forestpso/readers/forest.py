@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from forestpso.base.errors import Findings
-from forestpso.config.problem import DEFAULT_TOLERANCE_METRES
+from forestpso.config.data import DEFAULT_TOLERANCE_METRES
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Forest, Geometry, Growth, Prescriptions
 from forestpso.model.rules import (

@@ -10,7 +10,7 @@ from forestpso.base import limits
 from forestpso.base.decoding import binary_kind, decode
 from forestpso.base.errors import Findings, InputError
 from forestpso.base.files import require_file
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.readers.cells import Grid, Row, numbered_grid
 from forestpso.readers.dbase import is_dbase, read_dbase
 

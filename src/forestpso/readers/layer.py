@@ -10,7 +10,7 @@ import shapely
 from forestpso.base import limits
 from forestpso.base.errors import Findings, InputError, listing
 from forestpso.base.spelling import plain
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.model.forest import Array, Geometry
 from forestpso.readers.cells import Grid
 from forestpso.readers.layer_files import (

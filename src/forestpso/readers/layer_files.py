@@ -17,7 +17,7 @@ from forestpso.base.decoding import binary_kind, decode
 from forestpso.base.errors import Findings, InputError, listing
 from forestpso.base.files import require_file
 from forestpso.base.scratch import temporary_folder
-from forestpso.config.problem import GEODATABASE_FILE, Source
+from forestpso.config.data import GEODATABASE_FILE, Source
 from forestpso.readers.archives import open_zip
 
 GEOJSON_SUFFIXES = {".geojson", ".json"}

@@ -9,7 +9,7 @@ import numpy as np
 
 from forestpso.base.decoding import code_page
 from forestpso.base.errors import Findings
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.model.forest import Array
 from forestpso.readers.cells import Row, cell_text
 

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from itertools import chain
 
 from forestpso.base.spelling import plain
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.readers.cells import Row
 from forestpso.readers.grid import Rating
 

@@ -123,7 +123,7 @@ class _EditedPlan:
 
     def edited_clearcuts(self) -> dict[int, Periods]:
         """By row, those that take the place of its decisions."""
-        restated, wishes = self._restated_clearcuts(), defaultdict[int, set[Periods]](set)
+        restated, wanted = self._restated_clearcuts(), defaultdict[int, set[Periods]](set)
         edits: dict[str, set[int]] = {}
         for column, lists in restated.items():
             rows = {row for row, own in enumerate(self.stated.clearcuts) if lists[row] != own}
@@ -133,7 +133,7 @@ class _EditedPlan:
             listed = {row: found for row in sorted(rows) if (found := lists[row]) is not None}
             stale, edits[column] = self._compare(listed) if listed else (set(), set())
             for row in edits[column]:
-                wishes[row].add(listed[row])
+                wanted[row].add(listed[row])
             self.warn(
                 rows - listed.keys(),
                 f"{column} is not a list of this horizon's "
@@ -146,7 +146,7 @@ class _EditedPlan:
                 f"{column} lists a clearcut for which there is no column such as "
                 "harvest_period_2, so it is left out",
             )
-        taken = {row: min(wish) for row, wish in wishes.items() if len(wish) == 1}
+        taken = {row: min(periods) for row, periods in wanted.items() if len(periods) == 1}
         for column, rows in edits.items():
             self.warn(rows - taken.keys(), self._unclear(column))
             self.warn(rows & taken.keys(), f"{column} was edited, and replaces harvest_period")

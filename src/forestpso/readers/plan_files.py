@@ -7,7 +7,7 @@ import shapely
 
 from forestpso.base.errors import Findings, listing
 from forestpso.base.spelling import plain
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.model.forest import Array, Choices, Forest
 from forestpso.readers.cells import is_missing
 from forestpso.readers.layer import read_layer

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from forestpso.base.errors import Findings, listing
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.model.decisions import is_partial, widened
 from forestpso.model.forest import (

@@ -3,7 +3,7 @@
 import numpy as np
 
 from forestpso.base.errors import Findings, InputError, listing
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Prescriptions
 from forestpso.model.ragged import group_starts

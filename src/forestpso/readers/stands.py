@@ -9,7 +9,7 @@ import shapely
 from forestpso.base import limits
 from forestpso.base.errors import Findings, InputError, listing
 from forestpso.base.spelling import plain
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Geometry
 from forestpso.model.projection import polygons_in_metres, square_metres_per

@@ -13,7 +13,7 @@ import numpy as np
 
 from forestpso.base.errors import Findings, InputError, listing
 from forestpso.base.spelling import plain
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.model.forest import Array
 from forestpso.readers.cells import (
     FLAGS,

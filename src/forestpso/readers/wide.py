@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from forestpso.base.errors import Findings, InputError, each, listing
 from forestpso.base.spelling import plain
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.readers.cells import Grid, Row, cell_at, refuse_error_cells
 from forestpso.readers.grid import HEADER_SEARCH_ROWS, read_grid
 from forestpso.readers.layout import Layout

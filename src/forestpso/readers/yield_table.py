@@ -6,7 +6,7 @@ import numpy as np
 
 from forestpso.base.errors import Findings, each, listing
 from forestpso.base.spelling import plain
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array
 from forestpso.model.rules import limited_columns

@@ -4,7 +4,7 @@ import numpy as np
 
 from forestpso.base import limits
 from forestpso.base.errors import Findings, listing
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Growth
 from forestpso.model.yields import AGE_SPAN, Yields

@@ -9,7 +9,7 @@ from forestpso.base.errors import Findings, InputError, listing
 from forestpso.base.files import unescape_formula
 from forestpso.base.hints import shell_words
 from forestpso.base.output_folder import OutputFolder
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.readers.layout import Layout
 from forestpso.readers.names import naturally_sorted
 from forestpso.readers.plan_files import read_plan_table

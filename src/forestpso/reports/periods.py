@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from forestpso.config.problem import Horizon
+from forestpso.config.horizon import Horizon
 
 
 def _span(first: int, last: int) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import fsum
 
-from forestpso.config.problem import Horizon
+from forestpso.config.horizon import Horizon
 from forestpso.model.rules import period_rules
 from forestpso.reports.data_table import Column, DataTable, amounts
 from forestpso.reports.faults import Faults

@@ -12,8 +12,8 @@ import pandas as pd
 
 from forestpso.base.errors import Findings, InputError
 from forestpso.base.files import require_file, unescape_formula
+from forestpso.config.data import Source
 from forestpso.config.origin import ORIGIN
-from forestpso.config.problem import Source
 from forestpso.config.schema import Config
 from forestpso.config.yaml_text import read_yaml
 from forestpso.experiments.solved import Solved, read_solved

@@ -11,8 +11,8 @@ from typing import Any
 from forestpso.base.errors import InputError
 from forestpso.base.files import csv_text, file_hash
 from forestpso.base.output_folder import FILE_LIST, OutputFolder
+from forestpso.config.data import Source
 from forestpso.config.loading import flattened
-from forestpso.config.problem import Source
 from forestpso.model.audit import audit
 from forestpso.planning.tradeoffs.axes import Axes
 from forestpso.planning.tradeoffs.front import Front, Point

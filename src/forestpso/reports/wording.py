@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from forestpso.config.built_in_methods import capabilities_of
 from forestpso.config.schema import Config
 from forestpso.model.rules import maximised_quantity, period_rules, unit_of
 from forestpso.reports.text_tables import number
@@ -16,16 +17,8 @@ STATUS_MEANINGS = {
 
 
 def method_name(method: str) -> str:
-    names = {
-        "pso": "a particle swarm",
-        "tabu": "tabu search",
-        "genetic": "a genetic algorithm",
-        "ip": "integer programming",
-        "anneal": "simulated annealing",
-        "hybrid": "a swarm of annealed plans",
-        "random": "drawing plans at random",
-    }
-    return f"{names[method]} ({method})" if method in names else f"the method {method}"
+    description = capabilities_of(method).description
+    return f"{description} ({method})" if description else f"the method {method}"
 
 
 def with_unit(name: str, unit: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from forestpso.base.errors import Findings, InputError
 from forestpso.base.files import unescape_formula
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import NO_HARVEST, Choices, Forest, Growth
 from forestpso.readers.table import Layout, read_table

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from forestpso.base.errors import InputError, listing, suggestion
+from forestpso.config.built_in_methods import RECOMMENDED
 from forestpso.config.constraints import Limit, Total
 from forestpso.config.economics import Objective
 from forestpso.config.loading import ConfigFile, Overrides
@@ -21,7 +22,6 @@ from forestpso.model.path_lists import PathLists
 from forestpso.model.rules import AREA_OUTPUTS, PeriodRule, period_rules
 from forestpso.planning.case import Case, open_case
 
-DEFAULT_METHOD = "hybrid"
 _NO_QUANTITIES = {"yield_class", "regime", "age", "kind", "stand", "prescription", "period", "npv"}
 _WHAT_IT_MEASURES = {"column", "measure", "minimum_age", "maximum_age", "where"}
 
@@ -142,7 +142,7 @@ def open_axes(file: ConfigFile, overrides: Overrides, name: str, less: bool) -> 
     limits[key] = limit | {"total": {"max" if less else "min": 0}}
     changes: dict[str, Any] = {"constraints.limits": limits}
     if "method" not in config.model_fields_set:
-        changes["method"] = DEFAULT_METHOD
+        changes["method"] = RECOMMENDED
     kept = {key: value for key, value in overrides.items() if key not in changes}
     try:
         case = open_case(file, kept | changes)

@@ -60,7 +60,7 @@ class Tracer:
     ) -> Result:
         seconds = None if stop.remaining == math.inf else max(stop.remaining, LEAST_SECONDS)
         config = case.config.model_copy(update={"time_limit": seconds})
-        if config.method == "random":
+        if not config.capabilities.takes_start:
             start = case.forest.start
         running = replace(case, config=config.model_copy(update={"threads": self._threads}))
         result = solve_case(
@@ -90,7 +90,7 @@ class Tracer:
         result = self._solve(self.axes.at_level(level), stop, start, prices)
         return self._point(result, level) if result.audit else None
 
-    def _untied(self, point: Point, stop: Stop) -> Point:
+    def _break_ties(self, point: Point, stop: Stop) -> Point:
         """Of the plans with a proven score, the one with the most amount."""
         far, level = self.front.points[-1], point.level
         step = max(self.front.step, SAME_AMOUNT * abs(point.amount))
@@ -108,7 +108,7 @@ class Tracer:
 
     def _between(self, level: float, near: Point, stop: Stop) -> Point:
         found = self._at_level(level, near, stop)
-        return self._untied(found, stop) if found else replace(near, level=level)
+        return self._break_ties(found, stop) if found else replace(near, level=level)
 
     def _best_score(self, start: Choices | None, stop: Stop) -> Point | None:
         axes, case = self.axes, self.axes.for_the_best_score
@@ -181,7 +181,7 @@ class Tracer:
         far = far or self._most_amount(top.plan, self.stop.within(seconds / 2)) or top
         self.front.points = earlier
         self.front.add(far)
-        top = self._untied(top, self.stop.within(seconds / 2))
+        top = self._break_ties(top, self.stop.within(seconds / 2))
         self.front.has_ends = not self.stop.interrupted
         self._add(far if _loses_by_chance(far, top) else top)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from forestpso.base.errors import Findings
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.readers.margins import is_total_label
 from forestpso.readers.names import NameIndex
 

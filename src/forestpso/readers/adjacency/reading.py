@@ -6,7 +6,7 @@ from itertools import dropwhile
 import numpy as np
 
 from forestpso.base.errors import Findings, each
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.model.forest import Array
 from forestpso.readers.adjacency.geoda import gal_links, gwt_links
 from forestpso.readers.adjacency.headers import LAYOUT, headed_links, named_ends

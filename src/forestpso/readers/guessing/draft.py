@@ -7,7 +7,7 @@ from pathlib import Path
 
 from forestpso.base.errors import Findings, InputError
 from forestpso.base.hints import shell_words
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.readers.guessing import stand_columns, yield_columns
 from forestpso.readers.guessing.sample import Guess, Sample, read_sample

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from forestpso.base.errors import Findings, InputError
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.model.forest import Array, Geometry
 from forestpso.readers.cells import Row, is_error, is_missing
 from forestpso.readers.grid import read_grid

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook
 
 from forestpso.base.errors import InputError, listing
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.readers.archives import open_zip
 from forestpso.readers.cells import Grid, MergedNumber, Row, StoredNumber, cell_text, numbered_grid
 from forestpso.readers.workbooks import ods, xls, xlsb, xlsx

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from forestpso.config.built_in_methods import capabilities_of
 from forestpso.config.loading import flattened
 from forestpso.config.methods import AnnealSettings, HybridSettings, IpSettings, PsoSettings
 from forestpso.config.schema import PROBLEM_KEYS
@@ -49,7 +50,7 @@ def _search_settings(view: SolveView) -> dict[str, str]:
     if (method := view.summary["method"]) is None:
         return {}
     worded = {key for wordings in WORDINGS.values() for key in wordings}
-    used = "pso" if method == "random" else method
+    used = capabilities_of(method).section
     unused = {key for key, value in view.config if isinstance(value, METHOD_SECTIONS)} - {used}
     mapping = view.config.model_dump(
         mode="json", exclude={"version", *PROBLEM_KEYS, *worded, *unused}

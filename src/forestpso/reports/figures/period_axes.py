@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from forestpso.config.problem import Horizon
+from forestpso.config.horizon import Horizon
 from forestpso.model.forest import Array
 from forestpso.reports.figures import style
 

@@ -5,6 +5,7 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 
+from forestpso.config.built_in_methods import capabilities_of
 from forestpso.model.rules import TOLERANCE
 from forestpso.reports.faults import faults_of
 from forestpso.reports.figures import style
@@ -94,7 +95,7 @@ def block_chart(view: SolveView, blocks: list[Block]) -> Chart:
 
 
 def convergence_chart(view: SolveView, history: pd.DataFrame) -> Chart:
-    by_generation = view.summary["method"] in ("pso", "random")
+    by_generation = capabilities_of(view.summary["method"]).counts_generations
     figure, axes = new_axes(
         "Generation" if by_generation else "Time (seconds)", objective_label(view.config)
     )

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from forestpso.config.problem import Horizon
+from forestpso.config.horizon import Horizon
 from forestpso.planning.description import age_class_edges
 from forestpso.reports.age_classes import areas_by_age
 from forestpso.reports.figures import style

@@ -15,9 +15,9 @@ class Effort(NamedTuple):
 def effort_of_a_solve(config: Config, limit: float | None) -> Effort:
     least = Effort()
     if limit is None:
-        return Effort(openings=2.0) if config.method in ("ip", "anneal", "hybrid") else least
+        return Effort(openings=2.0) if config.capabilities.needs_tight_bound else least
     openings = limit * (0.12 if config.constraints.green_up > 1 else 0.03)
-    return Effort(max(openings, least.openings), 0.15 * limit * (config.method == "hybrid"))
+    return Effort(max(openings, least.openings), config.capabilities.branching_share * limit)
 
 
 def effort_of_a_bound(seconds_left: float) -> Effort:

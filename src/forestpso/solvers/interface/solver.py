@@ -7,7 +7,7 @@ from typing import Any
 from forestpso.base.authors_code import run_authors_code
 from forestpso.base.errors import counted
 from forestpso.base.watchdog import Overrun, Watchdog
-from forestpso.config.registry import Method
+from forestpso.config.built_in_methods import Method
 from forestpso.model.problem import Problem
 from forestpso.solvers.interface.plan import Plan
 from forestpso.solvers.interface.search import Search

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forestpso.base.errors import Findings, InputError, counted, listing
-from forestpso.config.problem import Source
+from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.readers.layer_files import is_layer
 from forestpso.readers.names import NameIndex
