@@ -13,7 +13,7 @@ from forestpso.base.scratch import temporary_folder
 from forestpso.config.data import source_from_flags
 from forestpso.config.loading import ConfigFile
 from forestpso.model.audit import Audit
-from forestpso.model.forest import Choices
+from forestpso.model.forest import Decisions
 from forestpso.planning.bounding import Bound, bound_case
 from forestpso.planning.case import Case, open_case
 from forestpso.planning.result import Result
@@ -62,7 +62,7 @@ def load_problem(config: FilePath, overrides: Mapping[str, Any] | None = None) -
     return open_case(file, {**file.without_an_absent_method(), **(overrides or {})})
 
 
-def _plan(case: Case, plan: "FilePath | Result | DataFrame") -> tuple[Choices, list[str]]:
+def _plan(case: Case, plan: "FilePath | Result | DataFrame") -> tuple[Decisions, list[str]]:
     if isinstance(plan, str | PathLike):
         return read_plan(source_from_flags(plan), "the plan", case.forest, case.config)
     frame = plan.plan if isinstance(plan, Result) else plan

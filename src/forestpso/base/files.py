@@ -11,7 +11,7 @@ from typing import Any
 
 from forestpso.base import limits
 from forestpso.base.errors import InputError
-from forestpso.base.staging import or_elsewhere, staged
+from forestpso.base.staging import fallback_folder, staged
 
 Columns = Mapping[str, Sequence[Any]]
 
@@ -81,7 +81,7 @@ def write_new_texts(folder: Path, texts: Mapping[str, str], force: bool) -> None
     if not any((folder / name).exists() for name in texts):
         write_texts(folder, texts)
         return
-    with or_elsewhere(folder, lambda other: write_texts(other, texts)):
+    with fallback_folder(folder, lambda other: write_texts(other, texts)):
         write_texts(folder, texts)
 
 

@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 
 from forestpso.base.files import file_hash
 from forestpso.base.staging import (
-    or_elsewhere,
+    fallback_folder,
     staged,
     stays_inside,
     undo_abandoned_writes,
@@ -132,8 +132,8 @@ class OutputFolder:
             )
         return notes
 
-    def write_or_save_elsewhere(self, files: Files) -> list[str]:
-        with or_elsewhere(self.path, lambda other: OutputFolder(other, self.kind).write(files)):
+    def write_with_fallback(self, files: Files) -> list[str]:
+        with fallback_folder(self.path, lambda other: OutputFolder(other, self.kind).write(files)):
             return self.write(files)
 
     def _unlisted(self, kinds: Iterable[OutputKind]) -> list[str]:
@@ -163,5 +163,5 @@ def write_file(path: Path, content: Content) -> list[str]:
         raise write_error(path, OSError("this is a folder; give the name of a file"))
     if not path.exists():
         return OutputFolder(path.parent, kind).write(files)
-    with or_elsewhere(path, lambda other: OutputFolder(other, kind).write(files)):
+    with fallback_folder(path, lambda other: OutputFolder(other, kind).write(files)):
         return OutputFolder(path.parent, kind).write(files)

@@ -146,7 +146,7 @@ def _other_places(beside: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def or_elsewhere(beside: Path, write: Callable[[Path], object]) -> Iterator[None]:
+def fallback_folder(beside: Path, write: Callable[[Path], object]) -> Iterator[None]:
     """On a WriteError, `write` to a new folder instead, and add its place to the error."""
     try:
         yield

@@ -55,7 +55,7 @@ def bound(
         result = bound_case(case, stop)
         console.warn(result.warnings[len(case.warnings) :])
         if folder:
-            console.warn(folder.write_or_save_elsewhere(bound_files(result)))
+            console.warn(folder.write_with_fallback(bound_files(result)))
     console.answer(
         result.summary, bound_text(result) + (f"\n\nThe files are in {out}" if out else "")
     )

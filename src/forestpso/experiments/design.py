@@ -22,7 +22,7 @@ from forestpso.config.plugins import Plugin, source_digest
 from forestpso.config.registry import require_method
 from forestpso.config.schema import PROBLEM_KEYS, Config
 from forestpso.experiments.problem_names import problem_names
-from forestpso.model.forest import Choices, Forest
+from forestpso.model.forest import Decisions, Forest
 from forestpso.model.rules import MAXIMUM_CHANGES
 from forestpso.planning.case import Case, make_case
 from forestpso.planning.solving import idle_key_warnings, read_start
@@ -48,7 +48,7 @@ class Setting:
     config: Config
     fingerprint: dict[str, Any]
     """The config by dotted key, with each file's hash in place of its path."""
-    start: Choices | None = None
+    start: Decisions | None = None
 
     @property
     def key(self) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 
 from forestpso.config.registry import require_method
 from forestpso.experiments.design import Setting
-from forestpso.model.forest import Choices
+from forestpso.model.forest import Decisions
 from forestpso.planning.case import Case
 from forestpso.planning.solving import solve_case
 from forestpso.solvers.bound.relaxation import Relaxation
@@ -28,7 +28,7 @@ def code_path(setting: Setting) -> Hashable:
     return repr([(key, bool(v) if type(v) in (int, float) else v) for key, v in values])
 
 
-def _take_first_step(case: Case, start: Choices | None, relaxation: Relaxation) -> bool:
+def _take_first_step(case: Case, start: Decisions | None, relaxation: Relaxation) -> bool:
     """Returns whether it did so before its time ran out."""
     stop = Stop()
 
@@ -41,7 +41,7 @@ def _take_first_step(case: Case, start: Choices | None, relaxation: Relaxation) 
     return stop.interrupted or not stop.reached
 
 
-def warm_up(case: Case, start: Choices | None, relaxation: Relaxation) -> None:
+def warm_up(case: Case, start: Decisions | None, relaxation: Relaxation) -> None:
     changes: dict[str, Any] = {"time_limit": MOST_SECONDS}
     if not require_method(case.config.method).is_built_in:
         # An author's code runs once for each run, and no more. A rival loads all that it needs.

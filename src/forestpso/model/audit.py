@@ -11,10 +11,10 @@ from forestpso.model import rules
 from forestpso.model.bands import Band, amounts_by_zone, band_of
 from forestpso.model.decisions import departs
 from forestpso.model.eligibility import REASONS, allowed_ages, barred_choices, first_clearcuts
-from forestpso.model.forest import Array, Choices, Forest, Growth
+from forestpso.model.forest import Array, Decisions, Forest, Growth
 from forestpso.model.groups import connected_groups, group_areas, group_members, initially_open
 from forestpso.model.rules import TOLERANCE, VOLUME, PeriodRule, Quantity, period_rules
-from forestpso.model.schedules import RegimeSchedules, Schedules, schedules_of
+from forestpso.model.schedules import HarvestSchedules, RegimeSchedules, schedules_of
 from forestpso.model.yields import AGE_NOISE
 
 
@@ -64,7 +64,7 @@ class Audit:
     npv_parts: dict[str, float]
     violations: list[Violation]
     margins: list[Margin]
-    schedules: Schedules = field(repr=False)
+    schedules: HarvestSchedules = field(repr=False)
     misses: list[Miss] = field(default_factory=list)
 
     @property
@@ -97,7 +97,7 @@ def zone_text(zone: str | None) -> str:
     return "" if zone is None else f" in zone {zone or '(blank)'}"
 
 
-def clearcut_stands(schedules: Schedules) -> Array:
+def clearcut_stands(schedules: HarvestSchedules) -> Array:
     """[period, stand]"""
     is_cut = np.zeros((schedules.periods, len(schedules.forest.stands)), bool)
     is_cut[schedules.clearcuts.period - 1, schedules.clearcuts.choice] = True
@@ -105,7 +105,7 @@ def clearcut_stands(schedules: Schedules) -> Array:
 
 
 class _Auditor:
-    def __init__(self, schedules: Schedules) -> None:
+    def __init__(self, schedules: HarvestSchedules) -> None:
         self.schedules = schedules
         self.forest, self.config = schedules.forest, schedules.config
         self.violations: list[Violation] = []
@@ -296,7 +296,7 @@ def has_values(forest: Forest, config: Config) -> bool:
     return "npv" in forest.management.columns
 
 
-def audit(forest: Forest, config: Config, plan: Choices) -> Audit:
+def audit(forest: Forest, config: Config, plan: Decisions) -> Audit:
     schedules = schedules_of(forest, config, plan)
     auditor = _Auditor(schedules)
     auditor.single_stands()

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from forestpso.model.forest import Array, Zones
 from forestpso.model.rules import PeriodRule, Quantity
-from forestpso.model.schedules import Schedules
+from forestpso.model.schedules import HarvestSchedules
 
 
 class Band(NamedTuple):
@@ -27,7 +27,7 @@ def _members(zones: Zones, stand: Array) -> csr_array:
     return csr_array((np.ones(len(counted)), places), shape=(len(zones.names), len(stand)))
 
 
-def amounts_by_zone(schedules: Schedules, quantity: Quantity) -> Array:
+def amounts_by_zone(schedules: HarvestSchedules, quantity: Quantity) -> Array:
     zones = schedules.forest.zones_of(quantity.zoned_by)
     members = _members(zones, schedules.choices.stand)
     return (members @ schedules.by_period(quantity.output)).toarray()
@@ -48,7 +48,7 @@ def _flow_reference(amounts: Array, relative_to: str) -> Array:
     return reference
 
 
-def band_of(rule: PeriodRule, schedules: Schedules) -> Band:
+def band_of(rule: PeriodRule, schedules: HarvestSchedules) -> Band:
     zones = schedules.forest.zones_of(rule.quantity.zoned_by)
     amounts = by_period = amounts_by_zone(schedules, rule.quantity)
     sides: tuple[Array | float | None, ...] = (rule.minimum, rule.maximum)

@@ -12,11 +12,11 @@ from forestpso.model import rules
 from forestpso.model.changes import with_changes_counted
 from forestpso.model.choice_list import END
 from forestpso.model.eligibility import barred_choices
-from forestpso.model.forest import NO_HARVEST, Array, Choices, Forest, Growth, Prescriptions
+from forestpso.model.forest import NO_HARVEST, Array, Decisions, Forest, Growth, Prescriptions
 from forestpso.model.groups import initially_open
 from forestpso.model.land import Trees, terminal_values
 from forestpso.model.memory import require_room
-from forestpso.model.network import SHARED, Arcs, Network
+from forestpso.model.network import SHARED, Arcs, RotationNetwork
 from forestpso.model.no_choice import (
     require_a_path_each,
     require_a_prescription_each,
@@ -30,7 +30,7 @@ from forestpso.model.rotation_graph import RotationGraph, rotation_graph
 from forestpso.model.rotations import RotationFlows, net_value
 from forestpso.model.rows import Accounts, build_rows
 from forestpso.model.rules import VOLUME, Output
-from forestpso.model.schedules import Schedules, schedules_of
+from forestpso.model.schedules import HarvestSchedules, schedules_of
 from forestpso.model.uncuttable import stands_in_no_block, stands_past_the_opening
 
 CELLS_AT_A_TIME = 2_000_000
@@ -42,7 +42,7 @@ def _pieces(count: int, periods: int) -> Iterator[slice]:
     return (slice(at, at + step) for at in range(0, count, step))
 
 
-def _outputs(flows: Schedules | RotationFlows, accounts: Accounts) -> csr_array:
+def _outputs(flows: HarvestSchedules | RotationFlows, accounts: Accounts) -> csr_array:
     nothing = csr_array((len(flows.ending_inventory), accounts.periods))
     parts = [
         nothing if quantity == rules.CHANGES else flows.by_period(quantity.output)
@@ -52,7 +52,7 @@ def _outputs(flows: Schedules | RotationFlows, accounts: Accounts) -> csr_array:
 
 
 def _scored(
-    forest: Forest, config: Config, accounts: Accounts, choices: Choices
+    forest: Forest, config: Config, accounts: Accounts, choices: Decisions
 ) -> tuple[Array, csr_array]:
     values, outputs = [], []
     for piece in _pieces(len(choices.stand), accounts.periods):
@@ -80,8 +80,8 @@ def _components(graph: RotationGraph) -> Array:
 
 
 def _with_terminal_values(
-    network: Network, graph: RotationGraph, forest: Forest, growth: Growth, config: Config
-) -> Network:
+    network: RotationNetwork, graph: RotationGraph, forest: Forest, growth: Growth, config: Config
+) -> RotationNetwork:
     """A first rotation's goes into its NPV. The others' are tabled once for each haul cost."""
     rotations, arcs, like = graph.rotations, network.arcs, graph.like_stand
     regrown = rotations.after > 0
@@ -112,10 +112,10 @@ def _with_terminal_values(
 
 def _network(
     arcs: Arcs, tail: Array, node_period: Array, component: Array, root: Array, accounts: Accounts
-) -> Network:
+) -> RotationNetwork:
     """With every stand at a scale of 1, and no cost, terminal value or gain."""
     stands = len(root)
-    return Network(
+    return RotationNetwork(
         arcs=arcs,
         first_arc=group_starts(tail, len(node_period)),
         first_of_level=np.flatnonzero(np.diff(node_period, prepend=-1, append=-1)),
@@ -140,7 +140,7 @@ def _outgrown_curves(graph: RotationGraph, growth: Growth, config: Config) -> Ar
 
 def _rotation_network(
     graph: RotationGraph, forest: Forest, growth: Growth, config: Config, accounts: Accounts
-) -> Network:
+) -> RotationNetwork:
     periods = accounts.periods
     rotations, count, green_up = graph.rotations, len(graph.tail), config.constraints.green_up
     stocks = sum(
@@ -190,11 +190,11 @@ def _rotation_network(
 
 def _prescription_network(
     forest: Forest, table: Prescriptions, config: Config, accounts: Accounts
-) -> Network:
+) -> RotationNetwork:
     """Each stand is a root, and each of its prescriptions a path of one arc."""
     option, periods = np.arange(len(table.stand))[:, None], accounts.periods
     require_room(len(option), len(table.period) / len(option) * len(accounts.quantities))
-    choices = Choices(table.stand, option, np.full_like(option, NO_HARVEST))
+    choices = Decisions(table.stand, option, np.full_like(option, NO_HARVEST))
     barred = barred_choices(schedules_of(forest, config, choices))
     require_a_prescription_each(forest, table.stand, barred)
     barred.pop(rules.MAXIMUM_OPENING, None)  # the relaxation keeps these
@@ -217,7 +217,7 @@ def _prescription_network(
     return _network(arcs, choices.stand, np.zeros_like(stands), stands, stands, accounts)
 
 
-def _extents(network: Network) -> Array:
+def _extents(network: RotationNetwork) -> Array:
     outputs, accounts = network.arcs.outputs, network.accounts
     extents = np.zeros(len(accounts.quantities) + 1)
     for quantity in np.unique(outputs.indices[outputs.data < 0] // accounts.periods):

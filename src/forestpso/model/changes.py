@@ -10,14 +10,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from forestpso.model.choice_list import END
-from forestpso.model.forest import Choices
+from forestpso.model.forest import Decisions
 from forestpso.model.memory import require_room
-from forestpso.model.network import SHARED, Arcs, Network
+from forestpso.model.network import SHARED, Arcs, RotationNetwork
 from forestpso.model.ragged import expand, group_starts
 from forestpso.model.rules import CHANGES
 
 
-def with_changes_counted(network: Network, start: Choices) -> Network:
+def with_changes_counted(network: RotationNetwork, start: Decisions) -> RotationNetwork:
     paths, found = network.locate(start)
     paths = np.pad(np.where(found[:, None], paths, END), ((0, 0), (0, 1)), constant_values=END)
     later, stands = network.first_of_level[-2], np.arange(network.stands)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forestpso.model.forest import ANY, NO_HARVEST, NO_ROTATION, Array, Choices, Forest, Growth
+from forestpso.model.forest import ANY, NO_HARVEST, NO_ROTATION, Array, Decisions, Forest, Growth
 
 
 def any_regime_of(classes: Array) -> Array:
@@ -10,15 +10,15 @@ def any_regime_of(classes: Array) -> Array:
     return ANY - 1 - classes
 
 
-def is_partial(decisions: Choices) -> Array:
+def is_partial(decisions: Decisions) -> Array:
     return ((decisions.option <= ANY) | (decisions.period == ANY)).any(axis=1)
 
 
-def widened(decisions: Choices, width: int) -> Choices:
+def widened(decisions: Decisions, width: int) -> Decisions:
     """A row that ends in ANY goes on so."""
     last = decisions.period[:, -1:] == ANY
     more = np.zeros((1, width - decisions.option.shape[1]), np.int64)
-    return Choices(
+    return Decisions(
         decisions.stand,
         np.hstack([decisions.option, more + np.where(last, ANY, NO_ROTATION)]),
         np.hstack([decisions.period, more + np.where(last, ANY, NO_HARVEST)]),
@@ -26,7 +26,7 @@ def widened(decisions: Choices, width: int) -> Choices:
 
 
 def follows(
-    forest: Forest, decisions: Choices, row: Array, number: Array, option: Array, period: Array
+    forest: Forest, decisions: Decisions, row: Array, number: Array, option: Array, period: Array
 ) -> Array:
     """Whether each rotation, which is its path's `number`th from 0, is as that row has decided."""
     number = np.minimum(number, decisions.option.shape[1] - 1)
@@ -38,7 +38,7 @@ def follows(
     return is_right & np.where(when == ANY, (period != NO_HARVEST) | ~still_due, when == period)
 
 
-def departs(forest: Forest, choices: Choices, decisions: Choices) -> Array:
+def departs(forest: Forest, choices: Decisions, decisions: Decisions) -> Array:
     """For each choice: whether its stand has a decision, which it does not follow."""
     row = np.full(len(forest.stands), -1)
     row[decisions.stand] = np.arange(len(decisions.stand))

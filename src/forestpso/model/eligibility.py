@@ -6,7 +6,7 @@ from forestpso.model import rules
 from forestpso.model.decisions import departs, outside_window
 from forestpso.model.forest import NO_HARVEST, Array, Growth
 from forestpso.model.rotations import harvest_ages
-from forestpso.model.schedules import RegimeSchedules, Schedules
+from forestpso.model.schedules import HarvestSchedules, RegimeSchedules
 from forestpso.model.yields import AGE_NOISE
 
 REASONS = {
@@ -31,7 +31,7 @@ def regime_is_open(growth: Growth, stand: Array, curve: Array, age: Array) -> Ar
     return np.where(own >= 0, curve == own, first_thinning >= age)
 
 
-def allowed_ages(schedules: Schedules) -> tuple[Array, Array, Array]:
+def allowed_ages(schedules: HarvestSchedules) -> tuple[Array, Array, Array]:
     """For each clearcut: the least age, whether its class sets that, and the greatest age."""
     if isinstance(schedules, RegimeSchedules):
         growth = schedules.growth
@@ -69,13 +69,13 @@ def _barred_paths(schedules: RegimeSchedules) -> dict[str, Array]:
     }
 
 
-def first_clearcuts(schedules: Schedules) -> Array:
+def first_clearcuts(schedules: HarvestSchedules) -> Array:
     first = np.full(schedules.count, NO_HARVEST)
     first[schedules.clearcuts.choice[::-1]] = schedules.clearcuts.period[::-1]
     return first
 
 
-def barred_choices(schedules: Schedules) -> dict[str, Array]:
+def barred_choices(schedules: HarvestSchedules) -> dict[str, Array]:
     """For each rule that concerns one stand alone, the choices that break it."""
     forest, constraints = schedules.forest, schedules.config.constraints
     stand, cut = schedules.choices.stand, schedules.clearcuts.choice

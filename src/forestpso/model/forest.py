@@ -15,7 +15,7 @@ ANY = -2
 """In a fixed decision: left to the solver."""
 
 
-class Choices(NamedTuple):
+class Decisions(NamedTuple):
     """A row for each choice, and a column for each rotation. A plan has one for each stand."""
 
     stand: Array
@@ -24,8 +24,8 @@ class Choices(NamedTuple):
     period: Array
     """The final harvest, from 1. It is NO_HARVEST in the last rotation, and for a prescription."""
 
-    def take(self, which: Array | slice) -> "Choices":
-        return Choices(self.stand[which], self.option[which], self.period[which])
+    def take(self, which: Array | slice) -> "Decisions":
+        return Decisions(self.stand[which], self.option[which], self.period[which])
 
 
 @dataclass(frozen=True)
@@ -110,11 +110,11 @@ class Forest:
     cost_per_volume: Array
     zones: dict[str, Zones] = field(default_factory=dict)
     """By the name of each limit that has `where` or `by`."""
-    fixed: Choices | None = None
+    fixed: Decisions | None = None
     geometry: Geometry | None = None
     window: Array | None = None
     """[stand, 2]: the earliest and the latest period of its first clearcut, or 0."""
-    start: Choices | None = None
+    start: Decisions | None = None
     """The starting plan, where constraints.maximum_changes makes it part of the problem."""
 
     @property

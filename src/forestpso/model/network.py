@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from forestpso.model.choice_list import END, ChoiceList, distinct_paths, joined_paths
-from forestpso.model.forest import NO_HARVEST, NO_ROTATION, Array, Choices
+from forestpso.model.forest import NO_HARVEST, NO_ROTATION, Array, Decisions
 from forestpso.model.memory import require_room
 from forestpso.model.ragged import expand, group_argmax
 from forestpso.model.rows import Accounts
@@ -42,7 +42,7 @@ class Arcs:
 
 
 @dataclass(frozen=True)
-class Network:
+class RotationNetwork:
     arcs: Arcs
     first_arc: Array
     first_of_level: Array
@@ -150,13 +150,13 @@ class Network:
         stand = np.append(choices.stand, plan.stand)
         return self.choices(*distinct_paths(stand, joined_paths(choices.paths, plan.paths)))
 
-    def decisions(self, stand: Array, paths: Array) -> Choices:
+    def decisions(self, stand: Array, paths: Array) -> Decisions:
         """Paths in the user's terms."""
         paths = paths[:, : (paths != END).any(axis=0).sum()]
         option = np.where(paths == END, NO_ROTATION, self.arcs.option[paths])
-        return Choices(stand, option, np.where(paths == END, NO_HARVEST, self.arcs.period[paths]))
+        return Decisions(stand, option, np.where(paths == END, NO_HARVEST, self.arcs.period[paths]))
 
-    def locate(self, choices: Choices) -> tuple[Array, Array]:
+    def locate(self, choices: Decisions) -> tuple[Array, Array]:
         """The reverse: the paths, and for each whether it is one that its stand may take."""
         paths, node = np.full(choices.option.shape, END, np.int32), self.root[choices.stand]
         found = np.ones(len(node), bool)

@@ -8,7 +8,7 @@ from forestpso.model import rules
 from forestpso.model.decisions import is_partial
 from forestpso.model.eligibility import REASONS, barred_choices
 from forestpso.model.forest import Array, Forest
-from forestpso.model.network import Network
+from forestpso.model.network import RotationNetwork
 from forestpso.model.schedules import schedules_of
 
 
@@ -61,7 +61,9 @@ def require_a_path_each(forest: Forest, config: Config, has_one: Array) -> None:
     _refuse(forest, config, ~has_one, why)
 
 
-def require_room_for_forced_clearcuts(forest: Forest, config: Config, network: Network) -> None:
+def require_room_for_forced_clearcuts(
+    forest: Forest, config: Config, network: RotationNetwork
+) -> None:
     stuck = network.uncuttable.copy()
     stuck[network.first_arcs(np.flatnonzero(stuck))[0]] = False
     _refuse(forest, config, stuck, f"that it is larger than {rules.MAXIMUM_OPENING}")

@@ -14,9 +14,9 @@ from forestpso.model.choice_list import (
     distinct_paths,
     joined_paths,
 )
-from forestpso.model.forest import Array, Choices
+from forestpso.model.forest import Array, Decisions
 from forestpso.model.memory import require_room
-from forestpso.model.network import Network, counted_outputs
+from forestpso.model.network import RotationNetwork, counted_outputs
 from forestpso.model.ragged import expand
 
 PATHS_PER_STAND, FEWEST_PATHS, MOST_PATHS = 200, 20_000, 2_000_000
@@ -26,8 +26,8 @@ MOST_STANDS_IN_SAMPLE = 5_000
 
 @dataclass(frozen=True, eq=False)
 class PathLists:
-    network: Network
-    audited: Callable[[Choices], tuple[Array, csr_array]] | None = None
+    network: RotationNetwork
+    audited: Callable[[Decisions], tuple[Array, csr_array]] | None = None
     """Gives values and outputs as the audit rounds them, for problems whose seeds are pinned."""
 
     @cached_property

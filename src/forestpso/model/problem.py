@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
-from forestpso.model.network import Network
+from forestpso.model.network import RotationNetwork
 from forestpso.model.path_lists import PathLists
 from forestpso.model.rows import Row, Rows
 from forestpso.model.rules import MAXIMUM_CHANGES
@@ -31,7 +31,7 @@ class Problem:
     """Those that some path follows past their last listed age."""
 
     @property
-    def network(self) -> Network:
+    def network(self) -> RotationNetwork:
         return self.lists.network
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from forestpso.config.schema import Config
-from forestpso.model.forest import NO_ROTATION, Array, Choices, Forest, Growth, Prescriptions
+from forestpso.model.forest import NO_ROTATION, Array, Decisions, Forest, Growth, Prescriptions
 from forestpso.model.land import Trees, terminal_values
 from forestpso.model.ragged import expand
 from forestpso.model.rotations import RotationFlows, Rotations, net_value, regrowth_terms
@@ -21,13 +21,13 @@ class Events(NamedTuple):
     period: Array
 
 
-class Schedules(ABC):
+class HarvestSchedules(ABC):
     """Matrices have a row for each choice and a column for each period, for the whole stand."""
 
     clearcuts: Events
     thinnings: Events
 
-    def __init__(self, forest: Forest, config: Config, choices: Choices, share: Array) -> None:
+    def __init__(self, forest: Forest, config: Config, choices: Decisions, share: Array) -> None:
         self.forest, self.config, self.choices = forest, config, choices
         self.count = len(choices.stand)
         self.periods = config.horizon.periods
@@ -71,11 +71,11 @@ class Schedules(ABC):
         return np.bincount(choices, minlength=self.count) > 0
 
 
-class RegimeSchedules(Schedules):
+class RegimeSchedules(HarvestSchedules):
     """Paths of rotations, grown along yield curves."""
 
     def __init__(
-        self, forest: Forest, growth: Growth, config: Config, choices: Choices, share: Array
+        self, forest: Forest, growth: Growth, config: Config, choices: Decisions, share: Array
     ) -> None:
         super().__init__(forest, config, choices, share)
         self.growth, self.yields = growth, growth.yields
@@ -127,11 +127,11 @@ class RegimeSchedules(Schedules):
         return self.flows.ending_inventory
 
 
-class PrescriptionSchedules(Schedules):
+class PrescriptionSchedules(HarvestSchedules):
     """Schedules that a simulator has already worked out."""
 
     def __init__(
-        self, forest: Forest, table: Prescriptions, config: Config, choices: Choices, share: Array
+        self, forest: Forest, table: Prescriptions, config: Config, choices: Decisions, share: Array
     ) -> None:
         super().__init__(forest, config, choices, share)
         self.table, option = table, choices.option[:, 0]
@@ -183,8 +183,8 @@ class PrescriptionSchedules(Schedules):
 
 
 def schedules_of(
-    forest: Forest, config: Config, choices: Choices, share: Array | None = None
-) -> Schedules:
+    forest: Forest, config: Config, choices: Decisions, share: Array | None = None
+) -> HarvestSchedules:
     """`share` is how much of its stand each choice has, in a plan that splits stands."""
     share = np.ones(len(choices.stand)) if share is None else share
     if isinstance(forest.management, Growth):

@@ -7,7 +7,7 @@ from forestpso.config.schema import Config
 from forestpso.model.choice_list import END
 from forestpso.model.forest import Array, Forest
 from forestpso.model.groups import connected_groups, group_areas, neighbour_sets
-from forestpso.model.network import Network
+from forestpso.model.network import RotationNetwork
 from forestpso.model.rules import TOLERANCE
 
 MOST_GROUPS_TRIED = 2_000
@@ -25,7 +25,7 @@ def stands_past_the_opening(forest: Forest, config: Config) -> Array:
     return forest.area > _largest_opening(config)
 
 
-def clearcut_periods(network: Network) -> Array:
+def clearcut_periods(network: RotationNetwork) -> Array:
     """[period, stand]: whether any of the stand's paths clearcuts it then."""
     arcs, nodes = network.arcs, len(network.first_arc)
     ahead = np.zeros((nodes, network.accounts.periods), bool)
@@ -60,7 +60,7 @@ def _fits_a_block(
     return bool(pending)
 
 
-def stands_in_no_block(network: Network, forest: Forest, config: Config) -> Array:
+def stands_in_no_block(network: RotationNetwork, forest: Forest, config: Config) -> Array:
     """Of the stands that could otherwise be clearcut, and need not be."""
     constraints, stands = config.constraints, network.stands
     if constraints.minimum_block is None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from forestpso.model.schedules import Schedules, schedules_of
+from forestpso.model.schedules import HarvestSchedules, schedules_of
 from forestpso.planning.case import Case
 from forestpso.planning.columns import Columns, decision_columns, period_columns, rounded
 from forestpso.planning.result import RESULT_FORMAT, data_frame
@@ -29,7 +29,7 @@ class Bound:
     relaxed: Relaxation = field(repr=False)
 
     @property
-    def split_plan(self) -> Schedules | None:
+    def split_plan(self) -> HarvestSchedules | None:
         if (split := self.relaxed.split) is None or self.relaxation is None:
             return None
         return schedules_of(self.case.forest, self.case.config, split.choices, split.share)
@@ -58,7 +58,7 @@ class Bound:
         }
 
 
-def share_columns(plan: Schedules) -> Columns:
+def share_columns(plan: HarvestSchedules) -> Columns:
     decisions = decision_columns(plan.forest, plan.config, plan.choices)
     return decisions | {"share": plan.share.round(12).tolist(), "area": rounded(plan.area)}
 

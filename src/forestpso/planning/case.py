@@ -10,7 +10,7 @@ from forestpso.base.files import file_hash
 from forestpso.config.loading import ConfigFile, Overrides
 from forestpso.config.schema import Config
 from forestpso.model.building import build_problem
-from forestpso.model.forest import Choices, Forest, Growth
+from forestpso.model.forest import Decisions, Forest, Growth
 from forestpso.model.problem import Problem
 from forestpso.model.rotations import harvest_ages
 from forestpso.model.rules import (
@@ -47,7 +47,7 @@ class Case:
             return replace(self, config=config, overrides=overrides)
         return open_case(self.file, overrides)
 
-    def starting_from(self, plan: Choices) -> "Case":
+    def starting_from(self, plan: Decisions) -> "Case":
         """For a starting plan that is in no file."""
         if self.config.constraints.maximum_changes is None:
             return self

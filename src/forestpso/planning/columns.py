@@ -10,9 +10,9 @@ import numpy as np
 from forestpso.config.schema import Config
 from forestpso.model.audit import Audit, has_values
 from forestpso.model.bands import band_of
-from forestpso.model.forest import NO_HARVEST, NO_ROTATION, Array, Choices, Forest, Growth
+from forestpso.model.forest import NO_HARVEST, NO_ROTATION, Array, Decisions, Forest, Growth
 from forestpso.model.rules import STANDING_VOLUME, VOLUME, Output, period_rules
-from forestpso.model.schedules import Events, RegimeSchedules, Schedules
+from forestpso.model.schedules import Events, HarvestSchedules, RegimeSchedules
 
 Columns = dict[str, list[Any]]
 DECIMALS = 6
@@ -34,7 +34,7 @@ def _named(names: list[str], numbers: Array) -> list[str]:
     return ["" if number == NO_ROTATION else names[number] for number in numbers.tolist()]
 
 
-def _regrows_as_usual(growth: Growth, plan: Choices) -> bool:
+def _regrows_as_usual(growth: Growth, plan: Decisions) -> bool:
     """Without options, each clearcut's regrowth goes without saying, unless it breaks a rule."""
     if plan.option.shape[1] == 1:
         return True
@@ -44,7 +44,7 @@ def _regrows_as_usual(growth: Growth, plan: Choices) -> bool:
     return bool(is_usual[plan.option[:, 1] != NO_ROTATION].all())
 
 
-def decision_columns(forest: Forest, config: Config, plan: Choices) -> Columns:
+def decision_columns(forest: Forest, config: Config, plan: Decisions) -> Columns:
     columns: Columns = {"stand": forest.names(plan.stand)}
     if not isinstance(growth := forest.management, Growth):
         return columns | {"prescription": _named(forest.option_names, plan.option[:, 0])}
@@ -108,7 +108,7 @@ def first_years(config: Config, periods: Array) -> Columns:
     return {"year": (horizon.start_year + (periods - 1) * horizon.period_length).tolist()}
 
 
-def period_columns(schedules: Schedules) -> Columns:
+def period_columns(schedules: HarvestSchedules) -> Columns:
     def total(output: Output) -> Array:
         return schedules.by_period(output).sum(axis=0)
 

@@ -10,7 +10,7 @@ from forestpso.model.bands import band_of, zone_areas
 from forestpso.model.forest import Array
 from forestpso.model.groups import connected_groups, group_areas, group_members
 from forestpso.model.rules import VOLUME, Output, period_rules
-from forestpso.model.schedules import RegimeSchedules, Schedules
+from forestpso.model.schedules import HarvestSchedules, RegimeSchedules
 from forestpso.planning.columns import Columns, first_years, product_columns, rounded
 
 _OWN_COLUMNS = ("stand", "kind", "age", "area", "rotation", "yield_class", "regime")
@@ -50,7 +50,7 @@ def _regime_cuts(schedules: RegimeSchedules) -> dict[str, Array]:
     }
 
 
-def _prescribed_cuts(schedules: Schedules, stand: Array, period: Array) -> dict[str, Array]:
+def _prescribed_cuts(schedules: HarvestSchedules, stand: Array, period: Array) -> dict[str, Array]:
     """A prescription gives only a cut's period, so each is dated as a clearcut would be."""
     horizon, cuts = schedules.config.horizon, {"age": np.full(len(stand), np.nan)}
     if schedules.forest.age is not None:
@@ -69,7 +69,7 @@ def _prescribed_cuts(schedules: Schedules, stand: Array, period: Array) -> dict[
     return cuts
 
 
-def harvest_columns(schedules: Schedules) -> Columns:
+def harvest_columns(schedules: HarvestSchedules) -> Columns:
     stand, period = map(np.append, schedules.clearcuts, schedules.thinnings)
     is_clearcut = np.arange(len(stand)) < len(schedules.clearcuts.choice)
     if isinstance(schedules, RegimeSchedules):
@@ -93,7 +93,7 @@ def _name_list(names: list[str]) -> str:
     return text.getvalue()
 
 
-def block_columns(schedules: Schedules) -> tuple[Columns, list[int | None]]:
+def block_columns(schedules: HarvestSchedules) -> tuple[Columns, list[int | None]]:
     """And the block of each stand's first clearcut."""
     forest, is_cut = schedules.forest, clearcut_stands(schedules)
     blocks = connected_groups(forest.pairs, is_cut)
@@ -117,7 +117,7 @@ def block_columns(schedules: Schedules) -> tuple[Columns, list[int | None]]:
     return columns | first_years(schedules.config, periods), [n or None for n in first.tolist()]
 
 
-def limit_columns(schedules: Schedules) -> Columns:
+def limit_columns(schedules: HarvestSchedules) -> Columns:
     """Each zone and period of the limits that have `by`, with the tightest band of each."""
     bands: dict[str, list[Array]] = {}
     columns: Columns = {

@@ -12,7 +12,7 @@ from forestpso.config.registry import require_method
 from forestpso.config.schema import Config
 from forestpso.model.audit import Audit, audit
 from forestpso.model.choice_list import ChoiceList, joined_paths
-from forestpso.model.forest import Array, Choices
+from forestpso.model.forest import Array, Decisions
 from forestpso.planning.case import Case
 from forestpso.planning.diagnosis.conflict import diagnose
 from forestpso.planning.result import Result, Status
@@ -54,7 +54,7 @@ def idle_key_warnings(keys: Iterable[str], methods: Collection[str]) -> list[str
     ]
 
 
-def read_start(case: Case) -> tuple[Choices | None, list[str]]:
+def read_start(case: Case) -> tuple[Decisions | None, list[str]]:
     """And any warnings."""
     if case.config.start is None or case.forest.start is not None:
         return case.forest.start, []
@@ -65,7 +65,7 @@ def _audit(case: Case, plan: ChoiceList) -> Audit:
     return audit(case.forest, case.config, case.problem.network.decisions(plan.stand, plan.paths))
 
 
-def _located_start(case: Case, start: Choices | None, warnings: list[str]) -> ChoiceList | None:
+def _located_start(case: Case, start: Decisions | None, warnings: list[str]) -> ChoiceList | None:
     if start is None:
         return None
     if violations := audit(case.forest, case.config, start).violations:
@@ -143,7 +143,7 @@ def solve_case(
     case: Case,
     stop: Stop | None = None,
     report: Callable[[Progress], None] = lambda progress: None,
-    start: Choices | None = None,
+    start: Decisions | None = None,
     relaxation: Relaxation | None = None,
     explain: bool = True,
     prices: Array | None = None,

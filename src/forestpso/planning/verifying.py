@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from forestpso.model.audit import Audit, audit
-from forestpso.model.forest import Choices
+from forestpso.model.forest import Decisions
 from forestpso.planning.case import Case
 from forestpso.planning.result import Result
 from forestpso.solvers.search import Outcome
@@ -33,7 +33,7 @@ class Verified(Audit):
         )
 
 
-def verify_plan(case: Case, plan: Choices, warnings: list[str]) -> Verified:
+def verify_plan(case: Case, plan: Decisions, warnings: list[str]) -> Verified:
     case.require_start()
     clock = Stop()
     audited = audit(case.forest, case.config, plan)

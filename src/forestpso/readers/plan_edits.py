@@ -12,7 +12,7 @@ import numpy as np
 
 from forestpso.base.errors import Findings, listing
 from forestpso.config.schema import Config
-from forestpso.model.forest import Array, Choices, Forest, Growth
+from forestpso.model.forest import Array, Decisions, Forest, Growth
 from forestpso.model.schedules import schedules_of
 from forestpso.readers.cells import is_missing
 from forestpso.readers.numbers import any_number
@@ -30,7 +30,7 @@ from forestpso.readers.plan_figures import (
 )
 from forestpso.readers.table import Table
 
-ChoicesOf = Callable[[Table, Array], Choices]
+ChoicesOf = Callable[[Table, Array], Decisions]
 """From a table and the stand of each row."""
 
 
@@ -49,7 +49,7 @@ def _with_clearcuts(table: Table, clearcuts: list[Periods], findings: Findings) 
 class _Reading:
     """What some choices, one for each of some rows, would have been written as."""
 
-    def __init__(self, plan: "_EditedPlan", rows: list[int], choices: Choices) -> None:
+    def __init__(self, plan: "_EditedPlan", rows: list[int], choices: Decisions) -> None:
         schedules = schedules_of(plan.forest, plan.config, choices)
         self.clearcuts = periods_by_choice(schedules.clearcuts, len(rows))
         self.thinnings = periods_by_choice(schedules.thinnings, len(rows))
@@ -64,7 +64,7 @@ class _Reading:
 
 class _EditedPlan:
     def __init__(
-        self, table: Table, choices: Choices, forest: Forest, config: Config, read: ChoicesOf
+        self, table: Table, choices: Decisions, forest: Forest, config: Config, read: ChoicesOf
     ) -> None:
         self.table, self.choices, self.read = table, choices, read
         self.forest, self.config, self.written = forest, config, written_columns(table)
@@ -166,7 +166,7 @@ class _EditedPlan:
             f"another {decision}",
         )
 
-    def warn_of_thinnings(self, final: Choices) -> None:
+    def warn_of_thinnings(self, final: Decisions) -> None:
         now = self.stated.thinnings
         if final is not self.choices:
             cuts = schedules_of(self.forest, self.config, final).thinnings
@@ -213,8 +213,8 @@ class _EditedPlan:
 
 
 def with_edits(
-    table: Table, choices: Choices, forest: Forest, config: Config, read: ChoicesOf
-) -> tuple[Table, Choices]:
+    table: Table, choices: Decisions, forest: Forest, config: Config, read: ChoicesOf
+) -> tuple[Table, Decisions]:
     """The table and its choices, row by row, once each edit is followed or warned of."""
     if not len(table) or not written_columns(table):
         return table, choices

@@ -9,7 +9,7 @@ from forestpso.base.spelling import plain
 from forestpso.model.audit import has_values
 from forestpso.model.forest import Array
 from forestpso.model.rules import VOLUME
-from forestpso.model.schedules import Events, Schedules
+from forestpso.model.schedules import Events, HarvestSchedules
 from forestpso.readers.cells import is_missing
 from forestpso.readers.layout import SHAPEFILE_NAME_LENGTH
 from forestpso.readers.numbers import parse_number
@@ -62,7 +62,7 @@ def _shows(cell: str, value: float) -> bool:
     return False
 
 
-def _figure(name: str, schedules: Schedules) -> Array | None:
+def _figure(name: str, schedules: HarvestSchedules) -> Array | None:
     if name in ("age", "ending_age"):
         if schedules.forest.age is None:
             return None
@@ -73,7 +73,7 @@ def _figure(name: str, schedules: Schedules) -> Array | None:
 
 
 def agreeing_figures(
-    written: dict[str, list[str]], rows: list[int], schedules: Schedules
+    written: dict[str, list[str]], rows: list[int], schedules: HarvestSchedules
 ) -> dict[str, Array]:
     """By column: whether each of these rows shows what its schedule gives."""
     agreement = {}

@@ -8,7 +8,7 @@ import shapely
 from forestpso.base.errors import Findings, listing
 from forestpso.base.spelling import plain
 from forestpso.config.data import Source
-from forestpso.model.forest import Array, Choices, Forest
+from forestpso.model.forest import Array, Decisions, Forest
 from forestpso.readers.cells import is_missing
 from forestpso.readers.layer import read_layer
 from forestpso.readers.layer_files import is_layer
@@ -52,7 +52,7 @@ def read_plan_table(
     return read_table(source, layout, findings, needs_rows=False), None
 
 
-def whole_stands(table: Table, polygons: Array, choices: Choices, forest: Forest) -> Choices:
+def whole_stands(table: Table, polygons: Array, choices: Decisions, forest: Forest) -> Decisions:
     """A stand that was split in a GIS is still one, and takes one choice."""
     stands, first, part_of = np.unique(choices.stand, return_index=True, return_inverse=True)
     decisions, other = np.hstack(choices[1:]), first[part_of]

@@ -12,7 +12,7 @@ from forestpso.model.forest import (
     ANY,
     NO_HARVEST,
     Array,
-    Choices,
+    Decisions,
     Forest,
     Growth,
     Prescriptions,
@@ -38,7 +38,7 @@ def _prescriptions(table: Table, known: Prescriptions, stand: Array, stands: int
     return np.where(says_any(table, "prescription") & (option < 0), ANY, option)
 
 
-def _choices(forest: Forest, periods: int, table: Table, stand: Array) -> Choices:
+def _choices(forest: Forest, periods: int, table: Table, stand: Array) -> Decisions:
     """One for each row."""
     if isinstance(management := forest.management, Growth):
         kind, (option, period) = "regime", read_paths(table, management, stand, periods)
@@ -53,10 +53,10 @@ def _choices(forest: Forest, periods: int, table: Table, stand: Array) -> Choice
             f"'{forest.stands[stand[row]]}'"
         ),
     )
-    return Choices(stand, option, period)
+    return Decisions(stand, option, period)
 
 
-def _warn_of_unused_regrowth(table: Table, choices: Choices, forest: Forest) -> None:
+def _warn_of_unused_regrowth(table: Table, choices: Decisions, forest: Forest) -> None:
     """A class and regime may be left over from a harvest that the row shows to be deleted."""
     listed = listed_numbers(written_columns(table).get(CLEARCUTS, [""] * len(table)))
     cuts = np.maximum((choices.period > 0).sum(axis=1), [len(found or ()) for found in listed])
@@ -81,7 +81,7 @@ def _layout(source: Source, key: str, management: Growth | Prescriptions) -> Lay
     return Layout(key, required, optional + list(filter(None, map(later_name, source.columns))))
 
 
-def _as_edited(table: Table, choices: Choices, forest: Forest, config: Config) -> Choices:
+def _as_edited(table: Table, choices: Decisions, forest: Forest, config: Config) -> Decisions:
     """A row with `any` has no figures that an edit could be told by."""
     rows, read = (
         np.flatnonzero(~is_partial(choices)),
@@ -97,7 +97,7 @@ def _as_edited(table: Table, choices: Choices, forest: Forest, config: Config) -
 
 def read_decisions(
     source: Source, key: str, forest: Forest, config: Config, findings: Findings
-) -> Choices:
+) -> Decisions:
     table, polygons = read_plan_table(source, _layout(source, key, forest.management), findings)
     if not table.is_sound:
         findings.raise_errors()
@@ -125,7 +125,7 @@ def read_decisions(
 
 def read_plan(
     source: Source, key: str, forest: Forest, config: Config
-) -> tuple[Choices, list[str]]:
+) -> tuple[Decisions, list[str]]:
     """A choice for every stand, and any warnings."""
     findings = Findings()
     plan = read_decisions(source, key, forest, config, findings)

@@ -79,7 +79,7 @@ def recognise_earlier_files(store: Store, folder: OutputFolder) -> None:
 def write_experiment(record: Record, folder: OutputFolder) -> list[str]:
     """Returns a note on each file that was kept under another name."""
     try:
-        return folder.write_or_save_elsewhere(_texts(record))
+        return folder.write_with_fallback(_texts(record))
     except InputError as error:
         raise InputError(
             f"{error}. The finished runs are kept; once that is mended, the same command resumes"

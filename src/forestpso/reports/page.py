@@ -120,7 +120,7 @@ def _page_and_figures(folder: Path, content: Content) -> Files:
 
 
 def _write(folder: Path, files: Files, warnings: list[str]) -> Written:
-    notes = OutputFolder(folder, REPORT).write_or_save_elsewhere(files)
+    notes = OutputFolder(folder, REPORT).write_with_fallback(files)
     figures = [folder / name for name in files if name.startswith(FIGURES)]
     workbook = folder / WORKBOOK if WORKBOOK in files else None
     return Written(folder / PAGE, workbook, figures, warnings + notes)

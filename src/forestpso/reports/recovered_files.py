@@ -34,7 +34,7 @@ def _write_plan_and_config(stored: StoredRun, out: Path, force: bool) -> list[st
         return []
     # An earlier result's tables must not stay beside another plan.
     with claimed(out, SOLVE, [*Config.model_validate(stored.config).input_files().values()]) as to:
-        return to.write_or_save_elsewhere(texts)
+        return to.write_with_fallback(texts)
 
 
 def write_recovered(stored: StoredRun, out: Path, force: bool) -> tuple[bool, list[str]]:

@@ -14,7 +14,7 @@ import shapely
 from forestpso.base.errors import InputError
 from forestpso.base.files import csv_of_rows, csv_text, file_hash, refuse_to_overwrite
 from forestpso.base.output_folder import Files, OutputFolder
-from forestpso.base.staging import or_elsewhere
+from forestpso.base.staging import fallback_folder
 from forestpso.config.origin import ORIGIN, with_origin
 from forestpso.config.yaml_text import yaml_text
 from forestpso.model.forest import Geometry
@@ -137,7 +137,7 @@ def write_result(result: Result, folder: OutputFolder) -> list[str]:
     path = folder.path
     if not folder.is_listed:
         folder.recognised = untouched_plan(path)
-    with or_elsewhere(
+    with fallback_folder(
         path, lambda other: OutputFolder(other, SOLVE).write(result_files(result, other))
     ):
         if start := _start_among(path, result.case):

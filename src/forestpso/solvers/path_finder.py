@@ -5,13 +5,13 @@ import numpy as np
 from forestpso.base.limits import require_memory
 from forestpso.model.choice_list import END
 from forestpso.model.forest import Array
-from forestpso.model.network import SHARED, Network
+from forestpso.model.network import SHARED, RotationNetwork
 from forestpso.model.ragged import group_starts
 from forestpso.solvers.kernels.paths import NetworkTables, Prices, Scratch, trace_paths
 from forestpso.solvers.kernels.rng import new_rng
 
 
-def _tables(network: Network, largest: Array) -> NetworkTables:
+def _tables(network: RotationNetwork, largest: Array) -> NetworkTables:
     arcs, accounts, component = network.arcs, network.accounts, network.component
     owner = network.owner[: network.first_of_level[-2]]
     shared, owned = np.flatnonzero(owner == SHARED), np.flatnonzero(owner != SHARED)
@@ -58,7 +58,9 @@ def _tables(network: Network, largest: Array) -> NetworkTables:
 
 
 class PathFinder:
-    def __init__(self, network: Network, largest_scale: Array | None = None, seed: int = 0) -> None:
+    def __init__(
+        self, network: RotationNetwork, largest_scale: Array | None = None, seed: int = 0
+    ) -> None:
         """`largest_scale` is by arc: no larger stand may take it."""
         largest = np.full(len(network.tail), np.inf) if largest_scale is None else largest_scale
         self.network, self.tables = network, _tables(network, largest)

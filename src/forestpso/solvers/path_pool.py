@@ -4,7 +4,7 @@ import numpy as np
 
 from forestpso.model.choice_list import END, ChoiceList, joined_paths
 from forestpso.model.forest import Array
-from forestpso.model.network import Network
+from forestpso.model.network import RotationNetwork
 from forestpso.model.problem import Problem
 from forestpso.solvers.openings import CLOSED_PRICE, closed_places
 from forestpso.solvers.path_finder import PathFinder
@@ -14,7 +14,7 @@ TIE = 2e-5
 """In typical stands' values."""
 
 
-def _signatures(network: Network, paths: Array) -> Array:
+def _signatures(network: RotationNetwork, paths: Array) -> Array:
     """Alike for paths that give the same, such as regimes that differ only after the horizon."""
     arcs, rng = network.arcs, np.random.default_rng(0)
     mixed = arcs.npv + (arcs.ending if len(network.terminal) else 0)

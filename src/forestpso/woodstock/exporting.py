@@ -10,7 +10,7 @@ from forestpso.base.errors import Findings, InputError
 from forestpso.base.files import unescape_formula
 from forestpso.config.data import Source
 from forestpso.config.schema import Config
-from forestpso.model.forest import NO_HARVEST, Choices, Forest, Growth
+from forestpso.model.forest import NO_HARVEST, Decisions, Forest, Growth
 from forestpso.readers.table import Layout, read_table
 from forestpso.woodstock.tables import ACTION_COLUMNS, ACTIONS_FILE
 
@@ -69,7 +69,7 @@ def _read_actions(path: Path) -> dict[tuple[str, ...], list[_Action]]:
     return actions
 
 
-def _cuts(config: Config, forest: Forest, plan: Choices) -> Iterator[_Cut]:
+def _cuts(config: Config, forest: Forest, plan: Decisions) -> Iterator[_Cut]:
     assert isinstance(forest.management, Growth) and forest.age is not None
     yields, length = forest.management.yields, config.horizon.period_length
     classes = [unescape_formula(yields.classes[at]) for at in yields.curve_class]
@@ -91,7 +91,7 @@ def _cuts(config: Config, forest: Forest, plan: Choices) -> Iterator[_Cut]:
 
 
 def schedule_text(
-    config: Config, forest: Forest, plan: Choices, plan_file: Path
+    config: Config, forest: Forest, plan: Decisions, plan_file: Path
 ) -> tuple[str, int]:
     """The section, and its number of lines. Each line's comment lets an import find its stand."""
     if config.horizon.harvest_timing != "start" or config.economics.regeneration.delay:

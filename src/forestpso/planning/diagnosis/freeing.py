@@ -6,14 +6,16 @@ from forestpso.model import rules
 from forestpso.model.choice_list import END, ChoiceList
 from forestpso.model.decisions import follows, is_partial, outside_window
 from forestpso.model.eligibility import barred_choices
-from forestpso.model.forest import Array, Choices, Forest
-from forestpso.model.network import Network
+from forestpso.model.forest import Array, Decisions, Forest
+from forestpso.model.network import RotationNetwork
 from forestpso.model.schedules import schedules_of
 from forestpso.planning.diagnosis.oracle import Demand, Oracle
 from forestpso.solvers.ip.formulation import Formulation
 
 
-def _follows_whole_decisions(network: Network, fixed: Choices, choices: ChoiceList) -> Array:
+def _follows_whole_decisions(
+    network: RotationNetwork, fixed: Decisions, choices: ChoiceList
+) -> Array:
     """The share of its stand's decided rotations that a choice holds, if it has no other."""
     paths, _ = network.locate(fixed)
     decided = np.full((network.stands, paths.shape[1]), END)
@@ -23,7 +25,7 @@ def _follows_whole_decisions(network: Network, fixed: Choices, choices: ChoiceLi
     return kept * (own != END).sum(axis=1) / np.maximum((wanted != END).sum(axis=1), 1)
 
 
-def _obedience(forest: Forest, network: Network, rule: str, choices: ChoiceList) -> Array:
+def _obedience(forest: Forest, network: RotationNetwork, rule: str, choices: ChoiceList) -> Array:
     """Along a path that keeps the rule it sums to 1. A choice may be only a stretch of a path."""
     arc = choices.paths[:, 0]
     is_first = network.tail[arc] == network.root[choices.stand]

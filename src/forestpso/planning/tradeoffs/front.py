@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from forestpso.model.forest import Array, Choices
+from forestpso.model.forest import Array, Decisions
 from forestpso.planning.result import Result
 
 SAME_AMOUNT, SAME_SCORE = 4e-6, 1e-9
@@ -20,7 +20,7 @@ class Point:
     """What one more unit of the amount takes from the relaxation."""
     level: float
     """The least amount that was asked for, and led to no better plan than this one."""
-    plan: Choices = field(repr=False)
+    plan: Decisions = field(repr=False)
     was_met_again: bool = False
     warnings: Sequence[str] = ()
     result: Result | None = field(default=None, repr=False)

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from forestpso.model.audit import audit
-from forestpso.model.forest import Array, Choices
+from forestpso.model.forest import Array, Decisions
 from forestpso.planning.case import Case
 from forestpso.planning.result import Result
 from forestpso.planning.solving import available_cores, read_start, solve_case
@@ -54,7 +54,7 @@ class Tracer:
         self,
         case: Case,
         stop: Stop,
-        start: Choices | None,
+        start: Decisions | None,
         prices: Array | None = None,
         explain: bool = False,
     ) -> Result:
@@ -85,7 +85,7 @@ class Tracer:
             duals=result.duals,
         )
 
-    def _at_level(self, level: float, near: Point | Choices, stop: Stop) -> Point | None:
+    def _at_level(self, level: float, near: Point | Decisions, stop: Stop) -> Point | None:
         start, prices = (near.plan, near.duals) if isinstance(near, Point) else (near, None)
         result = self._solve(self.axes.at_level(level), stop, start, prices)
         return self._point(result, level) if result.audit else None
@@ -110,7 +110,7 @@ class Tracer:
         found = self._at_level(level, near, stop)
         return self._break_ties(found, stop) if found else replace(near, level=level)
 
-    def _best_score(self, start: Choices | None, stop: Stop) -> Point | None:
+    def _best_score(self, start: Decisions | None, stop: Stop) -> Point | None:
         axes, case = self.axes, self.axes.for_the_best_score
         result = self._solve(case, stop, start, explain=True)
         if not result.audit:
@@ -125,7 +125,7 @@ class Tracer:
         result = replace(result, case=replace(case, config=config), audit=audited, duals=duals)
         return self._point(result, amount)
 
-    def _most_amount(self, start: Choices | None, stop: Stop) -> Point | None:
+    def _most_amount(self, start: Decisions | None, stop: Stop) -> Point | None:
         first_half = stop.within(stop.remaining / 2)
         if (most := self._solve(self.axes.for_the_most_amount, first_half, start).audit) is None:
             return None

@@ -38,7 +38,7 @@ def write_comparison(comparison: Comparison, folder: Path) -> list[str]:
     """Returns a note on each file that was kept under another name."""
     with claimed(folder, COMPARISON, []) as output, house_style():
         charts = comparison_charts(comparison)
-        return output.write_or_save_elsewhere(
+        return output.write_with_fallback(
             {
                 **figure_files(charts),
                 PAGE: page_text("compare.html", _facts(comparison), charts, folder.resolve().name),

@@ -32,7 +32,7 @@ def note_best_by_period(
         return
     best, never = state.by_period[stand], state.by_period.shape[1] - 1
     for period in range(len(best)):
-        best[period] = tables.lifted
+        best[period] = tables.unassigned
     for choice in range(tables.first_choice[stand], tables.first_choice[stand + 1]):
         state.worth[choice], cuts = priced_value(tables, guide, state, as_index(choice)), False
         for period in range(never + 1):
@@ -66,7 +66,7 @@ def some_neighbour(tables: Tables, rng: Array, stand: int) -> int:
 @inlined
 def enlist(tables: Tables, state: RunState, links: int, stand: int, choice: int) -> int:
     """Add a change to the move, unless it is none, or the stand is in it; returns its length."""
-    if choice == tables.lifted or choice == state.plan[stand] or links == MOST_LINKS:
+    if choice == tables.unassigned or choice == state.plan[stand] or links == MOST_LINKS:
         return links
     for old in state.left[:links]:
         if tables.stand[old] == stand:
@@ -78,7 +78,7 @@ def enlist(tables: Tables, state: RunState, links: int, stand: int, choice: int)
 @inlined
 def best_block_to_join(tables: Tables, blocks: BlockRule, state: RunState, stand: int) -> int:
     """Of a few neighbours' periods, the stand's choice for the one that suits it best."""
-    best = as_index(tables.lifted)
+    best = as_index(tables.unassigned)
     for _ in range(NEIGHBOURS_ASKED):
         theirs = state.plan[some_neighbour(tables, state.rng, stand)]
         choice = state.by_period[stand, some_period(blocks, state, theirs, state.plan[stand])]

@@ -63,7 +63,7 @@ def commit(tables: Tables, state: RunState, links: int) -> bool:
     """Make the changes in `left` and `entered`, unless the map forbids them."""
     plan, placed = state.plan, 0
     for old in state.left[:links]:
-        plan[tables.stand[old]] = tables.lifted
+        plan[tables.stand[old]] = tables.unassigned
     for new in state.entered[:links]:
         if not fits(tables, plan, state.walk, tables.stand[new], new):
             break
@@ -125,7 +125,7 @@ def push(
         return False
 
     for old in state.left[:links]:
-        plan[tables.stand[old]] = tables.lifted
+        plan[tables.stand[old]] = tables.unassigned
     worth, placed = 0.0, 0
     for old in state.left[:links]:
         stand, cost, best_gain, best = (

@@ -75,9 +75,9 @@ def _new_state(priced: PricedProblem, seeds: tuple[int, ...]) -> RunState:
             *(np.zeros(size, np.uint32) for size in (room, priced.guide.slots**2 + 1, room, room))
         ),
         by_period=np.full(
-            (stands * bool(tables.blocks), priced.problem.periods + 1), tables.lifted, np.uint32
+            (stands * bool(tables.blocks), priced.problem.periods + 1), tables.unassigned, np.uint32
         ),
-        worth=np.full((tables.lifted + 1) * bool(tables.blocks), -np.inf),
+        worth=np.full((tables.unassigned + 1) * bool(tables.blocks), -np.inf),
         best=np.zeros(stands, np.uint32),
         best_standing=np.zeros(8, STANDING),  # whole cache lines, so that threads do not share one
         progress=np.zeros(4, PROGRESS),

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from forestpso.model.choice_list import ChoiceList, joined_paths
-from forestpso.model.forest import Array, Choices
+from forestpso.model.forest import Array, Decisions
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import expand, group_starts
 from forestpso.solvers.bound.best_choices import BestChoices, FromList
@@ -32,7 +32,7 @@ NOISE = 1e-9
 class Split(NamedTuple):
     """A plan in which a stand may be shared between paths. Sorted by stand."""
 
-    choices: Choices
+    choices: Decisions
     paths: Array
     share: Array
 

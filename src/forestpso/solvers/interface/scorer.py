@@ -50,7 +50,7 @@ class Scorer:
     def no_plan(self) -> tuple[Array, Array]:
         """The picks and totals from which a plan is built, by changing every stand."""
         stands = len(self.first_of_stand)
-        return np.full(stands, self.tables.lifted, np.uint32), self._no_totals.copy()
+        return np.full(stands, self.tables.unassigned, np.uint32), self._no_totals.copy()
 
     def no_such(self, stand: int, choice: int = 0) -> IndexError:
         if not 0 <= stand < (stands := len(self.first_of_stand)):

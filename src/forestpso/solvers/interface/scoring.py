@@ -119,7 +119,7 @@ def settle_stand(tables: ScoringTables, picks: Array, totals: Array, stand: int,
 @inner
 def take(address: int, picks: Array, totals: Array, stand: int, new: int) -> None:
     tables = tables_at(address)
-    if picks[stand] != tables.lifted:
+    if picks[stand] != tables.unassigned:
         add_choice(tables, totals, stand, picks[stand], -1.0)
     add_choice(tables, totals, stand, new, 1.0)
     settle_stand(tables, picks, totals, stand, new)

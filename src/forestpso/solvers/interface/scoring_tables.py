@@ -42,7 +42,7 @@ class ScoringTables(NamedTuple):
     first_miss: int
     open_bits: Array
     initial_bits: Array
-    lifted: int
+    unassigned: int
     first_neighbour: Array
     neighbour: Array
     area: Array
@@ -76,7 +76,7 @@ TABLES_TYPE = types.NamedTuple(
         first_miss=_whole,
         open_bits=_bits,
         initial_bits=_bits,
-        lifted=_whole,
+        unassigned=_whole,
         first_neighbour=_indexes,
         neighbour=_indexes,
         area=array_type(float),
@@ -133,7 +133,7 @@ def scoring_tables(
         first_miss=first_row + len(limits),
         open_bits=tables.open_bits,
         initial_bits=tables.initial_bits,
-        lifted=tables.lifted,
+        unassigned=tables.unassigned,
         first_neighbour=tables.first_neighbour,
         neighbour=tables.neighbour,
         area=_on_grid(tables.area, _finest_steps(tables.area.sum() * problem.periods)),

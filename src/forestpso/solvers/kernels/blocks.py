@@ -95,9 +95,9 @@ def total_shortfall(tables: Tables, blocks: BlockRule | None, plan: Array, walk:
     shortfall = 0.0
     for stand in range(len(plan)):
         shortfall -= shortfall_change(
-            tables, blocks, plan, walk, as_index(stand), as_index(tables.lifted)
+            tables, blocks, plan, walk, as_index(stand), as_index(tables.unassigned)
         )
-        walk.held[stand], plan[stand] = plan[stand], tables.lifted
+        walk.held[stand], plan[stand] = plan[stand], tables.unassigned
     for stand in range(len(plan)):
         plan[stand] = walk.held[stand]
     return shortfall if shortfall > LEAST_SHORTFALL / 2 else 0.0

@@ -15,7 +15,7 @@ OTHER_REGIME_SHARE = 0.3
 
 
 class NetworkTables(NamedTuple):
-    """The arrays of a Network; `first_*` arrays give where each row of a sparse one starts."""
+    """The arrays of the network; `first_*` arrays give where each row of a sparse one starts."""
 
     first_arc: Array
     head: Array

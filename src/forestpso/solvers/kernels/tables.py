@@ -40,7 +40,7 @@ class Tables(NamedTuple):
     """A bit for each period in which a choice leaves its stand open."""
     initial_bits: Array
     """[stand, word]: the periods in which it is open from before the plan, then its neighbours'."""
-    lifted: int
+    unassigned: int
     """One choice past the last, with nothing open: it holds a stand's place during a move."""
     first_neighbour: Array
     neighbour: Array
@@ -104,7 +104,7 @@ def make_tables(problem: Problem, choices: ChoiceList, layout: RowLayout) -> Tab
         rule_width=layout.rule_width,
         open_bits=period_bits(choices.openings if problem.limits_openings else nothing),
         initial_bits=np.hstack([period_bits(initial), period_bits(problem.neighbours @ initial)]),
-        lifted=choices.size,
+        unassigned=choices.size,
         first_neighbour=problem.neighbours.indptr.astype(np.uint32),
         neighbour=problem.neighbours.indices.astype(np.uint32),
         area=problem.area.astype(float),

@@ -167,7 +167,7 @@ def update_position(
         ]
         moves = (wanted != here) | clashing
         scratch.left[moved], scratch.wanted[moved] = here, wanted
-        plan[stand] = tables.lifted if moves else here
+        plan[stand] = tables.unassigned if moves else here
         moved += moves
     return moved
 

@@ -5,8 +5,8 @@ import numpy as np
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
-from forestpso.solvers.kernels.elsewhere import compile_elsewhere
 from forestpso.solvers.kernels.rng import new_rng
+from forestpso.solvers.kernels.subprocess_compiling import compile_in_subprocess
 from forestpso.solvers.kernels.tables import Tables
 from forestpso.solvers.kernels.tally import STANDING
 from forestpso.solvers.random_plans.building import (
@@ -31,7 +31,7 @@ class RandomPlans:
         self.rng, self.defeats = new_rng(seed, 0), 0
         self.batch = max(STANDS_BETWEEN_CHECKS // len(tables.area), 1)
         nothing = np.zeros((0, len(tables.area)), np.uint32), np.zeros(0, STANDING)
-        self._await_kernel = compile_elsewhere(
+        self._await_kernel = compile_in_subprocess(
             draw_plans, tables, self.builder, *nothing, 0, 0, self.rng
         )
         """So load any other kernel between now and the first draw."""

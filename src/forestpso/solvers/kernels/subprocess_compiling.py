@@ -29,7 +29,7 @@ def compile_as_asked(request: bytes) -> None:
     getattr(import_module(module), name).variants(variant).compile(signature)
 
 
-def compile_elsewhere(kernel: Any, tables: tuple, *arguments: Any) -> Callable[[Stop], None]:
+def compile_in_subprocess(kernel: Any, tables: tuple, *arguments: Any) -> Callable[[Stop], None]:
     """Returns what waits for it. If the other process fails, the first call compiles as usual."""
     variant = variant_of(tables)
     if is_cached(kernel, variant) is not False:
