@@ -9,6 +9,7 @@ from scipy.sparse import coo_array, csr_array, hstack, vstack
 
 from forestpso.config.schema import Config
 from forestpso.model import rules
+from forestpso.model.cash import net_value
 from forestpso.model.changes import with_changes_counted
 from forestpso.model.choice_list import END
 from forestpso.model.eligibility import barred_choices
@@ -27,7 +28,7 @@ from forestpso.model.path_lists import PathLists
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import expand, group_starts
 from forestpso.model.rotation_graph import RotationGraph, rotation_graph
-from forestpso.model.rotations import RotationFlows, net_value
+from forestpso.model.rotations import RotationFlows
 from forestpso.model.rows import Accounts, build_rows
 from forestpso.model.rules import VOLUME, Output
 from forestpso.model.schedules import HarvestSchedules, schedules_of

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from forestpso.config.economics import LoggingCost
 from forestpso.config.schema import Config
+from forestpso.model.cash import net_value
 from forestpso.model.forest import NO_HARVEST, Array, Growth
 from forestpso.model.ragged import expand
 from forestpso.model.rules import Output
@@ -216,10 +217,3 @@ class RotationFlows:
         flows = {name: amounts.sum(axis=0) * self.discounts for name, amounts in self.cash.items()}
         planted = np.bincount(self.rotations.after, self.present_planting_cost, self.shape[1] + 1)
         return net_value(flows | {"regeneration_cost": planted[1:]})
-
-
-def net_value(parts: dict[str, Array]) -> Array:  # equation 7
-    net = np.zeros(1)
-    for name, values in parts.items():
-        net = net - values if name.endswith("cost") else net + values
-    return net

@@ -8,10 +8,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from forestpso.config.schema import Config
+from forestpso.model.cash import net_value
 from forestpso.model.forest import NO_ROTATION, Array, Decisions, Forest, Growth, Prescriptions
 from forestpso.model.land import Trees, terminal_values
 from forestpso.model.ragged import expand
-from forestpso.model.rotations import RotationFlows, Rotations, net_value, regrowth_terms
+from forestpso.model.rotations import RotationFlows, Rotations, regrowth_terms
 from forestpso.model.rules import Output
 from forestpso.model.yields import AGE_NOISE
 

@@ -10,6 +10,7 @@ import numpy as np
 from forestpso.config.schema import Config
 from forestpso.model.audit import Audit, has_values
 from forestpso.model.bands import band_of
+from forestpso.model.cash import COST, INCOME, SIGNS
 from forestpso.model.forest import NO_HARVEST, NO_ROTATION, Array, Decisions, Forest, Growth
 from forestpso.model.rules import STANDING_VOLUME, VOLUME, Output, period_rules
 from forestpso.model.schedules import Events, HarvestSchedules, RegimeSchedules
@@ -117,8 +118,8 @@ def period_columns(schedules: HarvestSchedules) -> Columns:
     amounts |= {column: total(Output(name)) for name, column in product_columns(forest).items()}
     amounts |= {name: total(Output(name)) for name in ("harvested_area", "thinned_area")}
     if has_values(forest, config) and isinstance(schedules, RegimeSchedules):
-        for side in ("revenue", "cost"):
-            parts = (cash for name, cash in schedules.flows.cash.items() if name.endswith(side))
+        for side, sign in (("revenue", INCOME), ("cost", COST)):
+            parts = (cash for name, cash in schedules.flows.cash.items() if SIGNS[name] == sign)
             amounts[side] = np.sum([cash.sum(axis=0) for cash in parts], axis=0)
         amounts["npv"] = schedules.flows.npv_by_period
     elif has_values(forest, config):
