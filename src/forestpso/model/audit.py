@@ -17,6 +17,9 @@ from forestpso.model.rules import TOLERANCE, VOLUME, PeriodRule, Quantity, perio
 from forestpso.model.schedules import HarvestSchedules, RegimeSchedules, schedules_of
 from forestpso.model.yields import AGE_NOISE
 
+ONLY_CLASS_AGES = "it applies to no clearcut: each is of a class with a minimum age of its own"
+BESIDE_CLASS_AGES = ", not counting the classes with a minimum age of their own"
+
 
 @dataclass(frozen=True)
 class Violation:
@@ -207,10 +210,11 @@ class _Auditor:
         if (usual := self.config.constraints.minimum_harvest_age) is None:
             return
         if by_class.all():
-            self._note(rules.MINIMUM_AGE, f"nothing is clearcut{' under it' * bool(len(ages))}")
+            self._note(rules.MINIMUM_AGE, ONLY_CLASS_AGES if len(ages) else "nothing is clearcut")
         else:
             youngest = float(ages[~by_class].min())
             message = f"the youngest clearcut is at age {youngest:g}, against {usual:g}"
+            message += BESIDE_CLASS_AGES * bool(by_class.any())
             self._note(rules.MINIMUM_AGE, message, youngest - usual)
 
     def _open_stands(self) -> tuple[Array, Array]:
