@@ -8,7 +8,13 @@ from forestpso.config.schema import Config
 from forestpso.model.audit import Audit, Violation
 from forestpso.planning.bounding import Bound
 from forestpso.planning.result import Result
-from forestpso.reports.wording import STATUS_MEANINGS, cost_text, objective_unit, signed_parts
+from forestpso.reports.wording import (
+    cost_text,
+    gain_text,
+    objective_unit,
+    signed_parts,
+    status_meaning,
+)
 
 _RELAXED = "with stands split and no rule on neighbours"
 LARGE_GAP = 0.02
@@ -75,8 +81,13 @@ def _violations(heading: str, violations: list[Violation], most: int = 50) -> st
     return "\n".join([heading, *lines]) if lines else ""
 
 
+def _missed_goals(audit: Audit | None) -> list[str]:
+    return [miss.rule for miss in audit.misses] if audit else []
+
+
 def audit_text(audit: Audit, config: Config) -> str:
-    verdict = "keeps every rule" if audit.feasible else "breaks the rules below"
+    kept = status_meaning("feasible", _missed_goals(audit))
+    verdict = kept if audit.feasible else "breaks the rules below"
     head = labelled([("Plan", verdict), *_values(audit, config)])
     return "\n\n".join(
         filter(None, [head, _rules(audit, [], config), _violations("Broken", audit.violations)])
@@ -97,15 +108,18 @@ def result_text(result: Result) -> str:
     if "warm_start" in outcome.details:
         method += f" ({config.ip.solver}, warm start: {outcome.details['warm_start']})"
     work = f", {outcome.evaluations:,} evaluations" if outcome.evaluations else ""
+    meaning = status_meaning(result.status, _missed_goals(result.audit))
     cut_short = "; interrupted" if result.interrupted else ""
     lines = [
-        ("Status", f"{result.status}: {STATUS_MEANINGS[result.status]}{cut_short}"),
+        ("Status", f"{result.status}: {meaning}{cut_short}"),
         ("Method", f"{method}, seed {config.seed}, {result.seconds:.1f} s{work}"),
         *(_values(result.audit, config) if result.audit else []),
     ]
-    if result.bound is not None and result.gap is not None:
+    if result.bound is not None and result.objective is not None:
         bound = _objective(result.bound, config)
         lines.append(("Proven bound", f"{bound}, a gap of {result.gap:z.3%}"))
+        if result.status != "optimal":
+            lines.append(("", gain_text(result.objective, result.bound, config)))
     if result.relaxation is not None and result.gap_to_relaxation is not None:
         relaxed = f"{_objective(result.relaxation, config)}, {_RELAXED}"
         below = f"the plan is {result.gap_to_relaxation:z.3%} below"

@@ -52,7 +52,7 @@ class Bound:
             "relaxation": self.relaxation,
             "bound": self.bound,
             "seconds": self.seconds,
-            "rule_costs": rule_costs(self.case.problem, self.relaxed),
+            "rule_costs": rule_costs(self.case, self.relaxed),
             "input_hashes": self.case.input_hashes,
             "warnings": self.warnings,
         }

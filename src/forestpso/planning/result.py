@@ -17,6 +17,7 @@ from forestpso.planning.columns import (
 )
 from forestpso.planning.cut_tables import harvest_columns
 from forestpso.planning.diagnosis.conflict import Conflict
+from forestpso.planning.input_facts import input_facts
 from forestpso.solvers.search import Outcome, relative_gap
 from forestpso.version import __version__
 
@@ -131,6 +132,7 @@ class Result:
             "conflict": asdict(self.conflict) if self.conflict else None,
             "products": list(product_columns(self.case.forest).values()),
             "initial_inventory": None if inventory is None else float(inventory.sum()),
+            "input_facts": input_facts(self.case),
             "input_hashes": self.case.input_hashes,
             "plan_hash": self.audit
             and decisions_hash(

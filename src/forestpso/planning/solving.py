@@ -196,7 +196,7 @@ def solve_case(
         search_seconds=search_seconds,
         warnings=warnings + outcome.warnings,
         outcome=outcome,
-        rule_costs=rule_costs(case.problem, relaxation),
+        rule_costs=rule_costs(case, relaxation),
         interrupted=stop.root.interrupted,
         relaxation=relaxation.optimum,
         duals=None if relaxation.bound is None else relaxation.duals,

@@ -15,11 +15,11 @@ from forestpso.reports.faults import faults_of
 from forestpso.reports.plan_tables import period_table, plan_totals, stored_schedule
 from forestpso.reports.solve_view import SolveView
 from forestpso.reports.wording import (
-    STATUS_MEANINGS,
     full_objective_unit,
     objective_name,
     signed_parts,
     signed_penalty,
+    summary_meaning,
     zone_name,
 )
 from forestpso.reports.xlsx import workbook_bytes
@@ -51,6 +51,7 @@ def _summary(view: SolveView) -> DataTable:
     unit, money = full_objective_unit(config), config.units.currency
     parts = signed_parts(summary["npv_parts"])
     gap = None if summary["gap"] is None else summary["gap"] * 100
+    gain = None if gap is None else abs(summary["bound"] - summary["objective"])
     amounts = [
         ("Objective", summary["objective"], unit, objective_name(config)),
         ("NPV", summary["npv"], money, "net present value"),
@@ -62,10 +63,11 @@ def _summary(view: SolveView) -> DataTable:
             "for the goals that are missed",
         ),
         ("Bound", summary["bound"], unit, "no plan that keeps the rules is better"),
-        ("Gap", gap, "%", "between the plan and the bound"),
+        ("Gap", gap, "%", "from the plan to the bound, as a share of the larger of the two"),
+        ("Possible gain", gain, unit, "the most by which another plan could be better"),
         *((name, value, unit, "") for name, unit, value in plan_totals(view)),
     ]
-    meaning = STATUS_MEANINGS[summary["status"]] + "; interrupted" * summary["interrupted"]
+    meaning = summary_meaning(summary)
     if violations := len(summary["violations"]):
         meaning += f"; the sheet of rules lists {counted(violations, 'violation')}"
     rows = [

@@ -17,11 +17,12 @@ from forestpso.reports.rule_findings import Finding
 from forestpso.reports.solve_view import SolveView
 from forestpso.reports.text_tables import TextTable, number
 from forestpso.reports.wording import (
-    STATUS_MEANINGS,
     cost_text,
+    gain_text,
     objective_name,
     objective_unit,
     signed_parts,
+    summary_meaning,
     with_unit,
     zone_name,
 )
@@ -145,7 +146,8 @@ def solve_facts(view: SolveView, limits: list[LimitData]) -> dict[str, Any]:
     return {
         "summary": summary,
         "config": config,
-        "meaning": STATUS_MEANINGS[summary["status"]],
+        "meaning": summary_meaning(summary),
+        "gain_text": gain_text,
         "objective_name": objective_name(config),
         "objective_unit": unit,
         "npv_parts": signed_parts(summary["npv_parts"]),

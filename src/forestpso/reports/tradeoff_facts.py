@@ -14,9 +14,10 @@ from forestpso.reports.data_table import Column, DataTable, fitting_decimals
 from forestpso.reports.faults import faults_of
 from forestpso.reports.plan_tables import period_table
 from forestpso.reports.tradeoff_view import TradeoffView
-from forestpso.reports.wording import STATUS_MEANINGS, method_name
+from forestpso.reports.wording import method_name, status_meaning
 
 MOST_DECIMALS = 12
+NO_PLAN = ("infeasible", "no_plan_found")
 
 
 def _decimals_to_show(values: Iterable[float | None], digits: int) -> int:
@@ -114,7 +115,7 @@ def tradeoff_facts(view: TradeoffView) -> dict[str, Any]:
         "view": view,
         "summary": summary,
         "warnings": report_warnings(view) + summary["warnings"],
-        "meaning": STATUS_MEANINGS.get(summary["status"]),
+        "meaning": status_meaning(summary["status"]) if summary["status"] in NO_PLAN else None,
         "found": f"{counted(view.count, 'plan')}, by {method_name(summary['method'])}",
         "assumptions": _assumptions(view),
     }

@@ -1,19 +1,37 @@
 """Phrases that the terminal and the page share."""
 
+from collections.abc import Iterable
 from typing import Any
 
+from forestpso.base.errors import counted
 from forestpso.config.built_in_methods import capabilities_of
 from forestpso.config.schema import Config
+from forestpso.model.cash import SIGNS
 from forestpso.model.rules import maximised_quantity, period_rules, unit_of
 from forestpso.reports.text_tables import number
+from forestpso.solvers.search import PROVEN_GAP, relative_gap
 
-STATUS_MEANINGS = {
+_STATUS_MEANINGS = {
     "optimal": "proven the best plan",
     "feasible": "keeps every rule",
     "breaks_rules": "does not keep every rule",
     "infeasible": "proven to have no plan",
     "no_plan_found": "the search ended without one",
 }
+
+
+def status_meaning(status: str, missed_goals: Iterable[str] = ()) -> str:
+    """`missed_goals` has the key of each miss."""
+    if not (missed := len({key.removesuffix(".flow") for key in missed_goals})):
+        return _STATUS_MEANINGS[status]
+    meaning = "keeps the firm rules" if status == "feasible" else _STATUS_MEANINGS[status]
+    link = "and" if status == "breaks_rules" else "but"
+    return f"{meaning}, {link} misses {counted(missed, 'goal')}"
+
+
+def summary_meaning(summary: dict[str, Any]) -> str:
+    meaning = status_meaning(summary["status"], (miss["rule"] for miss in summary["misses"]))
+    return meaning + "; interrupted" * summary["interrupted"]
 
 
 def method_name(method: str) -> str:
@@ -58,10 +76,7 @@ def objective_label(config: Config) -> str:
 
 def signed_parts(npv_parts: dict[str, float]) -> dict[str, float]:
     """With costs below zero, so that the parts add up to the NPV."""
-    return {
-        name.replace("_", " "): 0.0 - value if name.endswith("cost") else value
-        for name, value in npv_parts.items()
-    }
+    return {name.replace("_", " "): SIGNS[name] * value + 0.0 for name, value in npv_parts.items()}
 
 
 def signed_penalty(config: Config, penalty: float | None) -> float:
@@ -69,7 +84,39 @@ def signed_penalty(config: Config, penalty: float | None) -> float:
     return (penalty or 0.0) * (-1 if config.objective.target_volume is None else 1) + 0.0
 
 
+def _amount(value: float, unit: str) -> str:
+    return f"{number(value, ',.0f' if abs(value) >= 10 else '.2g')} {unit}".rstrip()
+
+
+def gain_text(objective: float, bound: float, config: Config) -> str:
+    """The gap is a share of the bound. A gain is a share of the plan's own value, and larger."""
+    gain = abs(bound - objective)
+    if relative_gap(objective, bound) <= PROVEN_GAP:
+        return "no plan is better"
+    text = f"a better plan could gain at most {_amount(gain, full_objective_unit(config))}"
+    return f"{text}, or {gain / objective:,.3%} of this plan's value" if objective > 0 else text
+
+
+def _fall_text(cost: dict[str, Any], unit: str) -> str:
+    fall, removed = _amount(cost["lowers_bound_by"], unit), cost.get("removed_choices")
+    if not removed:
+        return f"it lowers the bound by {fall}, and may cost more"
+    others = " and ".join(removed["shared_with"])
+    if removed["stands"] is None:
+        together = f", with those that pass {others}," * bool(others)
+        return f"ruling out the cuts that alone pass it{together} lowers the bound by {fall}"
+    stands = f"the {counted(removed['stands'], 'stand')} that it keeps from being clearcut"
+    stands += f", together with those of {others}" * bool(others)
+    if removed["cost"] is None:
+        return f"its cost is not known, for want of the value of {stands}"
+    part = "all" if (part := _amount(removed["cost"], unit)) == fall else part
+    return f"it lowers the bound by {fall}, and may cost more; {part} of that comes from {stands}"
+
+
 def cost_text(cost: dict[str, Any], unit: str) -> str:
+    parts = []
     if "per_percent" in cost:
-        return f"easing it by 1% is worth about {number(cost['per_percent'])} {unit}".rstrip()
-    return f"it lowers the bound by {number(cost['lowers_bound_by'])} {unit}".rstrip()
+        parts.append(f"easing it by 1% is worth about {number(cost['per_percent'])} {unit}".strip())
+    if "lowers_bound_by" in cost:
+        parts.append(_fall_text(cost, unit))
+    return "; ".join(parts)

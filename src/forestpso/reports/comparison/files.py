@@ -12,7 +12,7 @@ from forestpso.reports.folders import CHANGES, COMPARISON, PAGE, claimed
 from forestpso.reports.maps.plan_maps import PlanMaps
 from forestpso.reports.rendering import figure_files, page_text
 from forestpso.reports.result_files import json_text
-from forestpso.reports.wording import STATUS_MEANINGS, full_objective_unit, objective_name
+from forestpso.reports.wording import full_objective_unit, objective_name, summary_meaning
 
 MOST_FRAMES = 4
 
@@ -23,7 +23,7 @@ def _facts(comparison: Comparison) -> dict[str, Any]:
     return {
         "comparison": comparison,
         "plans_by_text": tables.plans_by_text,
-        "meanings": STATUS_MEANINGS,
+        "meaning": summary_meaning,
         "aim": objective_name(first),
         "unit": full_objective_unit(first),
         "figures": tables.figure_table(comparison),

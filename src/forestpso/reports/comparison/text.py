@@ -4,7 +4,7 @@ from forestpso.base.errors import counted, listing
 from forestpso.reports.comparison.comparing import Comparison
 from forestpso.reports.comparison.stand_changes import KINDS
 from forestpso.reports.comparison.tables import figure_table, period_tables, plans_by_text
-from forestpso.reports.wording import STATUS_MEANINGS
+from forestpso.reports.wording import summary_meaning
 
 
 def _changes(changes: dict[str, str] | None) -> str:
@@ -18,7 +18,7 @@ def _changes(changes: dict[str, str] | None) -> str:
 def _plans(comparison: Comparison) -> str:
     plans = zip(comparison.names, comparison.views, [None, *comparison.changes], strict=True)
     return "\n".join(
-        f"{name}: {STATUS_MEANINGS[view.summary['status']]}{_changes(changes)}"
+        f"{name}: {summary_meaning(view.summary)}{_changes(changes)}"
         for name, view, changes in plans
     )
 

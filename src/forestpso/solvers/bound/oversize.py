@@ -29,6 +29,7 @@ class _Probes:
     def __init__(self, pricer: Pricer, rows: PricedRows, stop: Stop) -> None:
         self.pricer, self.rows, self.stop = pricer, rows, stop
         self.known: dict[range, Array | float] = {}
+        self.removing_rules: set[str] = set()
 
     def _greatest_mean(self, wanted: range) -> Array | float:
         """Over a list, it is for each choice: in any plan that holds that choice."""
@@ -65,7 +66,8 @@ def _drop_from_list(
         entries = slice(*by_account.indptr[row.accounts[0] : row.accounts[0] + 2])
         choices, amounts = by_account.indices[entries], by_account.data[entries]
         if (amounts >= 0).all() and (amounts > row.limit(totals)).any():
-            usable[choices[amounts > probes.cap(row, choices)]] = False
+            usable[oversize := choices[amounts > probes.cap(row, choices)]] = False
+            probes.removing_rules |= {row.rule} if len(oversize) else set()
     if usable.all() or not np.add.reduceat(usable, best.choices.first_choice[:-1]).all():
         return None
     return FromList(probes.pricer.problem, best.choices, usable)
@@ -83,7 +85,8 @@ def _drop_from_network(
         arcs, amounts = by_account.indices[entries], by_account.data[entries]
         if (amounts >= 0).all() and (amounts * network.scale.max() > row.limit(totals)).any():
             arcs, amounts = arcs[amounts > 0], amounts[amounts > 0]
-            largest[arcs] = np.minimum(largest[arcs], probes.cap(row) / amounts)
+            largest[arcs] = np.minimum(largest[arcs], fits := probes.cap(row) / amounts)
+            probes.removing_rules |= {row.rule} if (fits < network.scale.max()).any() else set()
     if largest.min() >= network.scale.max():
         return None
     fewer = FromNetwork(probes.pricer.problem, largest)
@@ -96,8 +99,8 @@ def _drop_from_network(
 
 def without_oversize_choices(
     pricer: Pricer, rows: PricedRows, solution: Solution, stop: Stop
-) -> Pricer | None:
-    """None if there are no such choices."""
+) -> tuple[Pricer, list[str]] | None:
+    """With the rules that rule them out. None if there are no such choices."""
     best, probes = pricer.best, _Probes(pricer, rows, stop)
     capping = list(filter(_caps_a_period, pricer.problem.rows.rows))
     if isinstance(best, FromList):
@@ -106,4 +109,6 @@ def without_oversize_choices(
         )
     else:
         fewer = _drop_from_network(best, capping, probes, solution.totals)
-    return None if fewer is None else Pricer(pricer.problem, pricer.scales, fewer)
+    if fewer is None:
+        return None
+    return Pricer(pricer.problem, pricer.scales, fewer), sorted(probes.removing_rules)

@@ -46,6 +46,11 @@ class Relaxation:
     """[stand, period]: what being open costs the neighbours, where that was worked out."""
     spatial_cost: float | None = None
     """How far those prices lower the bound."""
+    uncuttable_cost: float | None = None
+    """How far the stands that can never be clearcut lower it, where that was worked out."""
+    oversize_cost: float = 0.0
+    """How far it falls without the choices that alone pass a cap of `oversize_rules`."""
+    oversize_rules: list[str] = field(default_factory=list)
     branches: list[Branch] = field(default_factory=list)
     """Promising ways to place the largest stands, with duals as above."""
     infeasible: bool = False
@@ -105,12 +110,13 @@ def needs_kernels(problem: Problem) -> bool:
 
 def _within_caps(
     pricer: Pricer, rows: PricedRows, solution: Solution, stop: Stop
-) -> tuple[Pricer, Solution]:
-    if fewer := without_oversize_choices(pricer, rows, solution, stop.within(stop.remaining / 3)):
+) -> tuple[Pricer, Solution, list[str]]:
+    if found := without_oversize_choices(pricer, rows, solution, stop.within(stop.remaining / 3)):
+        fewer, rules = found
         tightened = rows_optimum(fewer, rows, stop, PRECISION, duals=solution.duals)
         if tightened.converged or tightened.infeasible:
-            return fewer, tightened._replace(bound=min(tightened.bound, solution.bound))
-    return pricer, solution
+            return fewer, tightened._replace(bound=min(tightened.bound, solution.bound)), rules
+    return pricer, solution, []
 
 
 def _tightened(
@@ -180,8 +186,14 @@ def relax(
         relaxed = replace(relaxed, out_of_time=then.reached)
         if exact.solved:
             relaxed = replace(relaxed, optimum=exact.bound * scales.value, split=free.split(exact))
+            relaxed = replace(
+                relaxed, uncuttable_cost=(exact.bound - solution.bound) * scales.value
+            )
     if solution.converged and not solution.infeasible:
-        pricer, solution = _within_caps(pricer, rows, solution, stop)
+        before = solution.bound
+        pricer, solution, rules = _within_caps(pricer, rows, solution, stop)
+        fall = (before - solution.bound) * scales.value
+        relaxed = replace(relaxed, oversize_cost=fall, oversize_rules=rules)
     if solution.infeasible:
         return replace(relaxed, infeasible=True)
 
