@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from forestpso.reports.text_tables import TextTable
-from forestpso.reports.wording import with_unit
+from forestpso.reports.text_tables import TextTable, with_unit
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from forestpso.reports.periods import calendar_years, period_name, period_noun, 
 from forestpso.reports.plan_tables import period_table, readable_schedule
 from forestpso.reports.rule_findings import Finding
 from forestpso.reports.solve_view import SolveView
-from forestpso.reports.text_tables import TextTable, number
+from forestpso.reports.text_tables import TextTable, number, with_unit
 from forestpso.reports.wording import (
     cost_text,
     gain_text,
@@ -23,7 +23,6 @@ from forestpso.reports.wording import (
     objective_unit,
     signed_parts,
     summary_meaning,
-    with_unit,
     zone_name,
 )
 

@@ -46,6 +46,10 @@ def number(value: float | None, form: str = ",.0f") -> str:
     return format(value, ".4g" if form == ",.0f" and 0 < abs(value) < 100 else form)
 
 
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
 def p_text(p_value: float | None) -> str:
     return "<0.001" if p_value is not None and p_value < 0.001 else number(p_value, ".3f")
 

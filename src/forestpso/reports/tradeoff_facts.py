@@ -10,7 +10,7 @@ from forestpso.base.errors import counted
 from forestpso.planning.tradeoffs.axes import with_total
 from forestpso.reports.assumptions import SEARCH, Assumption, result_assumptions
 from forestpso.reports.assumptions.rule_words import LIMITS
-from forestpso.reports.data_table import Column, DataTable, fitting_decimals
+from forestpso.reports.data_table import Column, DataTable, amounts, fitting_decimals
 from forestpso.reports.faults import faults_of
 from forestpso.reports.plan_tables import period_table
 from forestpso.reports.tradeoff_view import TradeoffView
@@ -72,8 +72,13 @@ def point_names(view: TradeoffView) -> list[str]:
     ]
 
 
+def quantity_column(view: TradeoffView, point: int) -> Column:
+    name, unit = view.summary["against"], view.summary["quantity_unit"]
+    return amounts(name, view.quantity_by_period(point), unit, adds_up=True)
+
+
 def _periods(view: TradeoffView, point: int) -> DataTable:
-    plan, quantity = view.plans[point], view.quantity_by_period(point)
+    plan, quantity = view.plans[point], quantity_column(view, point)
     table = period_table(plan, faults_of(plan), in_full=False)
     dates = 1 + (plan.config.horizon.start_year is not None)
     others = [column for column in table.columns[dates:] if column.heading != quantity.heading]

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from forestpso.reports.text_tables import TextTable, number
-from forestpso.reports.wording import with_unit
+from forestpso.reports.text_tables import TextTable, number, with_unit
 
 
 def front_table(summary: dict[str, Any]) -> TextTable:

@@ -7,7 +7,6 @@ from typing import Any
 
 from forestpso.base.errors import InputError
 from forestpso.planning.tradeoffs.tradeoff import COLUMNS
-from forestpso.reports.data_table import Column, amounts
 from forestpso.reports.folders import TRADEOFF
 from forestpso.reports.solve_view import SolveView, read_solve_view
 from forestpso.reports.tradeoff_files import read_tradeoff
@@ -65,9 +64,8 @@ class TradeoffView:
                 steps.append((quantity, tightest(known)))
         return steps
 
-    def quantity_by_period(self, point: int) -> Column:
-        values = _quantities(self.plans[point], self.summary["limit"])
-        return amounts(self.summary["against"], values, self.summary["quantity_unit"], adds_up=True)
+    def quantity_by_period(self, point: int) -> list[float]:
+        return _quantities(self.plans[point], self.summary["limit"])
 
 
 def _quantities(plan: SolveView, limit: str) -> list[float]:

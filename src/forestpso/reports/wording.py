@@ -8,7 +8,7 @@ from forestpso.config.built_in_methods import capabilities_of
 from forestpso.config.schema import Config
 from forestpso.model.cash import SIGNS
 from forestpso.model.rules import maximised_quantity, period_rules, unit_of
-from forestpso.reports.text_tables import number
+from forestpso.reports.text_tables import number, with_unit
 from forestpso.solvers.search import PROVEN_GAP, relative_gap
 
 _STATUS_MEANINGS = {
@@ -37,10 +37,6 @@ def summary_meaning(summary: dict[str, Any]) -> str:
 def method_name(method: str) -> str:
     description = capabilities_of(method).description
     return f"{description} ({method})" if description else f"the method {method}"
-
-
-def with_unit(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
 
 
 def zone_name(zone: str) -> str:

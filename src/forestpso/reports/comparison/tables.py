@@ -10,7 +10,7 @@ from forestpso.reports.comparison.measures import Measure
 from forestpso.reports.data_table import Column, DataTable, fitting_decimals
 from forestpso.reports.plan_tables import clearcut_texts, management_texts
 from forestpso.reports.solve_view import PLAN_AMOUNTS, SolveView
-from forestpso.reports.wording import with_unit
+from forestpso.reports.text_tables import with_unit
 
 _SUBTRACTED = {"volume": "Volume cut", "npv": "NPV"}
 

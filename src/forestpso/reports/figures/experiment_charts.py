@@ -15,7 +15,7 @@ from forestpso.experiments.record import Group, Record
 from forestpso.reports.experiment_tables import sweep_objective, value_text
 from forestpso.reports.figures import style
 from forestpso.reports.figures.style import Chart, legend_above, new_axes
-from forestpso.reports.wording import with_unit
+from forestpso.reports.text_tables import with_unit
 
 SETTINGS_IN_ONE_CHART = 25
 MOST_CHARTS = 8

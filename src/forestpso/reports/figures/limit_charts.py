@@ -20,7 +20,8 @@ from forestpso.reports.figures.period_axes import (
 )
 from forestpso.reports.figures.style import Chart, legend_above, new_axes
 from forestpso.reports.limit_data import LimitData
-from forestpso.reports.wording import with_unit, zone_name
+from forestpso.reports.text_tables import with_unit
+from forestpso.reports.wording import zone_name
 
 MOST_PANELS, PANELS_OF_MANY = 8, 4
 MOST_NAMED_ROWS, MOST_LINES = 30, 200

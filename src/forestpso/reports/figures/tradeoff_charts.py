@@ -13,8 +13,9 @@ from forestpso.reports.figures import style
 from forestpso.reports.figures.period_axes import mark_periods, period_label
 from forestpso.reports.figures.style import Chart, legend_above, new_axes
 from forestpso.reports.plan_tables import period_amounts
+from forestpso.reports.text_tables import with_unit
+from forestpso.reports.tradeoff_facts import quantity_column
 from forestpso.reports.tradeoff_view import TradeoffView
-from forestpso.reports.wording import with_unit
 
 Place = tuple[float, float]
 DIGITS_ACROSS = 56
@@ -103,7 +104,7 @@ def flow_charts(view: TradeoffView) -> list[MarkedChart]:
     """All plans share each chart, so that its scale stays as the chosen one changes."""
     if not view.plans:
         return []
-    quantity = {point: view.quantity_by_period(point) for point in view.plans}
+    quantity = {point: quantity_column(view, point) for point in view.plans}
     volume = {point: period_amounts(plan)["volume"] for point, plan in view.plans.items()}
     charts = [_flow_chart(view, "quantity", quantity)]
     is_cut = any(any(own.values) for own in volume.values())
