@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from forestpso.reports.figures.style import MARKERS, PALETTE, house_style
+from forestpso.reports.render.style import MARKERS, PALETTE, house_style
 
 
 def median_gaps(histories, bound, times):

@@ -3,7 +3,7 @@ import signal
 import pytest
 from hypothesis import settings
 
-from forestpso.reports.figures.style import Chart
+from forestpso.reports.render.style import Chart
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -20,7 +20,17 @@ MAY_IMPORT = {
     "rivals": set(),
     "planning": {"base", "config", "model", "readers", "solvers"},
     "experiments": {"base", "config", "model", "readers", "solvers", "planning"},
-    "reports": {"base", "config", "model", "readers", "solvers", "planning", "experiments"},
+}
+MAY_IMPORT["results"] = {*MAY_IMPORT["experiments"], "experiments"}
+MAY_IMPORT["reports"] = {*MAY_IMPORT["results"], "results"}
+SHARED_BY_REPORTS = {"render", "wording", "periods"}
+REPORT_MAY_IMPORT = {
+    "render": set(),
+    "assumptions": SHARED_BY_REPORTS,
+    "experiment": SHARED_BY_REPORTS,
+    "plan": {*SHARED_BY_REPORTS, "assumptions"},
+    "comparison": {*SHARED_BY_REPORTS, "assumptions", "plan"},
+    "tradeoff": {*SHARED_BY_REPORTS, "assumptions", "plan"},
 }
 
 
@@ -72,6 +82,13 @@ def test_no_code_tests_for_a_methods_name():
             if isinstance(node, ast.Compare) and "method" in ast.unparse(node):
                 names = {one.value for one in ast.walk(node) if isinstance(one, ast.Constant)}
                 assert not names & set(BUILT_IN), f"{path}, line {node.lineno}"
+
+
+def test_each_kind_of_report_uses_only_what_lies_below_it():
+    for folder in (path.parent for path in PACKAGE.glob("reports/*/__init__.py")):
+        for path in folder.rglob("*.py"):
+            used = {n.split(".")[2] for n in imports(path) if n.startswith("forestpso.reports.")}
+            assert used <= {folder.name, *REPORT_MAY_IMPORT[folder.name]}, path
 
 
 def test_the_audit_does_not_use_the_problem_that_solvers_see():

@@ -16,8 +16,8 @@ from forestpso.experiments.history import Improvement, packed
 from forestpso.experiments.ranking import PairedTest, Ranking, holm, rank
 from forestpso.experiments.record import Group, Record
 from forestpso.experiments.store import ERROR, Run
-from forestpso.reports.experiment_comparison import comparison_files, comparison_tables
-from forestpso.reports.figures.method_charts import inseparable_spans, method_charts
+from forestpso.reports.experiment.method_charts import inseparable_spans, method_charts
+from forestpso.reports.experiment.method_tables import comparison_files, comparison_tables
 
 from support import cli_json, four_stands, rows_of
 

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from forestpso.reports.text_tables import TextTable
+from forestpso.reports.render.text_tables import TextTable
 
 from support import PAPER, cli, cli_json, four_stands
 

@@ -44,8 +44,8 @@ def bound(
     from forestpso.config.loading import parse_overrides
     from forestpso.config.plugins import load_plugins
     from forestpso.planning.bounding import bound_case
-    from forestpso.reports.bound_files import bound_files
-    from forestpso.reports.folders import BOUND, claimed
+    from forestpso.results.bound_files import bound_files
+    from forestpso.results.folders import BOUND, claimed
 
     load_plugins(plugin_files)
     case = load_problem(config, parse_overrides(assignments))

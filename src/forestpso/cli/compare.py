@@ -16,8 +16,8 @@ def compare(console: Console, folders: tuple[Path, ...], out: Path | None) -> No
     """
     from forestpso.reports.comparison.comparing import compare_folders
     from forestpso.reports.comparison.text import comparison_text
-    from forestpso.reports.folders import CHANGES, PAGE
-    from forestpso.reports.pending_edits import pending_edits
+    from forestpso.results.folders import CHANGES, PAGE
+    from forestpso.results.pending_edits import pending_edits
 
     comparison = compare_folders(folders)
     warnings = comparison.warnings + [one for folder in folders for one in pending_edits(folder)]

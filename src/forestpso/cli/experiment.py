@@ -34,8 +34,8 @@ def conduct(
     from forestpso.experiments.record import read_record
     from forestpso.experiments.running import backend_for, run_missing
     from forestpso.experiments.store import open_store
-    from forestpso.reports.experiment_files import recognise_earlier_files, write_experiment
-    from forestpso.reports.folders import EXPERIMENT, claimed
+    from forestpso.reports.experiment.files import recognise_earlier_files, write_experiment
+    from forestpso.results.folders import EXPERIMENT, claimed
 
     console.warn(design.warnings)
     with (

@@ -84,7 +84,7 @@ def init(
     """
     from forestpso.readers.guessing.config_text import config_text
     from forestpso.readers.guessing.draft import draft_of
-    from forestpso.reports.folders import refuse_to_overwrite_output
+    from forestpso.results.folders import refuse_to_overwrite_output
 
     sources = _sources(paths, assignments)
     out = out / "config.yaml" if out.is_dir() or not out.suffix else out

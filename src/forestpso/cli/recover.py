@@ -36,7 +36,7 @@ def recover(
     Writes the folder of a solve. Its config repeats the run.
     """
     from forestpso.experiments.recovering import best_run
-    from forestpso.reports.recovered_files import write_recovered
+    from forestpso.results.recovered_files import write_recovered
 
     stored = best_run(folder, problem, setting, run)
     is_result, warnings = write_recovered(stored, out, force)

@@ -17,7 +17,7 @@ def report(console: Console, folder: Path) -> None:
     # Nearly all that is made lives to the end, so looking for garbage would only add a tenth.
     gc.disable()
     try:
-        from forestpso.reports.page import write_report
+        from forestpso.reports.report_files import write_report
 
         written = write_report(folder)
     finally:

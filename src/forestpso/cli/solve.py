@@ -83,7 +83,7 @@ def solve(
     from forestpso.config.loading import parse_overrides
     from forestpso.config.plugins import load_plugins
     from forestpso.planning.solving import idle_key_warnings, read_start, solve_case
-    from forestpso.reports.result_files import result_folder, write_result
+    from forestpso.results.solve_files import result_folder, write_result
     from forestpso.solvers.search import Progress
 
     load_plugins(plugin_files)

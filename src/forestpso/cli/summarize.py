@@ -21,9 +21,9 @@ def summarize(
     folder of a solve, or a folder of those.
     """
     from forestpso.experiments import solved
-    from forestpso.reports.experiment_tables import summary_table
-    from forestpso.reports.folders import refuse_to_overwrite_output
-    from forestpso.reports.text_tables import rows_as_csv
+    from forestpso.reports.experiment.tables import summary_table
+    from forestpso.reports.render.text_tables import rows_as_csv
+    from forestpso.results.folders import refuse_to_overwrite_output
 
     rows, warnings = solved.summarize(folders, keys)
     if out:

@@ -53,8 +53,8 @@ def sweep(
     from forestpso.experiments.comparison import compare_methods
     from forestpso.experiments.design import PlannedSetting, design_over_problems
     from forestpso.experiments.sweep_settings import grid_of
-    from forestpso.reports.experiment_comparison import comparison_rows, comparison_tables
-    from forestpso.reports.experiment_tables import summary_table
+    from forestpso.reports.experiment.method_tables import comparison_rows, comparison_tables
+    from forestpso.reports.experiment.tables import summary_table
 
     plugins = load_plugins(plugin_files)
     planned_settings = [

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def _generated(console: Console, out: Path, name: str, *size_and_seed: int) -> Path:
-    from forestpso.reports.folders import EXPERIMENT, refuse_another_kind
+    from forestpso.results.folders import EXPERIMENT, refuse_another_kind
     from forestpso.synthetic.example import forest_files
 
     if not (config := out / name / "config.yaml").exists():
@@ -132,7 +132,7 @@ def tables(
     uses the example forest, or for the open questions several generated ones.
     """
     from forestpso.config.loading import parse_overrides
-    from forestpso.reports.experiment_files import study_tables
+    from forestpso.reports.experiment.files import study_tables
 
     overrides, name = parse_overrides(assignments), "tables" if study == "replication" else study
     out = out or Path("results", f"{name}-quick" if quick else name)

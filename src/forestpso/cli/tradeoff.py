@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def _text(found: "Tradeoff") -> str:
     from forestpso.cli.result_text import result_text
-    from forestpso.reports.tradeoff_table import front_table
+    from forestpso.reports.tradeoff.front_table import front_table
 
     if found.failure and not found.interrupted:
         return result_text(found.failure)

@@ -56,7 +56,7 @@ def verify(
     from forestpso.config.plugins import load_plugins
     from forestpso.planning.verifying import verify_plan
     from forestpso.readers.plans import read_plan
-    from forestpso.reports.result_files import result_folder, write_result
+    from forestpso.results.solve_files import result_folder, write_result
 
     load_plugins(plugin_files)
     case = api.load_problem(config, parse_overrides(assignments))

@@ -1,1 +1,1 @@
-"""Results as files: tables, layers, figures and the HTML page."""
+"""Results for people to read: pages, charts, tables and the workbook."""

@@ -9,8 +9,8 @@ from forestpso.config.loading import flattened
 from forestpso.config.methods import AnnealSettings, HybridSettings, IpSettings, PsoSettings
 from forestpso.config.schema import PROBLEM_KEYS
 from forestpso.reports.assumptions import SEARCH, WORDINGS, Assumption, config_assumptions
-from forestpso.reports.solve_view import SolveView
-from forestpso.reports.text_tables import plain_value
+from forestpso.reports.render.text_tables import plain_value
+from forestpso.results.solve_view import SolveView
 
 NOT_GIVEN = "Not given."
 METHOD_SECTIONS = (PsoSettings, IpSettings, AnnealSettings, HybridSettings)

@@ -14,7 +14,7 @@ from forestpso.reports.comparison.assumption_changes import assumption_differenc
 from forestpso.reports.comparison.measures import Measure
 from forestpso.reports.comparison.stand_changes import ADDED, KINDS, REMOVED, stand_changes
 from forestpso.reports.periods import Timeline
-from forestpso.reports.solve_view import SolveView, read_solve_view
+from forestpso.results.solve_view import SolveView, read_solve_view
 from forestpso.version import __version__
 
 COMPARISON_FORMAT = 1

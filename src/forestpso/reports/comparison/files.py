@@ -5,14 +5,14 @@ from typing import Any
 
 from forestpso.base.files import csv_text
 from forestpso.reports.comparison import tables
+from forestpso.reports.comparison.charts import comparison_charts
 from forestpso.reports.comparison.comparing import Comparison
-from forestpso.reports.figures.comparison_charts import comparison_charts
-from forestpso.reports.figures.style import house_style
-from forestpso.reports.folders import CHANGES, COMPARISON, PAGE, claimed
-from forestpso.reports.maps.plan_maps import PlanMaps
-from forestpso.reports.rendering import figure_files, page_text
-from forestpso.reports.result_files import json_text
+from forestpso.reports.plan.maps.plan_maps import PlanMaps
+from forestpso.reports.render.pages import figure_files, page_text
+from forestpso.reports.render.style import house_style
 from forestpso.reports.wording import full_objective_unit, objective_name, summary_meaning
+from forestpso.results.folders import CHANGES, COMPARISON, PAGE, claimed
+from forestpso.results.solve_files import json_text
 
 MOST_FRAMES = 4
 

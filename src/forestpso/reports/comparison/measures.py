@@ -4,11 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import fsum
 
-from forestpso.reports import rule_findings
 from forestpso.reports.periods import Timeline
-from forestpso.reports.plan_tables import period_amounts, plan_totals
-from forestpso.reports.rule_findings import Finding
-from forestpso.reports.solve_view import SolveView
+from forestpso.reports.plan import rule_verdicts
+from forestpso.reports.plan.rule_verdicts import Finding
+from forestpso.reports.plan.tables import period_amounts, plan_totals
 from forestpso.reports.wording import (
     full_objective_unit,
     objective_aim,
@@ -16,6 +15,7 @@ from forestpso.reports.wording import (
     signed_parts,
     signed_penalty,
 )
+from forestpso.results.solve_view import SolveView
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ class RuleStanding:
 
 def _standing(view: SolveView, findings: list[Finding]) -> RuleStanding:
     key, verdicts = findings[0].key, {one.verdict for one in findings}
-    worst_first = (rule_findings.BROKEN, rule_findings.MISSED, findings[0].verdict)
+    worst_first = (rule_verdicts.BROKEN, rule_verdicts.MISSED, findings[0].verdict)
     return RuleStanding(
         next(verdict for verdict in worst_first if verdict in verdicts),
         min((one.margin for one in findings if one.margin is not None), default=None),
@@ -119,7 +119,7 @@ def rules(views: Sequence[SolveView]) -> list[RuleRow]:
     rows: dict[str, RuleRow] = {}
     for at, view in enumerate(views):
         by_key: dict[str, list[Finding]] = {}
-        for finding in rule_findings.tightest(view):
+        for finding in rule_verdicts.tightest(view):
             by_key.setdefault(finding.key, []).append(finding)
         for key, findings in by_key.items():
             row = rows.setdefault(key, RuleRow(key, findings[0].name, [None] * len(views)))

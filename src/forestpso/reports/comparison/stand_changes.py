@@ -1,7 +1,7 @@
 """Which stands one plan manages otherwise than another, and how."""
 
 from forestpso.reports.periods import Timeline
-from forestpso.reports.solve_view import SolveView
+from forestpso.results.solve_view import SolveView
 
 EARLIER, LATER = "clearcut earlier", "clearcut later"
 NOW_CUT, NOT_CUT = "now clearcut", "no longer clearcut"

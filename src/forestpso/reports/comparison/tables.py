@@ -7,10 +7,10 @@ from typing import Any
 from forestpso.planning.columns import DECIMALS, Columns
 from forestpso.reports.comparison.comparing import Comparison
 from forestpso.reports.comparison.measures import Measure
-from forestpso.reports.data_table import Column, DataTable, fitting_decimals
-from forestpso.reports.plan_tables import clearcut_texts, management_texts
-from forestpso.reports.solve_view import PLAN_AMOUNTS, SolveView
-from forestpso.reports.text_tables import with_unit
+from forestpso.reports.plan.tables import clearcut_texts, management_texts
+from forestpso.reports.render.data_table import Column, DataTable, fitting_decimals
+from forestpso.reports.render.text_tables import with_unit
+from forestpso.results.solve_view import PLAN_AMOUNTS, SolveView
 
 _SUBTRACTED = {"volume": "Volume cut", "npv": "NPV"}
 

@@ -1,0 +1,1 @@
+"""The tables, charts and files of a sweep and of the paper's study."""

@@ -1,1 +1,0 @@
-"""Charts and the map, drawn once for the page, PDF and PNG."""

@@ -1,0 +1,159 @@
+"""The schedule and the periods of a result, as tables."""
+
+from collections.abc import Sequence
+from math import fsum
+
+from forestpso.config.horizon import Horizon
+from forestpso.model.rules import period_rules
+from forestpso.reports.periods import calendar_years, period_noun
+from forestpso.reports.plan.violation_places import Faults
+from forestpso.reports.render.data_table import Column, DataTable, amounts
+from forestpso.results.solve_view import PLAN_AMOUNTS, SolveView
+
+BROKEN_RULES = "Broken rules"
+VOLUME_CUT, HARVESTED_AREA, STANDING = "Volume cut", "Area clearcut", "Standing volume"
+_PERIOD_LISTS = ("harvest_period", "clearcut_periods", "clearcut_years", "thinning_periods")
+
+
+def _fault_column(name: str, names_at: dict[int, list[str]], places: Sequence[int]) -> list[Column]:
+    cells = ["; ".join(names_at.get(place, ())) for place in places]
+    return [Column(name, cells)] if names_at else []
+
+
+def _plan_amounts(view: SolveView, key: str, name: str) -> Column:
+    assert view.plan is not None
+    units = view.config.units
+    unit = {"area": units.area, "volume": units.volume, "npv": units.currency}.get(key, "years")
+    values = view.plan[key].astype(float)
+    if unit == "years":
+        return Column(name, values.tolist(), unit, int((values % 1 != 0).any()))
+    return amounts(name, values, unit)
+
+
+def stored_schedule(view: SolveView, faults: Faults) -> DataTable:
+    """plan.csv under its own names, with numbers as numbers, so that it reads as a plan again."""
+    assert view.plan is not None
+    columns = []
+    for name in view.plan.columns:
+        cells = view.plan[name].tolist()
+        if name in PLAN_AMOUNTS:
+            columns.append(_plan_amounts(view, name, name))
+        elif name.startswith(_PERIOD_LISTS):
+            columns.append(Column(name, [int(c) if c.isdecimal() else c or None for c in cells]))
+        else:
+            columns.append(Column(name, cells))
+    columns += _fault_column("broken_rules", faults.of_stand, range(len(view.plan)))
+    return DataTable(columns, faults.of_stand)
+
+
+def management_texts(view: SolveView) -> list[str]:
+    """Each stand's prescription, or its regime and then the class and regime of each regrowth."""
+    if view.config.data.prescriptions:
+        return view.cells("prescription")
+    return [
+        ", then ".join(f"{one.yield_class} {one.regime}".strip() for one in rotations)
+        for rotations in view.rotations
+    ]
+
+
+def clearcut_names(horizon: Horizon) -> list[str]:
+    """By period, such as `2 (2037)`."""
+    start = horizon.start_year
+    return [
+        f"{period} ({start + horizon.harvest_year(period)})" if start else str(period)
+        for period in range(horizon.periods + 1)
+    ]
+
+
+def clearcut_texts(view: SolveView) -> list[str]:
+    names = clearcut_names(view.config.horizon)
+    return [", ".join(names[period] for period in periods) for periods in view.clearcuts]
+
+
+def thinning_texts(view: SolveView) -> list[str]:
+    """The plan does not say in which year of its period a thinning falls."""
+    return [", ".join(map(str, periods)) for periods in view.thinnings]
+
+
+def readable_schedule(view: SolveView, faults: Faults) -> DataTable:
+    assert view.plan is not None
+    plan, noun = view.plan, period_noun(view.config.horizon)
+
+    def amounts_of(**names: str) -> list[Column]:
+        return [_plan_amounts(view, key, name) for key, name in names.items() if key in plan]
+
+    management = "Prescription" if "prescription" in plan else "Regime"
+    columns = [
+        Column("Stand", view.stands),
+        *amounts_of(area="Area", age="Age at the start"),
+        Column(f"Clearcut in {noun}", clearcut_texts(view)),
+        Column(f"Thinned in {noun}", thinning_texts(view)),
+        Column(management, management_texts(view)),
+        *amounts_of(volume=VOLUME_CUT, npv="NPV", ending_age="Age at the end"),
+        *_fault_column(BROKEN_RULES, faults.of_stand, range(len(plan))),
+    ]
+    return DataTable(columns, faults.of_stand)
+
+
+def period_amounts(view: SolveView) -> dict[str, Column]:
+    """The columns of periods.csv that hold amounts, by their names there. Costs are negative."""
+    assert view.periods is not None
+    summary, units = view.summary, view.config.units
+    known = {"volume": (VOLUME_CUT, units.volume)}
+    if len(summary["products"]) > 1:
+        known |= {name: (name, units.volume) for name in summary["products"]}
+    known["harvested_area"] = HARVESTED_AREA, units.area
+    known["thinned_area"] = "Area thinned", units.area
+    if summary["npv_parts"]:
+        known |= {"revenue": ("Revenue", units.currency), "cost": ("Cost", units.currency)}
+    if summary["npv"] is not None:
+        known["npv"] = "NPV", units.currency
+    flows = set(known)
+    if view.standing_column:
+        known[view.standing_column] = STANDING, units.volume
+    for rule in period_rules(view.config):
+        if rule.key in view.periods:  # its name is that of another column
+            if not any(name == f"Limit on {rule.name}" for name, _ in known.values()):
+                known[rule.key] = f"Limit on {rule.name}", rule.unit
+        elif rule.name not in summary["products"]:
+            known.setdefault(rule.name, (rule.name, rule.unit))
+    signs = {"cost": -1} if summary["npv_parts"] else {}
+    return {
+        key: amounts(name, view.periods[key] * signs.get(key, 1) + 0.0, unit, key in flows)
+        for key, (name, unit) in known.items()
+        if key in view.periods
+    }
+
+
+def plan_totals(view: SolveView) -> list[tuple[str, str, float | None]]:
+    """Each one's name, unit and value."""
+    if view.plan is None:
+        return []
+    units, by_period = view.config.units, period_amounts(view)
+    totals: list[tuple[str, str, float | None]] = [
+        ("Stands", "", len(view.stands)),
+        ("Area", units.area, fsum(map(float, view.cells("area")))),
+    ]
+    for column in (by_period[key] for key in ("volume", "harvested_area", "thinned_area")):
+        totals.append((column.name, column.unit, fsum(column.values)))
+    for when, at in (("start", 0), ("end", -1)) if view.standing_volumes else ():
+        totals.append((f"Standing at the {when}", units.volume, view.standing_volumes[at]))
+    return totals
+
+
+def period_table(view: SolveView, faults: Faults, in_full: bool) -> DataTable:
+    """In full, it also has each limit's amount and band, which the page shows as charts."""
+    assert view.periods is not None
+    horizon, periods = view.config.horizon, view.periods["period"].tolist()
+    columns = [Column(period_noun(horizon).title(), periods)]
+    if horizon.start_year is not None:
+        columns.append(Column("Calendar years", [calendar_years(horizon, at) for at in periods]))
+    for key, column in period_amounts(view).items():
+        if in_full or column.adds_up or column.name == STANDING:
+            columns.append(column)
+        for side, word in (("min", "least"), ("max", "most")) if in_full else ():
+            band = view.periods.get(f"{key}_{side}")
+            if band is not None and band.notna().any():
+                columns.append(amounts(f"{column.name}, {word} allowed", band, column.unit))
+    columns += _fault_column(BROKEN_RULES, faults.of_period, periods)
+    return DataTable(columns, [at for at, one in enumerate(periods) if one in faults.of_period])

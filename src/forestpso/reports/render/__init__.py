@@ -1,0 +1,1 @@
+"""How tables, charts, pages and workbooks are set, whatever they hold."""

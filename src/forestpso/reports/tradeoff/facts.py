@@ -1,0 +1,139 @@
+"""The words and tables of a trade-off's page."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from math import floor, log10
+from typing import Any
+
+from forestpso.base.errors import counted
+from forestpso.planning.tradeoffs.axes import with_total
+from forestpso.reports.assumptions import SEARCH, Assumption, result_assumptions
+from forestpso.reports.assumptions.rule_words import LIMITS
+from forestpso.reports.plan.tables import period_table
+from forestpso.reports.plan.violation_places import faults_of
+from forestpso.reports.render.data_table import Column, DataTable, amounts, fitting_decimals
+from forestpso.reports.wording import method_name, status_meaning
+from forestpso.results.tradeoff_view import TradeoffView
+
+MOST_DECIMALS = 12
+NO_PLAN = ("infeasible", "no_plan_found")
+
+
+def _decimals_to_show(values: Iterable[float | None], digits: int) -> int:
+    """Enough for this many digits of the smallest, so that none but 0 reads as 0."""
+    least = min((abs(value) for value in values if value), default=10.0**digits)
+    return min(max(digits - 1 - floor(log10(least)), 0), MOST_DECIMALS)
+
+
+def _axis_column(name: str, values: Sequence[float], unit: str) -> Column:
+    """With decimals enough to tell each point from the next."""
+    apart = _decimals_to_show((after - before for before, after in pairwise(values)), 1)
+    return Column(name, values, unit, max(fitting_decimals(values), apart))
+
+
+def _change_column(axis: Column, has_shares: bool = True) -> Column:
+    """From the first point. A share of nothing, or of a loss, would mislead."""
+    first, name = axis.values[0], f"Change in {axis.name}"
+    changes = [value - first for value in axis.values[1:]]
+    if first <= 0 or not has_shares:
+        return Column(name, [None, *changes], axis.unit, axis.decimals, is_change=True)
+    shares = [100 * change / first for change in changes]
+    return Column(name, [None, *shares], "%", max(_decimals_to_show(shares, 1), 1), is_change=True)
+
+
+def point_columns(view: TradeoffView) -> dict[str, Column]:
+    """Without those that are blank at every point."""
+    summary, unit = view.summary, view.summary["objective_unit"]
+    quantity = _axis_column(summary["against"], view.column("quantity"), summary["quantity_unit"])
+    objective = _axis_column(summary["objective_name"], view.column("objective"), unit)
+    costs, prices = view.column("cost_per_unit"), view.column("shadow_price")
+    gaps = [gap and 100 * gap for gap in view.column("gap")]
+    step, decimals = "less" if summary["less"] else "more", _decimals_to_show(costs, 3)
+    columns = {
+        "quantity": quantity,
+        "quantity_change": _change_column(quantity),
+        "objective": objective,
+        "objective_change": _change_column(objective, summary["maximises"]),
+        "cost": Column(f"Cost of one unit {step}", costs, unit, decimals),
+        "price": Column("Shadow price", prices, unit, decimals),
+        "bound": Column("Bound", view.column("bound"), unit, objective.decimals),
+        "gap": Column("Gap", gaps, "%", 3),
+        "folder": Column("Folder", view.column("folder")),
+    }
+    return {key: column for key, column in columns.items() if any(column.texts)}
+
+
+def point_names(view: TradeoffView) -> list[str]:
+    if view.count == 1:
+        return ["The plan"]
+    return [
+        f"{at + 1}, {role}" if (role := view.role(at)) else str(at + 1) for at in range(view.count)
+    ]
+
+
+def quantity_column(view: TradeoffView, point: int) -> Column:
+    name, unit = view.summary["against"], view.summary["quantity_unit"]
+    return amounts(name, view.quantity_by_period(point), unit, adds_up=True)
+
+
+def _periods(view: TradeoffView, point: int) -> DataTable:
+    plan, quantity = view.plans[point], quantity_column(view, point)
+    table = period_table(plan, faults_of(plan), in_full=False)
+    dates = 1 + (plan.config.horizon.start_year is not None)
+    others = [column for column in table.columns[dates:] if column.heading != quantity.heading]
+    return DataTable([*table.columns[:dates], quantity, *others])
+
+
+def _assumptions(view: TradeoffView) -> list[Assumption]:
+    """Those that all points share. Each has a level of the quantity, and a time, of its own."""
+    if not view.plans:
+        return []
+    plan, name = view.plans[min(view.plans)], view.summary["limit"]
+    config = with_total(plan.config, name, None)
+    return [
+        replace(one, name=view.summary["against"]) if one.key == LIMITS + name else one
+        for one in result_assumptions(config, plan.summary)
+        if one.topic != SEARCH
+    ]
+
+
+def report_warnings(view: TradeoffView) -> list[str]:
+    """What the page lacks. The run's own warnings were given by the run."""
+    summary, warnings = view.summary, []
+    if summary["status"] == "interrupted":
+        done = (
+            f"{view.count:,} of {summary['points_wanted']:,} points are done, and only those are "
+            "shown"
+            if view.count
+            else "it was stopped before both ends were found"
+        )
+        warnings.append(f"Unfinished: {done}. The command that started it resumes it.")
+    return warnings + [
+        f"Point {point + 1} is shown without its plan. {why}" for point, why in view.unread.items()
+    ]
+
+
+def tradeoff_facts(view: TradeoffView) -> dict[str, Any]:
+    summary = view.summary
+    facts = {
+        "view": view,
+        "summary": summary,
+        "warnings": report_warnings(view) + summary["warnings"],
+        "meaning": status_meaning(summary["status"]) if summary["status"] in NO_PLAN else None,
+        "found": f"{counted(view.count, 'plan')}, by {method_name(summary['method'])}",
+        "assumptions": _assumptions(view),
+    }
+    if not view.count:
+        return facts
+    names, columns = point_names(view), point_columns(view)
+    return facts | {
+        "names": names,
+        "columns": columns,
+        "points": DataTable([Column("Point", names), *columns.values()]),
+        "periods": {point: _periods(view, point) for point in view.plans},
+        "has_terminal_value": any(
+            "terminal_value" in one.summary["npv_parts"] for one in view.plans.values()
+        ),
+        "chosen": summary["knee"] or 0,
+    }

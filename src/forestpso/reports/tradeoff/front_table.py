@@ -1,0 +1,28 @@
+"""A trade-off's front as a table, from its summary."""
+
+from typing import Any
+
+from forestpso.reports.render.text_tables import TextTable, number, with_unit
+
+
+def front_table(summary: dict[str, Any]) -> TextTable:
+    step = (
+        f"Cost of one {summary['quantity_unit'] or 'unit'} {'less' if summary['less'] else 'more'}"
+    )
+    header = [
+        "Folder",
+        with_unit(summary["against"], summary["quantity_unit"]),
+        with_unit(summary["objective_name"], summary["objective_unit"]),
+        *("Bound", "Gap", step, ""),
+    ]
+    rows = [
+        [
+            row["folder"],
+            *(number(row[name]) for name in ("quantity", "objective", "bound")),
+            number(row["gap"], ".3%"),
+            number(row["cost_per_unit"]),
+            "the knee" * (at == summary["knee"]),
+        ]
+        for at, row in enumerate(summary["front"])
+    ]
+    return TextTable("", header, rows)

@@ -1,0 +1,19 @@
+"""The folder that `bound` writes."""
+
+from forestpso.base.files import csv_text
+from forestpso.base.output_folder import Files
+from forestpso.planning.bounding import Bound, share_columns
+from forestpso.planning.columns import period_columns
+from forestpso.planning.cut_tables import limit_columns
+from forestpso.results.folders import BOUND
+from forestpso.results.solve_files import json_text
+
+
+def bound_files(bound: Bound) -> Files:
+    files = {BOUND.marker: json_text(bound.summary)}
+    if plan := bound.split_plan:
+        files["shares.csv"] = csv_text(share_columns(plan))
+        files["periods.csv"] = csv_text(period_columns(plan))
+        if (limits := limit_columns(plan))["limit"]:
+            files["limits.csv"] = csv_text(limits)
+    return files

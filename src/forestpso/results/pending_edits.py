@@ -1,0 +1,51 @@
+"""Edits to a result's layer or workbook, which its other files know nothing of."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from forestpso.base.errors import Findings, InputError, listing
+from forestpso.base.files import unescape_formula
+from forestpso.base.hints import shell_words
+from forestpso.base.output_folder import OutputFolder
+from forestpso.config.data import Source
+from forestpso.readers.layout import Layout
+from forestpso.readers.names import naturally_sorted
+from forestpso.readers.plan_files import read_plan_table
+from forestpso.results.folders import SOLVE, WORKBOOK
+
+LAYER = "plan.gpkg"
+_PARTS = {LAYER: {"layer": "plan"}, WORKBOOK: {"sheet": "schedule"}}
+_DECISION = re.compile(r"(prescription|regime|harvest_period|yield_class|clearcut|thinning)(_\w+)?")
+
+
+def _decisions(source: Source) -> set[tuple[str, str, str]]:
+    """Each cell that is filled, with its stand and column."""
+    table, _ = read_plan_table(source, Layout("the plan", ["stand"]), Findings())
+    stands = table.cells("stand")
+    return {
+        (unescape_formula(stand), column, unescape_formula(cell))
+        for column, cells in table.unused_columns().items()
+        if _DECISION.fullmatch(column)
+        for stand, cell in zip(stands, cells, strict=True)
+        if cell
+    }
+
+
+def pending_edits(folder: Path, names: Iterable[str] = _PARTS) -> list[str]:
+    """A warning for each such file. A GIS changes a layer's bytes by opening it, so cells count."""
+    warnings = []
+    for name in names:
+        if not (path := folder / name).is_file() or OutputFolder(folder, SOLVE).wrote(name):
+            continue
+        with suppress(InputError):
+            edited = _decisions(Source.model_validate({"path": path, **_PARTS[name]}))
+            if changes := edited ^ _decisions(Source(path=folder / "plan.csv")):
+                stands = listing(naturally_sorted(stand for stand, *_ in changes))
+                warnings.append(
+                    f"{path}: the edit to stand {stands} is NOT in this result; for one that has "
+                    "it, run forestpso verify "
+                    f"{shell_words(folder / 'config.yaml', path)} --out DIR"
+                )
+    return warnings
