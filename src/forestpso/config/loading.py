@@ -108,7 +108,7 @@ class ConfigFile:
         if not isinstance(self.document.value, dict):
             raise InputError(f"{path}: not a config; expected YAML with keys such as 'data:'")
         self._relocation_warnings: dict[str, str] = {}
-        # Version 1.0 wrote no origin, so its configs are known by the files beside them.
+        # An older result has no origin, so its config is known by the files beside it.
         self._is_saved = ORIGIN in self.document.value or any(
             self.path.with_name(name).exists() for name in ("summary.json", "plan.csv")
         )

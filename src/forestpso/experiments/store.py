@@ -80,7 +80,7 @@ class Store:
             StoredSetting(json.loads(label), key, runs, json.loads(config), json.loads(marks), name)
             for label, key, runs, config, marks, name in rows
         ]
-        before = self.about.get("folder")  # version 1.0 did not record it
+        before = self.about.get("folder")  # an older store lacks it
         return [setting.moved(before, self.folder) for setting in settings] if before else settings
 
     def runs(self) -> dict[tuple[str, int], Run]:

@@ -17,11 +17,11 @@ from forestpso.reports.experiment.method_charts import method_charts
 from forestpso.reports.experiment.method_tables import comparison_tables, problem_tables
 from forestpso.reports.experiment.tables import summary_table, sweep_objective
 from forestpso.reports.plan.charts import plan_charts
-from forestpso.reports.plan.facts import solve_facts
+from forestpso.reports.plan.facts import plan_facts
 from forestpso.reports.plan.maps.plan_maps import PlanMaps
 from forestpso.reports.plan.maps.printed import printed_maps
 from forestpso.reports.plan.named_limits import named_limits
-from forestpso.reports.plan.violation_places import faults_of
+from forestpso.reports.plan.violation_places import violation_places
 from forestpso.reports.plan.workbook import plan_workbook
 from forestpso.reports.render.pages import figure_files, page_text
 from forestpso.reports.render.style import Chart, house_style
@@ -65,9 +65,9 @@ def _solve_content(view: SolveView) -> Content:
     printed = [
         chart
         for _, outlines in maps.forests
-        for chart in printed_maps(outlines, maps.colourings[:2], faults_of(view).of_stand)
+        for chart in printed_maps(outlines, maps.colourings[:2], violation_places(view).of_stand)
     ]
-    facts = solve_facts(view, limits) | {"maps": maps.page_data()}
+    facts = plan_facts(view, limits) | {"maps": maps.page_data()}
     return Content("solve.html", facts, plan_charts(view, limits), printed)
 
 
@@ -128,7 +128,7 @@ def _write(folder: Path, files: Files, warnings: list[str]) -> Written:
 
 def write_report(folder: Path) -> Written:
     undo_abandoned_writes(folder)
-    undo_abandoned_writes(folder / FIGURES)  # where version 1.0 staged them
+    undo_abandoned_writes(folder / FIGURES)  # older folders had them staged there
     if kind_of(folder) == COMPARISON:
         raise InputError(f"{folder}: this is a comparison, whose page is already {folder / PAGE}")
     if kind_of(folder) == TRADEOFF:

@@ -17,7 +17,7 @@ from forestpso.experiments.store import STORE
 SUMMARY, PAGE, WORKBOOK, FIGURES = "summary.json", "report.html", "plan.xlsx", "figures"
 CHANGES, START, LOCK = "changes.csv", "start.csv", ".forestpso.lock"
 
-# These are the figures of version 1.0, which kept no list. Later ones need not be named here.
+# These are the figures of older folders, which have no list. Later ones need not be named here.
 _UNLISTED_FIGURES = (
     *("map-period", "map-regime", "volume", "ages", "convergence"),
     *("limit-[0-9]", "limit-[0-9][0-9]"),

@@ -68,7 +68,7 @@ class SolveView:
     """In metres, in the order of `plan`."""
     blocks: list[Block] | None
     limits: pd.DataFrame | None
-    """limits.csv. A folder of version 1.0 has neither this nor blocks."""
+    """limits.csv. An older folder has neither this nor blocks."""
     has_crs: bool
     input_hashes: dict[str, str]
     """By config key. Unlike the summary's, they include the starting plan's."""
@@ -135,7 +135,7 @@ class SolveView:
 
     @property
     def standing_column(self) -> str | None:
-        """The column of `periods` with the standing volume; in version 1.0 there was none."""
+        """The column of `periods` with the standing volume; an older folder has none."""
         if self.periods is None or self.blocks is None or not self.config.data.yields:
             return None
         names = ("standing_volume_of_products", "standing_volume")

@@ -1,4 +1,4 @@
-"""Telling whether a plan is untouched in a folder of version 1.0, which listed no files."""
+"""Telling whether a plan is untouched in an older folder, which has no list of its files."""
 
 import csv
 import json

@@ -8,7 +8,7 @@ import forestpso
 from forestpso.reports.plan.age_classes import areas_by_age, stand_ages
 from forestpso.reports.plan.charts import plan_charts
 from forestpso.reports.plan.named_limits import named_limits
-from forestpso.reports.plan.violation_places import faults_of
+from forestpso.reports.plan.violation_places import violation_places
 from forestpso.results.solve_view import read_solve_view
 
 from support import YIELDS, cli, cli_json, four_stands
@@ -63,7 +63,7 @@ def test_ages_from_the_files_are_the_audits_whatever_each_regrowth_waits(tmp_pat
 
 def test_neighbours_are_at_fault_in_each_period_that_both_are_open(tmp_path):
     settings = {"horizon": {"periods": 5, "period_length": 10}, "constraints": {"green_up": 3}}
-    faults = faults_of(
+    faults = violation_places(
         read_solve_view(verified(four_stands(tmp_path, settings), cuts("12-5"), "o"))
     )
     assert (list(faults.of_stand), list(faults.of_period)) == ([0, 1], [2, 3])

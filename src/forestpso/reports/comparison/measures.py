@@ -6,7 +6,7 @@ from math import fsum
 
 from forestpso.reports.periods import Timeline
 from forestpso.reports.plan import rule_verdicts
-from forestpso.reports.plan.rule_verdicts import Finding
+from forestpso.reports.plan.rule_verdicts import RuleVerdict
 from forestpso.reports.plan.tables import period_amounts, plan_totals
 from forestpso.reports.wording import (
     full_objective_unit,
@@ -95,14 +95,14 @@ class RuleStanding:
     penalty: float
 
 
-def _standing(view: SolveView, findings: list[Finding]) -> RuleStanding:
-    key, verdicts = findings[0].key, {one.verdict for one in findings}
-    worst_first = (rule_verdicts.BROKEN, rule_verdicts.MISSED, findings[0].verdict)
+def _standing(view: SolveView, verdicts: list[RuleVerdict]) -> RuleStanding:
+    key, words = verdicts[0].key, {one.verdict for one in verdicts}
+    worst_first = (rule_verdicts.BROKEN, rule_verdicts.MISSED, verdicts[0].verdict)
     return RuleStanding(
-        next(verdict for verdict in worst_first if verdict in verdicts),
-        min((one.margin for one in findings if one.margin is not None), default=None),
-        findings[0].unit,
-        "; ".join(one.message for one in findings),
+        next(verdict for verdict in worst_first if verdict in words),
+        min((one.margin for one in verdicts if one.margin is not None), default=None),
+        verdicts[0].unit,
+        "; ".join(one.message for one in verdicts),
         sum(violation["rule"] == key for violation in view.summary["violations"]),
         fsum(miss["penalty"] for miss in view.summary["misses"] if miss["rule"] == key),
     )
@@ -118,10 +118,10 @@ class RuleRow:
 def rules(views: Sequence[SolveView]) -> list[RuleRow]:
     rows: dict[str, RuleRow] = {}
     for at, view in enumerate(views):
-        by_key: dict[str, list[Finding]] = {}
-        for finding in rule_verdicts.tightest(view):
-            by_key.setdefault(finding.key, []).append(finding)
-        for key, findings in by_key.items():
-            row = rows.setdefault(key, RuleRow(key, findings[0].name, [None] * len(views)))
-            row.plans[at] = _standing(view, findings)
+        by_key: dict[str, list[RuleVerdict]] = {}
+        for verdict in rule_verdicts.tightest(view):
+            by_key.setdefault(verdict.key, []).append(verdict)
+        for key, verdicts in by_key.items():
+            row = rows.setdefault(key, RuleRow(key, verdicts[0].name, [None] * len(views)))
+            row.plans[at] = _standing(view, verdicts)
     return list(rows.values())

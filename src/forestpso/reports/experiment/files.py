@@ -63,7 +63,7 @@ def _texts(record: Record) -> dict[str, str]:
     return texts | (comparison_files(comparison) if (comparison := compare_methods(record)) else {})
 
 
-def _as_version_1_wrote(name: str, text: str) -> str:
+def _with_plain_latex_rules(name: str, text: str) -> str:
     return re.sub(r"\\(top|mid|bottom)rule", r"\\hline", text) if name.endswith(".tex") else text
 
 
@@ -71,7 +71,7 @@ def recognise_earlier_files(store: Store, folder: OutputFolder) -> None:
     """In a folder without a list, a file is ours if the store gives the same text again."""
     if not folder.is_listed and (record := read_record(store)).groups:
         folder.recognised = {
-            name: text_hash(_as_version_1_wrote(name, text))
+            name: text_hash(_with_plain_latex_rules(name, text))
             for name, text in _texts(record).items()
         }
 

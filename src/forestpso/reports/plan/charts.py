@@ -8,9 +8,9 @@ import pandas as pd
 from forestpso.config.built_in_methods import capabilities_of
 from forestpso.model.rules import TOLERANCE
 from forestpso.reports.plan.limit_charts import limit_charts
-from forestpso.reports.plan.named_limits import LimitData, band_sides
+from forestpso.reports.plan.named_limits import LimitAmounts, band_sides
 from forestpso.reports.plan.stock_charts import stock_charts
-from forestpso.reports.plan.violation_places import faults_of
+from forestpso.reports.plan.violation_places import violation_places
 from forestpso.reports.render import style
 from forestpso.reports.render.period_axes import draw_band, mark_periods, period_label
 from forestpso.reports.render.style import Chart, legend_above, new_axes
@@ -40,7 +40,7 @@ def volume_chart(view: SolveView, periods: pd.DataFrame) -> Chart:
         )
         below = below + periods[product]
     draw_band(axes, *band_sides(periods, ["volume"]))
-    for period in faults_of(view).of_period:
+    for period in violation_places(view).of_period:
         sides = period - 0.5, period + 0.5
         axes.axvspan(*sides, color=style.FAULT_TINT, lw=0, zorder=0, label="a rule is broken")
     mark_periods(axes, horizon)
@@ -121,7 +121,7 @@ def convergence_chart(view: SolveView, history: pd.DataFrame) -> Chart:
     return Chart("plan-convergence", "Convergence", figure)
 
 
-def plan_charts(view: SolveView, limits: list[LimitData]) -> list[Chart]:
+def plan_charts(view: SolveView, limits: list[LimitAmounts]) -> list[Chart]:
     if view.plan is None or view.periods is None:
         return []
     charts, rules = [volume_chart(view, view.periods)], view.config.constraints

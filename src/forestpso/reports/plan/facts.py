@@ -10,10 +10,10 @@ from forestpso.model.rules import GREEN_UP, MAXIMUM_OPENING, MINIMUM_BLOCK
 from forestpso.reports.assumptions import result_assumptions
 from forestpso.reports.periods import calendar_years, period_name, period_noun, periods_text
 from forestpso.reports.plan import rule_verdicts
-from forestpso.reports.plan.named_limits import LimitData
-from forestpso.reports.plan.rule_verdicts import Finding
+from forestpso.reports.plan.named_limits import LimitAmounts
+from forestpso.reports.plan.rule_verdicts import RuleVerdict
 from forestpso.reports.plan.tables import period_table, readable_schedule
-from forestpso.reports.plan.violation_places import faults_of
+from forestpso.reports.plan.violation_places import violation_places
 from forestpso.reports.render.text_tables import TextTable, number, with_unit
 from forestpso.reports.wording import (
     cost_text,
@@ -50,7 +50,7 @@ def _relaxation_text(view: SolveView) -> str:
     )
 
 
-def _goals_table(view: SolveView, goals: list[LimitData]) -> TextTable:
+def _goals_table(view: SolveView, goals: list[LimitAmounts]) -> TextTable:
     rows = [
         [
             with_unit(goal.name, goal.unit),
@@ -66,7 +66,7 @@ def _goals_table(view: SolveView, goals: list[LimitData]) -> TextTable:
     return TextTable("", [*header, with_unit("Penalty", objective_unit(view.config))], rows, note)
 
 
-def _misses_table(view: SolveView, goals: list[LimitData]) -> TextTable:
+def _misses_table(view: SolveView, goals: list[LimitAmounts]) -> TextTable:
     misses = [(goal, miss) for goal in goals for miss in goal.misses]
     misses.sort(key=lambda pair: -pair[1]["penalty"])
     horizon = view.config.horizon
@@ -85,7 +85,7 @@ def _misses_table(view: SolveView, goals: list[LimitData]) -> TextTable:
     return TextTable("Each miss, from the costliest", header, rows, note)
 
 
-def _zones_table(view: SolveView, data: LimitData) -> TextTable:
+def _zones_table(view: SolveView, data: LimitAmounts) -> TextTable:
     assert data.zone_areas is not None
     horizon, rows = view.config.horizon, []
     header = ["Zone", with_unit("Area", view.config.units.area)]
@@ -105,14 +105,14 @@ def _zones_table(view: SolveView, data: LimitData) -> TextTable:
     return TextTable(f"{data.name} in each {data.limit.by}, from the tightest", header, rows, note)
 
 
-def _rules(view: SolveView) -> list[tuple[Finding, str]]:
+def _rules(view: SolveView) -> list[tuple[RuleVerdict, str]]:
     """With their costs. A limit may have rows for its flow, sides and total, but has one cost."""
     unit, rows = objective_unit(view.config), []
     costs = {cost["rule"]: cost_text(cost, unit) for cost in view.summary["rule_costs"]}
-    for finding in rule_verdicts.tightest(view):
-        rows.append((finding, costs.get(finding.key, "")))
-        if finding.key in costs:
-            costs[finding.key] = "included above"
+    for verdict in rule_verdicts.tightest(view):
+        rows.append((verdict, costs.get(verdict.key, "")))
+        if verdict.key in costs:
+            costs[verdict.key] = "included above"
     return rows
 
 
@@ -125,12 +125,12 @@ def _forest_text(view: SolveView) -> str:
     return f"{counted(len(view.stands), 'stand')} on {area} {view.config.units.area}, for {span}"
 
 
-def _plan_facts(view: SolveView) -> dict[str, Any]:
-    faults, horizon = faults_of(view), view.config.horizon
+def _schedule_facts(view: SolveView) -> dict[str, Any]:
+    places, horizon = violation_places(view), view.config.horizon
     return {
         "has_stock": bool(view.standing_column),
-        "periods": period_table(view, faults, in_full=False),
-        "schedule": readable_schedule(view, faults),
+        "periods": period_table(view, places, in_full=False),
+        "schedule": readable_schedule(view, places),
         "cut_periods": [
             " ".join(map(str, clearcuts + thinnings))
             for clearcuts, thinnings in zip(view.clearcuts, view.thinnings, strict=True)
@@ -139,7 +139,7 @@ def _plan_facts(view: SolveView) -> dict[str, Any]:
     }
 
 
-def solve_facts(view: SolveView, limits: list[LimitData]) -> dict[str, Any]:
+def plan_facts(view: SolveView, limits: list[LimitAmounts]) -> dict[str, Any]:
     summary, config = view.summary, view.config
     unit, goals = objective_unit(config), [one for one in limits if one.limit.penalty is not None]
     return {
@@ -159,4 +159,4 @@ def solve_facts(view: SolveView, limits: list[LimitData]) -> dict[str, Any]:
         "most_rows": MOST_ROWS,
         "forest": _forest_text(view),
         "assumptions": result_assumptions(config, summary),
-    } | (_plan_facts(view) if view.plan is not None else {})
+    } | (_schedule_facts(view) if view.plan is not None else {})

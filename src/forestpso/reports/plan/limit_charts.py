@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from forestpso.config.schema import Config
 from forestpso.reports.assumptions.rule_words import scope_text
-from forestpso.reports.plan.named_limits import LimitData
+from forestpso.reports.plan.named_limits import LimitAmounts
 from forestpso.reports.render import style
 from forestpso.reports.render.period_axes import (
     draw_band,
@@ -33,20 +33,20 @@ def _short(zone: str) -> str:
     return name if len(name) <= 24 else f"{name[:12]}…{name[-11:]}"
 
 
-def _word(data: LimitData) -> str:
+def _word(data: LimitAmounts) -> str:
     return "allowed" if data.limit.penalty is None else "wanted"
 
 
-def _title(data: LimitData) -> str:
+def _title(data: LimitAmounts) -> str:
     title = f"{'Limit' if data.limit.penalty is None else 'Goal'} on {data.name}"
     return f"{title}, by {data.limit.by}" if data.limit.by else title
 
 
-def _miss_word(data: LimitData) -> str:
+def _miss_word(data: LimitAmounts) -> str:
     return "broken" if data.limit.penalty is None else "missed"
 
 
-def _draw_zone(axes: Axes, data: LimitData, zone: int, scale: float) -> None:
+def _draw_zone(axes: Axes, data: LimitAmounts, zone: int, scale: float) -> None:
     amounts, missed = data.amounts[zone] * scale, data.missed[zone]
     edges = period_edges(len(amounts))
     axes.stairs(amounts, edges, fill=True, color=style.SKY, label="plan")
@@ -64,7 +64,7 @@ def _draw_zone(axes: Axes, data: LimitData, zone: int, scale: float) -> None:
     draw_band(axes, data.least[zone] * scale, data.most[zone] * scale, _word(data))
 
 
-def _forest_chart(data: LimitData, config: Config, name: str) -> Chart:
+def _forest_chart(data: LimitAmounts, config: Config, name: str) -> Chart:
     figure, axes = new_axes(period_label(config.horizon), with_unit(data.name, data.unit))
     _draw_zone(axes, data, 0, 1)
     mark_periods(axes, config.horizon)
@@ -72,7 +72,7 @@ def _forest_chart(data: LimitData, config: Config, name: str) -> Chart:
     return Chart(name, _title(data), figure, scope_text(data.limit))
 
 
-def _zone_panels(data: LimitData, config: Config, name: str) -> Chart:
+def _zone_panels(data: LimitAmounts, config: Config, name: str) -> Chart:
     count, unit, caption = len(data.zones), data.unit, scope_text(data.limit)
     shown, scales = np.arange(count), np.ones(count)
     if count > MOST_PANELS:
@@ -102,7 +102,7 @@ def _zone_panels(data: LimitData, config: Config, name: str) -> Chart:
     return Chart(name, _title(data), figure, caption.strip())
 
 
-def _all_zones_chart(data: LimitData, config: Config, name: str) -> Chart:
+def _all_zones_chart(data: LimitAmounts, config: Config, name: str) -> Chart:
     order, count = data.tightest_first, len(data.zones)
     states = np.where(data.missed, 2, data.room <= NEAR)[order]
     looks = {"clear": style.NEUTRAL, f"within {NEAR:.0%} of the limit": style.BLUE}
@@ -132,7 +132,7 @@ def _all_zones_chart(data: LimitData, config: Config, name: str) -> Chart:
     return Chart(f"{name}-zones", f"{_title(data)}: all {count:,} zones", figure)
 
 
-def _total_chart(data: LimitData, config: Config, name: str) -> Chart:
+def _total_chart(data: LimitAmounts, config: Config, name: str) -> Chart:
     assert data.limit.total
     label = with_unit(f"Running total of {data.name}", data.unit)
     figure, axes = new_axes(period_label(config.horizon), label)
@@ -158,7 +158,7 @@ def _total_chart(data: LimitData, config: Config, name: str) -> Chart:
     return Chart(f"{name}-total", f"{_title(data)}, in total", figure, caption)
 
 
-def limit_charts(data: LimitData, config: Config, number: int) -> list[Chart]:
+def limit_charts(data: LimitAmounts, config: Config, number: int) -> list[Chart]:
     name, charts = f"plan-limit-{number}", []
     if data.has_band:
         charts.append((_zone_panels if data.limit.by else _forest_chart)(data, config, name))

@@ -15,7 +15,7 @@ from forestpso.results.solve_view import SolveView
 
 
 @dataclass(frozen=True)
-class LimitData:
+class LimitAmounts:
     name: str
     limit: Limit
     rules: list[PeriodRule]
@@ -97,7 +97,7 @@ def _by_zone(rows: pd.DataFrame, name: str, periods: int) -> tuple[Any, ...]:
     return zones, areas[:, 0], *grids
 
 
-def named_limits(view: SolveView) -> list[LimitData]:
+def named_limits(view: SolveView) -> list[LimitAmounts]:
     if view.periods is None:
         return []
     found, all_rules = [], period_rules(view.config)
@@ -115,5 +115,5 @@ def named_limits(view: SolveView) -> list[LimitData]:
         failures = view.summary["misses"] + view.summary["violations"]
         misses = [miss for miss in failures if miss["rule"] in keys]
         zones, areas, amounts, least, most = grids
-        found.append(LimitData(name, limit, rules, zones, areas, amounts, least, most, misses))
+        found.append(LimitAmounts(name, limit, rules, zones, areas, amounts, least, most, misses))
     return found

@@ -13,7 +13,7 @@ KEPT, BROKEN, MET, MISSED = "kept", "broken", "met", "missed"
 
 
 @dataclass(frozen=True)
-class Finding:
+class RuleVerdict:
     key: str
     name: str
     verdict: str
@@ -38,7 +38,7 @@ def _margin_units(config: Config) -> dict[str, str]:
     }
 
 
-def _findings(config: Config, entries: list[tuple[dict[str, Any], str]]) -> list[Finding]:
+def _verdicts(config: Config, entries: list[tuple[dict[str, Any], str]]) -> list[RuleVerdict]:
     units, found = _margin_units(config), []
     for entry, verdict in entries:
         key, message, period = entry["rule"], entry["message"], entry["period"]
@@ -46,7 +46,7 @@ def _findings(config: Config, entries: list[tuple[dict[str, Any], str]]) -> list
             message += f"; period {period} is {years}"
         margin = entry["margin"] if "margin" in entry else -entry["amount"]
         found.append(
-            Finding(
+            RuleVerdict(
                 key,
                 rule_name(key, config),
                 verdict,
@@ -61,17 +61,17 @@ def _findings(config: Config, entries: list[tuple[dict[str, Any], str]]) -> list
     return found
 
 
-def breaches(view: SolveView) -> list[Finding]:
+def breaches(view: SolveView) -> list[RuleVerdict]:
     """Each violation of the plan or, where none was found, of the nearest one."""
     violations = view.summary["violations"] or view.summary["nearest_violations"]
-    return _findings(view.config, [(violation, BROKEN) for violation in violations])
+    return _verdicts(view.config, [(violation, BROKEN) for violation in violations])
 
 
-def misses(view: SolveView) -> list[Finding]:
-    return _findings(view.config, [(miss, MISSED) for miss in view.summary["misses"]])
+def misses(view: SolveView) -> list[RuleVerdict]:
+    return _verdicts(view.config, [(miss, MISSED) for miss in view.summary["misses"]])
 
 
-def tightest(view: SolveView) -> list[Finding]:
+def tightest(view: SolveView) -> list[RuleVerdict]:
     """Each rule at its tightest. A limit may have several: its flow, its sides and its total."""
     summary, entries = view.summary, []
     missed = {miss["rule"] for miss in summary["misses"]}
@@ -86,4 +86,4 @@ def tightest(view: SolveView) -> list[Finding]:
         if violation["rule"] not in listed:
             listed.add(violation["rule"])
             entries.append((violation, BROKEN))
-    return _findings(view.config, entries)
+    return _verdicts(view.config, entries)

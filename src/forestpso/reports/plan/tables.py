@@ -6,7 +6,7 @@ from math import fsum
 from forestpso.config.horizon import Horizon
 from forestpso.model.rules import period_rules
 from forestpso.reports.periods import calendar_years, period_noun
-from forestpso.reports.plan.violation_places import Faults
+from forestpso.reports.plan.violation_places import ViolationPlaces
 from forestpso.reports.render.data_table import Column, DataTable, amounts
 from forestpso.results.solve_view import PLAN_AMOUNTS, SolveView
 
@@ -15,7 +15,9 @@ VOLUME_CUT, HARVESTED_AREA, STANDING = "Volume cut", "Area clearcut", "Standing 
 _PERIOD_LISTS = ("harvest_period", "clearcut_periods", "clearcut_years", "thinning_periods")
 
 
-def _fault_column(name: str, names_at: dict[int, list[str]], places: Sequence[int]) -> list[Column]:
+def _broken_rules_column(
+    name: str, names_at: dict[int, list[str]], places: Sequence[int]
+) -> list[Column]:
     cells = ["; ".join(names_at.get(place, ())) for place in places]
     return [Column(name, cells)] if names_at else []
 
@@ -30,7 +32,7 @@ def _plan_amounts(view: SolveView, key: str, name: str) -> Column:
     return amounts(name, values, unit)
 
 
-def stored_schedule(view: SolveView, faults: Faults) -> DataTable:
+def stored_schedule(view: SolveView, places: ViolationPlaces) -> DataTable:
     """plan.csv under its own names, with numbers as numbers, so that it reads as a plan again."""
     assert view.plan is not None
     columns = []
@@ -42,8 +44,8 @@ def stored_schedule(view: SolveView, faults: Faults) -> DataTable:
             columns.append(Column(name, [int(c) if c.isdecimal() else c or None for c in cells]))
         else:
             columns.append(Column(name, cells))
-    columns += _fault_column("broken_rules", faults.of_stand, range(len(view.plan)))
-    return DataTable(columns, faults.of_stand)
+    columns += _broken_rules_column("broken_rules", places.of_stand, range(len(view.plan)))
+    return DataTable(columns, places.of_stand)
 
 
 def management_texts(view: SolveView) -> list[str]:
@@ -75,7 +77,7 @@ def thinning_texts(view: SolveView) -> list[str]:
     return [", ".join(map(str, periods)) for periods in view.thinnings]
 
 
-def readable_schedule(view: SolveView, faults: Faults) -> DataTable:
+def readable_schedule(view: SolveView, places: ViolationPlaces) -> DataTable:
     assert view.plan is not None
     plan, noun = view.plan, period_noun(view.config.horizon)
 
@@ -90,9 +92,9 @@ def readable_schedule(view: SolveView, faults: Faults) -> DataTable:
         Column(f"Thinned in {noun}", thinning_texts(view)),
         Column(management, management_texts(view)),
         *amounts_of(volume=VOLUME_CUT, npv="NPV", ending_age="Age at the end"),
-        *_fault_column(BROKEN_RULES, faults.of_stand, range(len(plan))),
+        *_broken_rules_column(BROKEN_RULES, places.of_stand, range(len(plan))),
     ]
-    return DataTable(columns, faults.of_stand)
+    return DataTable(columns, places.of_stand)
 
 
 def period_amounts(view: SolveView) -> dict[str, Column]:
@@ -141,7 +143,7 @@ def plan_totals(view: SolveView) -> list[tuple[str, str, float | None]]:
     return totals
 
 
-def period_table(view: SolveView, faults: Faults, in_full: bool) -> DataTable:
+def period_table(view: SolveView, places: ViolationPlaces, in_full: bool) -> DataTable:
     """In full, it also has each limit's amount and band, which the page shows as charts."""
     assert view.periods is not None
     horizon, periods = view.config.horizon, view.periods["period"].tolist()
@@ -155,5 +157,5 @@ def period_table(view: SolveView, faults: Faults, in_full: bool) -> DataTable:
             band = view.periods.get(f"{key}_{side}")
             if band is not None and band.notna().any():
                 columns.append(amounts(f"{column.name}, {word} allowed", band, column.unit))
-    columns += _fault_column(BROKEN_RULES, faults.of_period, periods)
-    return DataTable(columns, [at for at, one in enumerate(periods) if one in faults.of_period])
+    columns += _broken_rules_column(BROKEN_RULES, places.of_period, periods)
+    return DataTable(columns, [at for at, one in enumerate(periods) if one in places.of_period])

@@ -9,7 +9,7 @@ from forestpso.results.solve_view import SolveView
 
 
 @dataclass
-class Faults:
+class ViolationPlaces:
     """Each holds the names of the rules that are broken there. A stand is a row of the plan."""
 
     of_stand: dict[int, list[str]] = field(default_factory=dict)
@@ -43,8 +43,8 @@ def _note(names_at: dict[int, list[str]], place: int, name: str) -> None:
         names_at[place].append(name)
 
 
-def faults_of(view: SolveView) -> Faults:
-    faults = Faults()
+def violation_places(view: SolveView) -> ViolationPlaces:
+    places = ViolationPlaces()
     for violation in view.summary["violations"]:
         name = rule_name(violation["rule"], view.config)
         stands = [view.row_of[stand] for stand in violation["stands"]]
@@ -52,9 +52,9 @@ def faults_of(view: SolveView) -> Faults:
         if violation["rule"] == GREEN_UP:
             periods = _periods_open_together(view, stands)
         for stand in stands:
-            _note(faults.of_stand, stand, name)
+            _note(places.of_stand, stand, name)
         for period in periods:
-            faults.stands_in.setdefault(period, set()).update(stands)
+            places.stands_in.setdefault(period, set()).update(stands)
             if period is not None:
-                _note(faults.of_period, period, name)
-    return faults
+                _note(places.of_period, period, name)
+    return places

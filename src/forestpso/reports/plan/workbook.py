@@ -10,7 +10,7 @@ from forestpso.planning.solving import available_cores
 from forestpso.reports.assumptions import result_assumptions
 from forestpso.reports.plan import rule_verdicts
 from forestpso.reports.plan.tables import period_table, plan_totals, stored_schedule
-from forestpso.reports.plan.violation_places import faults_of
+from forestpso.reports.plan.violation_places import violation_places
 from forestpso.reports.render.background import in_background
 from forestpso.reports.render.data_table import Column, DataTable
 from forestpso.reports.render.xlsx import workbook_bytes
@@ -98,9 +98,9 @@ def _rules(view: SolveView) -> DataTable:
     """A row for each violation and each miss, and one for each rule that holds."""
     broken = rule_verdicts.breaches(view)
     holding = (rule_verdicts.KEPT, rule_verdicts.MET)
-    findings = [one for one in rule_verdicts.tightest(view) if one.verdict in holding]
+    verdicts = [one for one in rule_verdicts.tightest(view) if one.verdict in holding]
     costs, rows = {cost["rule"]: cost for cost in view.summary["rule_costs"]}, []
-    for one in broken + findings + rule_verdicts.misses(view):
+    for one in broken + verdicts + rule_verdicts.misses(view):
         verdict = one.verdict + " by the nearest plan" * (view.plan is None)
         zone, cost = "" if one.zone is None else zone_name(one.zone), costs.pop(one.key, {})
         where = one.period, zone, ", ".join(one.stands)
@@ -113,7 +113,7 @@ def _rules(view: SolveView) -> DataTable:
     decimals = {
         "Rule": None,
         "Verdict": None,
-        "Finding": None,
+        "RuleVerdict": None,
         "Margin": 2,
         "Unit": None,
         "Period": None,
@@ -129,11 +129,11 @@ def _rules(view: SolveView) -> DataTable:
 @contextmanager
 def plan_workbook(view: SolveView) -> Iterator[Callable[[], bytes]]:
     """Gives the function that returns it. A large one is written meanwhile, on another core."""
-    faults = faults_of(view)
+    places = violation_places(view)
     sheets = {"summary": _summary(view), "assumptions": _assumptions(view)}
     if view.plan is not None:
-        sheets[SCHEDULE] = stored_schedule(view, faults)
-        sheets["periods"] = period_table(view, faults, in_full=True)
+        sheets[SCHEDULE] = stored_schedule(view, places)
+        sheets["periods"] = period_table(view, places, in_full=True)
     write = partial(workbook_bytes, sheets | {"rules": _rules(view)}, read_back=[SCHEDULE])
     is_large = len(view.stands) >= STANDS_WORTH_A_PROCESS and available_cores() > 1
     with in_background(write) if is_large else nullcontext(write) as finish:

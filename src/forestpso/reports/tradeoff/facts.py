@@ -11,7 +11,7 @@ from forestpso.planning.tradeoffs.axes import with_total
 from forestpso.reports.assumptions import SEARCH, Assumption, result_assumptions
 from forestpso.reports.assumptions.rule_words import LIMITS
 from forestpso.reports.plan.tables import period_table
-from forestpso.reports.plan.violation_places import faults_of
+from forestpso.reports.plan.violation_places import violation_places
 from forestpso.reports.render.data_table import Column, DataTable, amounts, fitting_decimals
 from forestpso.reports.wording import method_name, status_meaning
 from forestpso.results.tradeoff_view import TradeoffView
@@ -79,7 +79,7 @@ def quantity_column(view: TradeoffView, point: int) -> Column:
 
 def _periods(view: TradeoffView, point: int) -> DataTable:
     plan, quantity = view.plans[point], quantity_column(view, point)
-    table = period_table(plan, faults_of(plan), in_full=False)
+    table = period_table(plan, violation_places(plan), in_full=False)
     dates = 1 + (plan.config.horizon.start_year is not None)
     others = [column for column in table.columns[dates:] if column.heading != quantity.heading]
     return DataTable([*table.columns[:dates], quantity, *others])

@@ -10,7 +10,7 @@ from forestpso.reports.periods import Timeline
 from forestpso.reports.plan.maps.colourings import colourings_of
 from forestpso.reports.plan.maps.outlines import Outlines, outlines_of, svg_paths
 from forestpso.reports.plan.tables import clearcut_names, readable_schedule
-from forestpso.reports.plan.violation_places import faults_of
+from forestpso.reports.plan.violation_places import violation_places
 from forestpso.results.solve_view import SolveView
 
 
@@ -34,7 +34,7 @@ def _forest_data(view: SolveView, outlines: Outlines) -> dict[str, Any]:
 
 
 def _plan_data(view: SolveView) -> dict[str, Any]:
-    faults, when = faults_of(view), clearcut_names(view.config.horizon)
+    places, when = violation_places(view), clearcut_names(view.config.horizon)
     rotations = [
         [
             [one.yield_class or "its own", one.regime, when[one.period] if one.period else "none"]
@@ -44,7 +44,7 @@ def _plan_data(view: SolveView) -> dict[str, Any]:
     ]
     return {
         "details": [
-            [one.heading, one.texts] for one in readable_schedule(view, faults).columns[1:]
+            [one.heading, one.texts] for one in readable_schedule(view, places).columns[1:]
         ],
         "rotations": rotations,
         "clearcuts": view.clearcuts,
@@ -54,9 +54,9 @@ def _plan_data(view: SolveView) -> dict[str, Any]:
         "blocks": view.blocks or [],
         "areaUnit": view.config.units.area,
         "standsAtFault": [
-            sorted(faults.stands_at(period)) for period in range(view.config.horizon.periods + 1)
+            sorted(places.stands_at(period)) for period in range(view.config.horizon.periods + 1)
         ],
-        "rulesBrokenIn": faults.of_period,
+        "rulesBrokenIn": places.of_period,
     }
 
 
