@@ -84,7 +84,7 @@ def _read_answer(programme: Programme, folder: Path, request: Request, on_time: 
     log = (folder / "cbc.log").read_text(errors="replace")
     verdict, *lines = (folder / "solution.txt").read_text().splitlines() or [""]
     if "nfeasible" in verdict:
-        # Cut short in its preprocessing, CBC says "infeasible" too.
+        # Cut short before its search, CBC can say "infeasible" too.
         return Answer("infeasible" if on_time else "stopped")
     if "no integer solution" in verdict or not verdict.startswith(("Optimal", "Stopped")):
         return Answer("stopped", None, _log_bound(log))
@@ -120,6 +120,7 @@ def solve_with_cbc(programme: Programme, request: Request, stop: Stop, program: 
         own = stop.within(min(stop.remaining, 1e8) * (1 - WINDING_DOWN_SHARE))
         command += ["-sec", f"{own.remaining:.3f}", "-timeMode", "elapsed"]
         command += ["-ratio", str(request.gap), "-increment", "1e-6", "-integerT", "1e-8"]
+        command += ["-preprocess", "off"]  # it can cut off the optimum
         command += ["-randomCbcSeed", str(request.seed % 2**30 + 1)]
         command += ["-solve", "-solution", "solution.txt"]
         try:

@@ -9,13 +9,15 @@ from forestpso.model.choice_list import ChoiceList
 from forestpso.model.problem import Problem
 from forestpso.model.rules import TOLERANCE
 from forestpso.solvers.block_rows import undersize_blocks
-from forestpso.solvers.ip.formulation import Formulation
+from forestpso.solvers.ip.formulation import STAND_VALUE, Formulation
 from forestpso.solvers.ip.programme import Answer, Programme, Request
 from forestpso.solvers.openings import broken_covers, closed_places
 from forestpso.solvers.search import relative_gap
 from forestpso.solvers.stopping import Stop
 
 Engine = Callable[[Programme, Request, Stop], Answer]
+BOUND_TOLERANCE = 1e-6
+"""Of the bound, or of a typical stand's value if that is more."""
 
 
 @dataclass
@@ -24,6 +26,10 @@ class Verdict:
     bound: float | None = None
     infeasible: bool = False
     rounds: int = 0
+    finished: bool = False
+    """Whether it ended with a proof: that the gap asked for is reached, or that no plan exists."""
+    refuted: bool = False
+    """Whether the solver ruled out a plan that is known. Then none of its claims is kept."""
 
 
 def keeps_rows(problem: Problem, plan: ChoiceList) -> bool:
@@ -37,6 +43,16 @@ def is_feasible(problem: Problem, plan: ChoiceList) -> bool:
         and not broken_covers(problem, plan)
         and not undersize_blocks(problem, plan)
     )
+
+
+def is_refuted(verdict: Verdict, formulation: Formulation, plan: ChoiceList | None) -> bool:
+    """Whether the verdict rules out this feasible plan."""
+    if plan is None or verdict.bound is None:
+        return plan is not None and verdict.infeasible
+    problem = formulation.problem
+    excess = (problem.objective(plan) - verdict.bound) * (1 if problem.maximises else -1)
+    scale = max(abs(verdict.bound), STAND_VALUE * formulation.money)
+    return verdict.infeasible or excess > BOUND_TOLERANCE * scale
 
 
 def solve_exactly(
@@ -56,7 +72,7 @@ def solve_exactly(
         answer = engine(formulation.programme, request, stop)
         verdict.rounds += 1
         if answer.status == "infeasible":
-            verdict.infeasible = verdict.plan is None
+            verdict.infeasible = verdict.finished = True
             break
         if answer.bound > least_cost:
             least_cost, verdict.bound = answer.bound, formulation.objective_of(answer.bound)
@@ -73,13 +89,17 @@ def solve_exactly(
             verdict.plan = plan
             improved(plan)
         was_inexact = formulation.make_exact_at(plan)
-        if answer.status == "stopped":
+        if answer.status == "stopped" or is_refuted(verdict, formulation, verdict.plan):
             break
         if feasible and not was_inexact:
+            verdict.finished = True
             if request.gap == 0 and verdict.plan is not None:
                 verdict.bound = problem.objective(verdict.plan)
             break
         known = verdict.plan is not None and verdict.bound is not None
         if known and relative_gap(problem.objective(verdict.plan), verdict.bound) <= request.gap:  # type: ignore[arg-type]
+            verdict.finished = True
             break
+    if is_refuted(verdict, formulation, verdict.plan):
+        return Verdict(verdict.plan, rounds=verdict.rounds, refuted=True)
     return verdict

@@ -12,13 +12,20 @@ from forestpso.model.choice_list import ChoiceList
 from forestpso.model.problem import Problem
 from forestpso.solvers.ip.binaries import binary_count
 from forestpso.solvers.ip.cbc import find_cbc, solve_with_cbc, write_model
-from forestpso.solvers.ip.exact import Engine, is_feasible, solve_exactly
+from forestpso.solvers.ip.exact import Engine, Verdict, is_feasible, is_refuted, solve_exactly
 from forestpso.solvers.ip.formulation import Formulation
 from forestpso.solvers.ip.highs import solve_with_highs
 from forestpso.solvers.ip.programme import Request
-from forestpso.solvers.search import Outcome, Progress, SolveContext, Step
+from forestpso.solvers.search import PROVEN_GAP, Outcome, Progress, SolveContext, Step, relative_gap
 
 WARM_START_SHARE = 0.25
+CBC_SHARE_UNDER_A_TARGET = 0.8
+"""There the relaxation gives no bound, so HiGHS is left time to find one."""
+FALSE_CLAIM = "{} gave a false proof or bound, which was withdrawn: it ruled out a known plan"
+UNCONFIRMED = (
+    "CBC ended with a proof that HiGHS did not confirm in the time left, so it is not reported. "
+    "A longer time limit may settle it"
+)
 BYTES_PER_ENTRY = {"cbc": 600, "highs": 300}
 
 
@@ -74,6 +81,15 @@ def _warm_start(
     )
 
 
+def _relaxation_settles(
+    problem: Problem, plan: ChoiceList | None, context: SolveContext, gap: float
+) -> bool:
+    bound = context.relaxation.bound
+    if plan is None or bound is None:
+        return plan is None and context.relaxation.infeasible
+    return relative_gap(problem.objective(plan), bound) <= max(gap, PROVEN_GAP)
+
+
 def solve_ip(problem: Problem, settings: IpSettings, context: SolveContext) -> Outcome:
     engine, outcome = choose_engine(settings), Outcome()
 
@@ -86,11 +102,28 @@ def solve_ip(problem: Problem, settings: IpSettings, context: SolveContext) -> O
     start, origin = _warm_start(problem, settings, context)
     record(start)
     request = Request(gap=settings.gap, seed=context.seed)
-    verdict = solve_exactly(formulation, engine, context.stop, request, start, record)
+    stop, by_cbc = context.stop, settings.solver == "cbc"
+    shares_time = by_cbc and not problem.maximises
+    own = stop.within(stop.remaining * CBC_SHARE_UNDER_A_TARGET) if shares_time else stop
+    verdict = claimed = solve_exactly(formulation, engine, own, request, start, record)
+    if by_cbc:  # it has given false proofs, so only its plan is kept, and HiGHS goes on from that
+        settled = _relaxation_settles(problem, claimed.plan, context, settings.gap)
+        verdict = Verdict(claimed.plan, finished=settled)
+        if not settled and (claimed.finished or claimed.refuted or shares_time):
+            verdict = solve_exactly(
+                formulation, solve_with_highs, stop, request, claimed.plan, record
+            )
+        if claimed.refuted or is_refuted(claimed, formulation, verdict.plan):
+            outcome.warnings.append(FALSE_CLAIM.format("CBC"))
+        elif claimed.finished and not verdict.finished:
+            outcome.warnings.append(UNCONFIRMED)
+    if verdict.refuted:
+        outcome.warnings.append(FALSE_CLAIM.format("HiGHS"))
     outcome.plan, outcome.bound = verdict.plan, verdict.bound
     outcome.infeasible = verdict.infeasible or (
         context.relaxation.infeasible and verdict.plan is None
     )
     outcome.initial_objective = outcome.history[0].best_objective
-    outcome.details = {"solver": settings.solver, "warm_start": origin, "rounds": verdict.rounds}
+    outcome.details = {"solver": settings.solver, "warm_start": origin, "rounds": claimed.rounds}
+    outcome.details["improved_by_highs"] = verdict.plan is not claimed.plan
     return outcome
