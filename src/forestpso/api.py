@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from forestpso.base.errors import InputError
 from forestpso.base.scratch import temporary_folder
+from forestpso.base.shown_names import shown_as
 from forestpso.config.data import source_from_flags
 from forestpso.config.loading import ConfigFile
 from forestpso.model.audit import Audit
@@ -23,6 +24,7 @@ from forestpso.planning.tradeoffs.front import Front
 from forestpso.planning.tradeoffs.tracing import Tracer
 from forestpso.planning.tradeoffs.tradeoff import Tradeoff
 from forestpso.planning.verifying import Verified, verify_plan
+from forestpso.readers.layout import GIVEN_PLAN
 from forestpso.readers.plans import read_plan
 from forestpso.results.solve_files import result_folder, write_result
 from forestpso.results.tradeoff_files import tradeoff_folder
@@ -64,14 +66,14 @@ def load_problem(config: FilePath, overrides: Mapping[str, Any] | None = None) -
 
 def _plan(case: Case, plan: "FilePath | Result | DataFrame") -> tuple[Decisions, list[str]]:
     if isinstance(plan, str | PathLike):
-        return read_plan(source_from_flags(plan), "the plan", case.forest, case.config)
+        return read_plan(source_from_flags(plan), GIVEN_PLAN, case.forest, case.config)
     frame = plan.plan if isinstance(plan, Result) else plan
     if frame is None:
         raise InputError("the result holds no plan")
     with temporary_folder() as folder:  # one reader, and one set of checks
-        frame.to_csv(folder / "plan.csv", index=False)
-        choices, notes = _plan(case, folder / "plan.csv")
-    return choices, [note.replace(str(folder / "plan.csv"), "the plan") for note in notes]
+        frame.to_csv(path := folder / "plan.csv", index=False)
+        with shown_as({str(path.resolve()): GIVEN_PLAN}):
+            return _plan(case, path)
 
 
 def solve(

@@ -4,7 +4,7 @@ import codecs
 import unicodedata
 from pathlib import Path
 
-from forestpso.base.errors import Findings, InputError
+from forestpso.base.errors import Findings, InputError, Message
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -61,7 +61,8 @@ def detected_encoding(data: bytes, path: Path, findings: Findings, remedy: str) 
         data.decode("utf-8")
     except UnicodeDecodeError:
         encoding = code_page(data)
-        findings.warn(f"{path}: not UTF-8, so read as {encoding}; if names look wrong, {remedy}")
+        text = f"{path}: not UTF-8, so read as {encoding}; if names look wrong, {remedy}"
+        findings.warn(Message(text, "guessed_encoding", file=path, found=[encoding]))
         return encoding
     return "utf-8"
 

@@ -4,8 +4,54 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from itertools import islice
+from typing import Any, Self
 
 EXAMPLES_OF_A_KIND = 10
+
+
+class Message(str):
+    """The text of an error or a warning, with what code may ask of it instead of reading it."""
+
+    code: str | None
+    """Its kind, such as `missing_column`. Unlike the wording, it stays the same."""
+    key: str | None
+    """The config key that it is about."""
+    file: str | None
+    row: int | None
+    """Or the line."""
+    found: list[str]
+    """What there was in place of the thing sought."""
+
+    def __new__(
+        cls,
+        text: str,
+        code: str | None = None,
+        *,
+        key: str | None = None,
+        file: object = None,
+        row: int | None = None,
+        found: Iterable[str] = (),
+    ) -> Self:
+        message = super().__new__(cls, text)
+        message.code, message.key, message.row, message.found = code, key, row, list(found)
+        message.file = None if file is None else str(file)
+        return message
+
+
+def as_message(text: str) -> Message:
+    return text if isinstance(text, Message) else Message(text)
+
+
+def details(texts: Iterable[str]) -> list[dict[str, Any]]:
+    """As JSON holds them."""
+    return [
+        {"code": one.code, "key": one.key, "file": one.file, "row": one.row, "message": str(one)}
+        for one in map(as_message, texts)
+    ]
+
+
+def no_effect(key: str, reason: str) -> Message:
+    return Message(f"{key} has no effect: {reason}", "no_effect", key=key)
 
 
 class InputError(Exception):
@@ -13,7 +59,7 @@ class InputError(Exception):
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
-        self.problems = list(problems)
+        self.problems = list(map(as_message, problems))
 
     def __str__(self) -> str:
         return "\n".join(self.problems)

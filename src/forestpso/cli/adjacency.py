@@ -1,5 +1,4 @@
 import math
-import re
 from pathlib import Path
 
 import click
@@ -7,7 +6,14 @@ import click
 from forestpso.base.errors import Findings, InputError, counted
 from forestpso.base.files import csv_of_rows, refuse_to_overwrite
 from forestpso.base.output_folder import write_file
+from forestpso.base.shown_names import shown_as
 from forestpso.cli.common import PATH, Console, command
+
+_FLAGS_FOR_KEYS = {
+    "data.geometry.columns.stand": "--id",
+    **{f"data.geometry.{name}": f"--{name}" for name in ("layer", "crs", "encoding")},
+    **{f"data.contiguity.{name}": f"--{name}" for name in ("corners", "tolerance", "distance")},
+}
 
 
 @command()
@@ -55,10 +61,6 @@ def adjacency(
     from forestpso.readers.contiguity import neighbour_pairs, warn_of_isolated
     from forestpso.readers.stands import read_polygons
 
-    def in_flags(message: str) -> str:
-        message = message.replace("data.geometry.columns.stand", "--id")
-        return re.sub(r"data\.(geometry|contiguity)\.", "--", message)
-
     for flag, metres in (("--tolerance", tolerance), ("--distance", distance)):
         if not math.isfinite(metres or 0):
             raise InputError(f"{flag}: {metres} is not a number of metres")
@@ -67,18 +69,18 @@ def adjacency(
         Findings(),
     )
     refuse_to_overwrite([out], [source.path, *source.companions()])
-    with findings.collecting():
+    with shown_as(_FLAGS_FOR_KEYS), findings.collecting():
         names, geometry = read_polygons(source, findings)
-    if findings.errors:
-        raise InputError(*map(in_flags, findings.errors))
+    findings.raise_errors()
     rule = Contiguity.model_validate(
         {"corners": corners, "tolerance": tolerance, "distance": distance}
     )
     pairs = neighbour_pairs(geometry, rule)
-    warn_of_isolated(names, geometry, pairs, rule, findings)
+    with shown_as(_FLAGS_FOR_KEYS):
+        warn_of_isolated(names, geometry, pairs, rule, findings)
     rows = ((names[first], names[second]) for first, second in pairs.tolist())
     notes = write_file(out, csv_of_rows(("stand", "neighbor"), rows))
-    warnings = [*map(in_flags, findings.warnings), *notes]
+    warnings = [*findings.warnings, *notes]
     console.warn(warnings)
     console.answer(
         {"stands": len(names), "adjacent_pairs": len(pairs), "warnings": warnings},

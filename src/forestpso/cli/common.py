@@ -4,7 +4,7 @@ import functools
 import json
 import sys
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from forestpso.base.authors_code import authors_traceback
-from forestpso.base.errors import InputError
+from forestpso.base.errors import InputError, Message, details
 from forestpso.base.hints import shell_words
 from forestpso.base.scratch import remove_abandoned_temporary_folders
 from forestpso.cli.signals import termination_as_interrupt
@@ -40,6 +40,10 @@ plugin_option = click.option(
 force_option = click.option("--force", is_flag=True, help="Replace files that are already there.")
 
 
+def _failure(problems: Sequence[str]) -> dict[str, Any]:
+    return {"errors": problems, "error_details": details(problems)}
+
+
 @dataclass(frozen=True)
 class Console:
     as_json: bool
@@ -56,10 +60,10 @@ class Console:
     def answer(self, data: dict[str, Any], text: str) -> None:
         click.echo(json.dumps(data, indent=2) if self.as_json else text.translate(_CONTROLS))
 
-    def fail(self, problems: list[str]) -> None:
+    def fail(self, problems: Sequence[str]) -> None:
         self.tell("\n".join(f"Error: {problem}" for problem in problems))
         if self.as_json:
-            self.answer({"errors": problems}, "")
+            self.answer(_failure(problems), "")
 
 
 class _Command(click.Command):
@@ -69,7 +73,9 @@ class _Command(click.Command):
             return super().parse_args(ctx, args)
         except click.UsageError as error:
             if as_json:
-                click.echo(json.dumps({"errors": [error.format_message()]}, indent=2))
+                click.echo(
+                    json.dumps(_failure([Message(error.format_message(), "usage")]), indent=2)
+                )
             raise
 
 

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -35,7 +36,7 @@ def _sources(paths: dict[str, str | None], assignments: tuple[str, ...]) -> dict
         raise InputError(*causes) from error
 
 
-def _trial(config: Path) -> tuple[int | None, list[str], list[str]]:
+def _trial(config: Path) -> tuple[int | None, Sequence[str], list[str]]:
     """The number of stands, the errors and the warnings, on reading the files as it says."""
     from forestpso.config.loading import ConfigFile
     from forestpso.readers.forest import read_forest

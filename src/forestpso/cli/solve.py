@@ -29,8 +29,7 @@ def _export(case: "Case", path: Path) -> list[str]:
         try:
             export_model(case.problem, case.config.ip, staged)
         except InputError as error:
-            named = (problem.replace(str(staged), str(path)) for problem in error.problems)
-            raise InputError(*named) from error
+            raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from error
 
     refuse_to_overwrite([path], case.input_files)
     return write_file(path, write)

@@ -1,9 +1,9 @@
-import re
 from pathlib import Path
 
 import click
 
-from forestpso.base.errors import InputError
+from forestpso.base.errors import details
+from forestpso.base.shown_names import shown_as
 from forestpso.cli.common import (
     NO_PLAN,
     PATH,
@@ -15,12 +15,6 @@ from forestpso.cli.common import (
     report_hint,
     set_option,
 )
-
-
-def _in_flags(message: str) -> str:
-    """The readers' remedies are config keys, and this plan has none."""
-    message = re.sub(r"give the file of the plan as 'path:', .*}'", "rename it", message)
-    return re.sub(r"the plan\.(?=sheet|layer|encoding)", "--", message)
 
 
 @command()
@@ -55,6 +49,7 @@ def verify(
     from forestpso.config.misplaced import refuse_misplaced_argument
     from forestpso.config.plugins import load_plugins
     from forestpso.planning.verifying import verify_plan
+    from forestpso.readers.layout import GIVEN_PLAN
     from forestpso.readers.plans import read_plan
     from forestpso.results.solve_files import result_folder, write_result
 
@@ -63,14 +58,12 @@ def verify(
     console.warn(case.warnings)
     refuse_misplaced_argument("PLAN", plan, config)
     source = source_from_flags(plan, **options)
-    try:
-        choices, notes = read_plan(source, "the plan", case.forest, case.config)
-    except InputError as error:
-        raise InputError(*map(_in_flags, error.problems)) from error
-    notes = list(map(_in_flags, notes))
+    with shown_as({f"{GIVEN_PLAN}.{option}": f"--{option}" for option in options}):
+        choices, notes = read_plan(source, GIVEN_PLAN, case.forest, case.config)
     console.warn(notes)
     audit = verify_plan(case, choices, notes)
     facts, text = audit.as_mapping() | {"warnings": audit.warnings}, audit_text(audit, case.config)
+    facts["warning_details"] = details(audit.warnings)
     if out:
         with result_folder(out, case, may_hold_config=True) as folder:
             console.warn(write_result(audit.result, folder))

@@ -6,6 +6,7 @@ import click
 from forestpso.base import limits
 from forestpso.base.errors import InputError, counted
 from forestpso.base.files import refuse_to_overwrite, write_new_texts
+from forestpso.base.shown_names import shown_as
 from forestpso.cli.common import PATH, Console, command, force_option
 
 AGE_UNIT = click.Choice(["periods", "years"], case_sensitive=False)
@@ -17,12 +18,6 @@ _FLAGS_FOR_KEYS = {
     "data.stands.crs": "--crs",
     "units.area": "--area-unit",
 }
-
-
-def _in_flags(message: str) -> str:
-    for key, flag in _FLAGS_FOR_KEYS.items():
-        message = message.replace(key, flag)
-    return message
 
 
 @command("woodstock")
@@ -121,16 +116,14 @@ def import_model(
         schedule=schedule,
         skip_unsupported=skip_unsupported,
     )
-    try:
+    with shown_as(_FLAGS_FOR_KEYS):
         imported = import_woodstock(model, options)
-    except InputError as error:
-        raise InputError(*map(_in_flags, error.problems)) from error
     inputs = [*imported.inputs, *([polygons.source.path] if polygons else [])]
     refuse_to_overwrite((out / name for name in imported.files), inputs)
     write_new_texts(out, imported.files, force)
 
     facts, config = imported.facts, out / "config.yaml"
-    warnings = [*map(_in_flags, imported.warnings), *imported.omissions]
+    warnings = [*imported.warnings, *imported.omissions]
     console.warn(warnings)
     quoted = shlex.quote(str(config))
     lines = [

@@ -7,15 +7,16 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from forestpso.base.errors import InputError, suggestion
+from forestpso.base.errors import InputError, Message, suggestion
 from forestpso.config.method_sections import with_method_section
 from forestpso.config.misplaced import refuse_misplaced_inputs
 from forestpso.config.origin import ORIGIN, Origin, absolute_paths, refuse_lost_inputs, relocated
 from forestpso.config.registry import find_method, method_names
-from forestpso.config.schema import Config
+from forestpso.config.schema import Config, KeysDisagree
 from forestpso.config.yaml_text import Document, KeyPath, parse_value, read_yaml
 
 Overrides = Mapping[str, Any]
+_CODES = {"extra_forbidden": "unknown_key", "missing": "missing_key"}
 
 
 def split_assignment(text: str, flag: str) -> tuple[str, str]:
@@ -99,6 +100,15 @@ def _cause(error: Mapping[str, Any], path: KeyPath) -> str:
     return f"{cause}, found {found!r}"
 
 
+def _faults(error: Mapping[str, Any]) -> list[tuple[KeyPath, str, str]]:
+    """Each key that one of pydantic's errors is about, with a code and the cause."""
+    if isinstance(raised := error.get("ctx", {}).get("error"), KeysDisagree):
+        return [(tuple(key.split(".")), "bad_value", cause) for key, cause in raised.args]
+    path = tuple(str(part) for part in error["loc"])
+    code = _CODES.get(error["type"], "bad_value")
+    return [(path, code, cause) for cause in _cause(error, path).splitlines()]
+
+
 class ConfigFile:
     """A config file as read, which gives a Config for any overrides."""
 
@@ -149,10 +159,7 @@ class ConfigFile:
         except ValidationError as invalid:
             errors = [*invalid.errors(), *errors]
         for error in errors:
-            path = tuple(str(part) for part in error["loc"])
-            key = f"{'.'.join(path)}: " if path else ""
-            where = self._origin(path, overrides)
-            problems += [f"{where}: {key}{line}" for line in _cause(error, path).splitlines()]
+            problems += [self._message(*fault, overrides) for fault in _faults(error)]
         if problems:
             raise InputError(*problems)
         return config
@@ -162,11 +169,19 @@ class ConfigFile:
         name = self.document.value.get("method")
         return {"method": None} if isinstance(name, str) and not find_method(name) else {}
 
-    def _origin(self, path: KeyPath, overrides: Overrides) -> str:
+    def _message(self, path: KeyPath, code: str, cause: str, overrides: Overrides) -> Message:
+        key = ".".join(path) or None
+        where, line = self._origin(path, overrides)
+        text = ": ".join(filter(None, [where, key, cause]))
+        return Message(text, code, key=key, file=self.path, row=line)
+
+    def _origin(self, path: KeyPath, overrides: Overrides) -> tuple[str, int | None]:
+        """Where a key was given, and its line."""
         for dotted in reversed(list(overrides)):
             parts = tuple(dotted.split("."))
             if path and parts[: len(path)] == path[: len(parts)]:
-                return f"{self.path}, with {dotted} overridden"
+                return f"{self.path}, with {dotted} overridden", None
         while path and path not in self.document.lines:
             path = path[:-1]
-        return f"{self.path}, line {self.document.lines[path]}" if path else str(self.path)
+        line = self.document.lines[path] if path else None
+        return f"{self.path}, line {line}" if line else str(self.path), line

@@ -23,6 +23,13 @@ CONFIG_VERSION = 1
 PROBLEM_KEYS = {"data", "units", "horizon", "economics", "objective", "constraints"}
 
 
+class KeysDisagree(ValueError):
+    """Each of its `args` is a key and a cause, from a check that looks at several sections."""
+
+    def __str__(self) -> str:
+        return "\n".join(f"{key}: {cause}" for key, cause in self.args)
+
+
 def _as_priced(name: str, sections: dict[str, Any]) -> str:
     """`Wood` finds the same column as a price for `wood`, so it must be that product."""
     data, economics = sections.get("data"), sections.get("economics")
@@ -85,7 +92,7 @@ class Config(Section):
         if (product := _as_priced(name, dict(self))) == name:
             return self
         if product in self.constraints.limits:
-            raise ValueError(f"objective.maximize: for the limit '{product}', spell it so")
+            raise KeysDisagree(("objective.maximize", f"for the limit '{product}', spell it so"))
         return self.model_copy(update={"objective": Objective(maximize=product)})
 
     @model_validator(mode="after")
@@ -99,37 +106,41 @@ class Config(Section):
         }
         lists |= {f"economics.prices.{name}": v for name, v in self.economics.prices.items()}
         problems = [
-            f"{key}: {len(values)} numbers for {self.horizon.periods} periods"
+            (key, f"{len(values)} numbers for {self.horizon.periods} periods")
             for key, values in lists.items()
             if isinstance(values, list) and len(values) != self.horizon.periods
         ]
         problems += [
-            f"constraints.limits.{name}: give min, max or flow, or a total"
+            (f"constraints.limits.{name}", "give min, max or flow, or a total")
             for name, limit in self.constraints.limits.items()
             if limit.only_measures and name != self.objective.maximize
         ]
         problems += [
-            f"economics.prices.{name}: it is the same column as {first}; give it one price"
+            (f"economics.prices.{name}", f"it is the same column as {first}; give it one price")
             for name in self.economics.prices
             if (first := _as_priced(name, dict(self))) != name
         ]
         if self.data.yields and self.objective.is_npv:
             if not self.economics.prices:
-                problems.append("economics.prices: NPV from yields needs a price for each product")
+                problems.append(
+                    ("economics.prices", "NPV from yields needs a price for each product")
+                )
             if self.economics.discount_rate is None:
-                problems.append("economics.discount_rate: NPV from yields needs it (0 for none)")
+                problems.append(
+                    ("economics.discount_rate", "NPV from yields needs it (0 for none)")
+                )
         if self.economics.terminal_value != "none":
             if not self.data.yields:
                 problems.append(
-                    "economics.terminal_value: it needs yields; add it to the npv column"
+                    ("economics.terminal_value", "it needs yields; add it to the npv column")
                 )
             elif not self.economics.discount_rate:
-                problems.append("economics.terminal_value: it needs a discount_rate above 0")
+                problems.append(("economics.terminal_value", "it needs a discount_rate above 0"))
         counts_changes = self.constraints.maximum_changes is not None
         if self.start and not self.capabilities.takes_start and not counts_changes:
-            problems.append(f"start: the method {self.method} takes no starting plan")
+            problems.append(("start", f"the method {self.method} takes no starting plan"))
         if problems:
-            raise ValueError("\n".join(problems))
+            raise KeysDisagree(*problems)
         return self
 
     @property

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from forestpso.base.errors import details
 from forestpso.model.schedules import HarvestSchedules, schedules_of
 from forestpso.planning.case import Case
 from forestpso.planning.columns import Columns, decision_columns, period_columns, rounded
@@ -55,6 +56,7 @@ class Bound:
             "rule_costs": rule_costs(self.case, self.relaxed),
             "input_hashes": self.case.input_hashes,
             "warnings": self.warnings,
+            "warning_details": details(self.warnings),
         }
 
 

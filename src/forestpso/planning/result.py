@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from forestpso.base.errors import details
 from forestpso.config.registry import find_method
 from forestpso.model.audit import Audit
 from forestpso.model.forest import Array
@@ -139,6 +140,7 @@ class Result:
                 decision_columns(self.case.forest, config, self.audit.schedules.choices)
             ),
             "warnings": self.warnings,
+            "warning_details": details(self.warnings),
         }
         if self.is_verified:
             summary |= {"format_version": VERIFIED_FORMAT, "method": None, "seed": None}

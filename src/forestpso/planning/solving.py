@@ -7,6 +7,7 @@ from importlib import import_module
 
 import numpy as np
 
+from forestpso.base.errors import Message
 from forestpso.config.built_in_methods import BUILT_IN, capabilities_of
 from forestpso.config.registry import require_method
 from forestpso.config.schema import Config
@@ -107,9 +108,8 @@ def _best_audited(
                 and problem.lists.sample_choices.total_volume.any()
                 and case.config.objective.maximize in (None, "volume")
             ):
-                warnings.append(
-                    "the plan cuts nothing: no better one than the empty plan was found"
-                )
+                text = "the plan cuts nothing: no better one than the empty plan was found"
+                warnings.append(Message(text, "empty_plan"))
             return audited
         if plan is outcome.plan:
             warnings.append(f"the solver's plan failed the audit: {audited.violations[0].message}")

@@ -43,6 +43,7 @@ class Grid:
     """Whether a spreadsheet shows the cells in these columns, so that `C5` finds one."""
     reshaping: str = ""
     """For messages that list the columns: how they differ from the file's own."""
+    sheet: str | None = None
 
     def take(self, rows: Iterable[int]) -> "Grid":
         rows = list(rows)

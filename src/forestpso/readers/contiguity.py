@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 
 from forestpso.base.errors import Findings, each
+from forestpso.base.shown_names import shown
 from forestpso.config.data import DEFAULT_TOLERANCE_METRES, Contiguity
 from forestpso.model.forest import Array, Geometry
 from forestpso.model.projection import metres_per_map_unit, polygons_in_metres
@@ -169,15 +170,14 @@ def _advice_on_gaps(geometry: Geometry, alone: Array, rule: Contiguity) -> str:
         sample, return_distance=True, exclusive=True, all_matches=False
     )
     if not len(gaps) or (usual := np.median(gaps)) <= rule.tolerance:
-        return (
-            "they meet only at corners, or for a short way; to count those, set "
+        return "they meet only at corners, or for a short way; to count those, set " + shown(
             "data.contiguity.corners"
         )
     widest = gaps[gaps <= 3 * usual].max()  # outlying stands are not across a road
     return (
         f"the gap to the nearest stand is typically {float(f'{usual:.3g}'):,g} m. To close such "
-        f"gaps, set data.contiguity.tolerance to {_rounded_up(STEP * widest):g}, or "
-        "data.contiguity.distance to count corners across them too"
+        f"gaps, set {shown('data.contiguity.tolerance')} to {_rounded_up(STEP * widest):g}, or "
+        f"{shown('data.contiguity.distance')} to count corners across them too"
     )
 
 

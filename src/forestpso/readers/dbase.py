@@ -10,6 +10,7 @@ from typing import NamedTuple
 from forestpso.base import limits
 from forestpso.base.decoding import detected_encoding
 from forestpso.base.errors import Findings, InputError
+from forestpso.base.shown_names import shown
 from forestpso.config.data import Source
 from forestpso.readers.cells import Grid, cell_text, numbered_grid
 
@@ -122,7 +123,7 @@ def read_dbase(source: Source, key: str, findings: Findings) -> Grid:
     if not fields or fields[-1].span.stop > length:
         raise InputError(f"{path}: not a dBASE table, or a damaged one")
     records = [data[at : at + length] for at in range(start, end, length)]
-    remedy = f"set {key}.encoding"
+    remedy = f"set {shown(f'{key}.encoding')}"
     encoding = source.encoding or _stated_encoding(source, data[29])
     if encoding is None:
         texts = [record[f.span] for f in fields if f.kind == "C" for record in records]

@@ -99,7 +99,7 @@ def read_regrowth(
 def _column(stands: Stands, name: str, key: str) -> list[str] | None:
     if name == "stand":
         return stands.names
-    if not stands.table.require([name], f", which {key} needs"):
+    if not stands.table.require([name], needed_by=key):
         return None
     cells = stands.table.cells(name)
     return [str(cells[row]) for row in stands.rows.tolist()]

@@ -69,7 +69,7 @@ def _check_spatial_rules(config: Config, findings: Findings) -> None:
 def _check_prescription_rules(config: Config, stands: Stands, findings: Findings) -> None:
     constraints, table = config.constraints, stands.table
     if constraints.ending_inventory is not None:
-        table.require(["initial_inventory"], f", which {ENDING_INVENTORY} needs")
+        table.require(["initial_inventory"], needed_by=ENDING_INVENTORY)
     if constraints.minimum_harvest_age is not None:
         require_ages(table, f", which {MINIMUM_AGE} needs")
     if constraints.initial_openings:

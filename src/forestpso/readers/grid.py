@@ -10,6 +10,7 @@ from forestpso.base import limits
 from forestpso.base.decoding import binary_kind, decode
 from forestpso.base.errors import Findings, InputError
 from forestpso.base.files import require_file
+from forestpso.base.shown_names import shown
 from forestpso.config.data import Source
 from forestpso.readers.cells import Grid, Row, numbered_grid
 from forestpso.readers.dbase import is_dbase, read_dbase
@@ -79,7 +80,7 @@ def _delimiter(text: str, rate: Rating) -> str:
 def _text_grid(source: Source, key: str, rate: Rating, findings: Findings) -> Grid:
     path = source.path
     limits.require_memory(path.stat().st_size * 30, f"reading {path}", "remove unused columns")
-    text = decode(path, findings, source.encoding, f"set {key}.encoding")
+    text = decode(path, findings, source.encoding, f"set {shown(f'{key}.encoding')}")
     if text.lstrip()[:15].lower().startswith(("<!doctype", "<html", "<?xml", '{"', "{\n")):
         raise InputError(f"{path}: this is a web page, XML or JSON, not a table")
     if stated := re.match(r'"?sep=(.)"?(?=\r|\n)', text):
@@ -87,7 +88,7 @@ def _text_grid(source: Source, key: str, rate: Rating, findings: Findings) -> Gr
     else:
         delimiter = _delimiter(text, rate)
     try:
-        grid = numbered_grid(str(path), _split(text, delimiter), delimiter)
+        grid = numbered_grid(shown(str(path)), _split(text, delimiter), delimiter)
     except csv.Error as error:
         raise InputError(f"{path}: not a table, or a quote is never closed ({error})") from error
     if grid.rows and "\n" in grid.rows[-1][-1] and text.count('"') % 2:
@@ -113,7 +114,7 @@ def read_grid(source: Source, key: str, rate: Rating, findings: Findings) -> Gri
     elif path.suffix.lower() in WORKBOOKS - {".xls"}:  # many programs name plain text .xls
         raise InputError(f"{path}: this is {binary_kind(head) or 'another kind'}, not a workbook")
     elif source.sheet:
-        raise InputError(f"{path}: {key}.sheet is given, but this is not a workbook")
+        raise InputError(f"{path}: {shown(f'{key}.sheet')} is given, but this is not a workbook")
     elif is_dbase(path, head):
         grid = read_dbase(source, key, findings)
     else:

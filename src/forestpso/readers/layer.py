@@ -9,6 +9,7 @@ import shapely
 
 from forestpso.base import limits
 from forestpso.base.errors import Findings, InputError, listing
+from forestpso.base.shown_names import shown
 from forestpso.base.spelling import plain
 from forestpso.config.data import Source
 from forestpso.model.forest import Array, Geometry
@@ -57,7 +58,7 @@ def _choose_layer(path: Path, source: Source, key: str) -> str:
     if len(polygonal) > 1:
         raise InputError(
             f"{source.path}: several polygon layers ({listing(polygonal)}); "
-            f"choose one with {key}.layer"
+            f"choose one with {shown(f'{key}.layer')}"
         )
     if not polygonal:
         found = listing([f"{name} ({kind})" for name, kind in layers.items()])
@@ -91,7 +92,9 @@ def _crs(declared: str | None, source: Source, shapes: Array, table: Table) -> s
         try:
             return CRS(source.crs).to_wkt()
         except CRSError as error:
-            raise InputError(f"{table.key}.crs: '{source.crs}' is not a known CRS") from error
+            raise InputError(
+                f"{shown(f'{table.key}.crs')}: '{source.crs}' is not a known CRS"
+            ) from error
     west, south, east, north = shapely.total_bounds(shapes)
     past_degrees = max(-west, east) > 360 or max(-south, north) > 90
     if declared is None or "Undefined" in declared[:60]:
@@ -152,7 +155,8 @@ def read_layer(source: Source, layout: Layout, findings: Findings) -> Layer:
             header, fields, shapes, crs = _read_features(path, layer, source, layout.key, findings)
         except UnicodeDecodeError as error:
             raise InputError(
-                f"{source.path}: its text is not {error.encoding}; set {layout.key}.encoding"
+                f"{source.path}: its text is not {error.encoding}; "
+                f"set {shown(f'{layout.key}.encoding')}"
             ) from error
         except (DataSourceError, DataLayerError) as error:
             cause = str(error).replace(str(path), source.path.name).split(";")[0]

@@ -17,6 +17,7 @@ from forestpso.base.decoding import binary_kind, decode
 from forestpso.base.errors import Findings, InputError, listing
 from forestpso.base.files import require_file
 from forestpso.base.scratch import temporary_folder
+from forestpso.base.shown_names import shown
 from forestpso.config.data import GEODATABASE_FILE, Source
 from forestpso.readers.archives import open_zip
 
@@ -155,14 +156,15 @@ def _zipped_layer(members: list[PurePosixPath], source: Source, key: str) -> Pur
             f"{source.path}: the zip holds no shapefile, GeoPackage, GeoJSON or File Geodatabase"
         )
     named = [
-        m for m, shown in layers.items() if source.layer in (shown.stem, shown.name, str(shown))
+        m for m, inner in layers.items() if source.layer in (inner.stem, inner.name, str(inner))
     ]
     geodatabases = [member for member in layers if member not in files]
     chosen = named or (geodatabases if source.layer else files) or list(layers)
     if len(chosen) > 1:
         held = listing([layer.stem for layer in layers.values()])
         raise InputError(
-            f"{source.path}: the zip holds the layers {held}; choose one with {key}.layer"
+            f"{source.path}: the zip holds the layers {held}; "
+            f"choose one with {shown(f'{key}.layer')}"
         )
     return chosen[0]
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from forestpso.base.decoding import code_page
 from forestpso.base.errors import Findings
+from forestpso.base.shown_names import shown
 from forestpso.config.data import Source
 from forestpso.model.forest import Array
 from forestpso.readers.cells import Row, cell_text
@@ -51,7 +52,7 @@ def decoded_fields(
         encoding = code_page(b"\n".join(sorted(raw.values())))
         findings.warn(
             f"{source.path}: no .cpg file, and not UTF-8, so read as {encoding}; if names look "
-            f"wrong, set {key}.encoding"
+            f"wrong, set {shown(f'{key}.encoding')}"
         )
         decoded = {text: data.decode(encoding, errors="replace") for text, data in raw.items()}
     return [

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from forestpso.base.errors import Findings, listing
+from forestpso.base.shown_names import shown
 from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.model.decisions import is_partial, widened
@@ -130,6 +131,8 @@ def read_plan(
     findings = Findings()
     plan = read_decisions(source, key, forest, config, findings)
     if len(missing := np.setdiff1d(np.arange(len(forest.stands)), plan.stand)):
-        findings.error(f"{source.path}: no row for stand {listing(forest.names(missing))}")
+        findings.error(
+            f"{shown(str(source.path))}: no row for stand {listing(forest.names(missing))}"
+        )
     findings.raise_errors()
     return plan, findings.warnings

@@ -91,7 +91,7 @@ def read_prescriptions(
     optional = list(dict.fromkeys(["volume", "clearcut", *_SUMMED, *needs]))
     table = _read_table(source, optional, config, findings)
     for column, key in needs.items():
-        table.require([column], f", which {key} needs")
+        table.require([column], needed_by=key)
 
     stand = table.lookup("stand", index, "is not in the stands table")
     names = table.groups("prescription")

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from forestpso.base.errors import each
+from forestpso.base.shown_names import shown
 from forestpso.model.forest import Array, Geometry
 from forestpso.readers.layer import FEATURE_NUMBER
 from forestpso.readers.table import Table
@@ -29,8 +30,8 @@ def parts_by_name(names: Sequence[str], table: Table) -> Parts:
 
 def _naming_advice(table: Table) -> str:
     return (
-        f"set {table.key}.columns.stand to a field that tells them apart, or to {FEATURE_NUMBER} "
-        "for the features' own numbers"
+        f"set {shown(f'{table.key}.columns.stand')} to a field that tells them apart, or to "
+        f"{FEATURE_NUMBER} for the features' own numbers"
     )
 
 

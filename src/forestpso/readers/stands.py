@@ -8,6 +8,7 @@ import shapely
 
 from forestpso.base import limits
 from forestpso.base.errors import Findings, InputError, listing
+from forestpso.base.shown_names import shown
 from forestpso.base.spelling import plain
 from forestpso.config.data import Source
 from forestpso.config.schema import Config
@@ -62,12 +63,12 @@ def _warn_if_unplaced(geometry: Geometry, table: Table) -> None:
     if geometry.crs is None and np.median(shapely.area(geometry.polygons)) < 0.01:
         raise InputError(
             f"{table.name}: no CRS, and the coordinates look like degrees; "
-            f"set {table.key}.crs, such as EPSG:4326"
+            f"set {shown(f'{table.key}.crs')}, such as EPSG:4326"
         )
     if geometry.crs is None:
         table.findings.warn(
             f"{table.name}: no CRS, so coordinates are taken as metres; "
-            f"if they are not, set {table.key}.crs"
+            f"if they are not, set {shown(f'{table.key}.crs')}"
         )
 
 
@@ -101,7 +102,7 @@ def _names(table: Table, from_layer: bool) -> list[str] | None:
     kind, column = ("layer", "field") if from_layer else ("table", "column")
     table.findings.warn(
         f"{table.name}: no stand column, so stands are numbered from 1 in the {kind}'s "
-        f"order; to use a {column}, set {table.key}.columns.stand"
+        f"order; to use a {column}, set {shown(f'{table.key}.columns.stand')}"
     )
     return [str(row + 1) for row in range(len(table))]
 
@@ -130,7 +131,7 @@ def _layer_area(table: Table, geometry: Geometry, parts: Parts, unit: str) -> Ar
     # Stands in one feature show how the field compares with the polygons, whatever its unit.
     if per_unit is None and ("area" not in table or min(map(len, parts)) > 1):
         raise InputError(
-            f"units.area: areas from polygons cannot be converted to '{unit}'; "
+            f"{shown('units.area')}: areas from polygons cannot be converted to '{unit}'; "
             "use acre, ha, m2, km2, ft2 or mi2"
         )
     true_area = shapely.area(polygons_in_metres(geometry)) / (per_unit or 1)
@@ -144,11 +145,13 @@ def _layer_area(table: Table, geometry: Geometry, parts: Parts, unit: str) -> Ar
     if factor > MAP_UNITS_FACTOR and "area" not in table.source.columns and geometry.crs:
         table.findings.warn(
             f"{comparison}, so it holds square map units, and the polygons' true area is used "
-            f"instead; to use a field, name it in {KEY}.columns.area"
+            f"instead; to use a field, name it in {shown(f'{KEY}.columns.area')}"
         )
         return true_area
     if geometry.crs and not 0.8 < factor < 1.25:
-        table.findings.warn(f"{comparison}; the field is used, so check it and units.area")
+        table.findings.warn(
+            f"{comparison}; the field is used, so check it and {shown('units.area')}"
+        )
     return area
 
 

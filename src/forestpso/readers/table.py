@@ -11,7 +11,8 @@ from itertools import chain
 
 import numpy as np
 
-from forestpso.base.errors import Findings, InputError, listing
+from forestpso.base.errors import Findings, InputError, Message, listing
+from forestpso.base.shown_names import shown
 from forestpso.base.spelling import plain
 from forestpso.config.data import Source
 from forestpso.model.forest import Array
@@ -25,7 +26,14 @@ from forestpso.readers.cells import (
     refuse_error_cells,
 )
 from forestpso.readers.grid import HEADER_SEARCH_ROWS, Rating, read_grid
-from forestpso.readers.layout import NEAR_MISS, Layout, columns_line, holds_names, parts_of
+from forestpso.readers.layout import (
+    GIVEN_PLAN,
+    NEAR_MISS,
+    Layout,
+    columns_line,
+    holds_names,
+    parts_of,
+)
 from forestpso.readers.margins import without_margins
 from forestpso.readers.names import NameIndex, joined, lookalikes
 from forestpso.readers.numbers import decimal_evidence, is_ambiguous, parse_number
@@ -78,7 +86,7 @@ class Table:
         known = {plain(name): name for name in spellings}
         misnamed: list[str] = []
         for ours, theirs in self.source.columns.items():
-            where = f"{self.name}: {self.key}.columns.{ours}"
+            where = f"{self.name}: {shown(f'{self.key}.columns.{ours}')}"
             if plain(ours) not in known:
                 self.findings.error(f"{where} is not a column we read; use {', '.join(spellings)}")
                 misnamed += layout.required  # or the slip would be reported twice
@@ -102,15 +110,24 @@ class Table:
         found = listing([cell for cell in self.header if cell], 40)
         return f"the columns found are {found}{self.grid.reshaping}"
 
-    def require(self, columns: Sequence[str], reason: str = "") -> bool:
+    def require(self, columns: Sequence[str], reason: str = "", needed_by: str = "") -> bool:
+        """`needed_by` is the config key that asks for them, and then the reason."""
+        reason = f", which {needed_by} needs" if needed_by else reason
         if missing := [name for name in columns if name not in self]:
             self._missing |= dict.fromkeys(missing)  # so that the last hint is the whole line
             line = columns_line(self.source, list(self._missing), self.unused_headers)
-            self.findings.error(
+            remedy = f"give the file of {self.key} as 'path:', and add the line '{line}'"
+            if self.key == GIVEN_PLAN:
+                remedy = "rename it"
+            if self.grid.sheet:
+                remedy += f"; for another sheet, set {shown(f'{self.key}.sheet')}"
+            text = (
                 f"{self.name}: no column {' or '.join(map(repr, missing))}{reason}; "
-                f"{self._columns_found()}. If it has another name, give the file of {self.key} "
-                f"as 'path:', and add the line '{line}'"
-                + (f"; for another sheet, set {self.key}.sheet" if ", sheet '" in self.name else "")
+                f"{self._columns_found()}. If it has another name, {remedy}"
+            )
+            found, key = filter(None, self.header), needed_by or self.key
+            self.findings.error(
+                Message(text, "missing_column", key=key, file=self.source.path, found=found)
             )
         return not missing
 
@@ -143,12 +160,16 @@ class Table:
         """Read a column that the layout did not know of, under its own name."""
         self.position[header] = self.header.index(header)
 
+    def about_row(self, row: int, cause: str) -> Message:
+        line = int(self.grid.lines[row])
+        text = f"{self.name}, row {line}: {cause}"
+        return Message(text, "bad_row", key=self.key, file=self.source.path, row=line)
+
     def flag(self, rows: Array, cause: str | Callable[[int], str]) -> None:
         """Note an error for each row where `rows` is true."""
         bad = np.flatnonzero(rows)
         messages = (
-            f"{self.name}, row {self.grid.lines[row]}: {cause(row) if callable(cause) else cause}"
-            for row in map(int, bad)
+            self.about_row(row, cause(row) if callable(cause) else cause) for row in map(int, bad)
         )
         self.findings.errors_of_a_kind(messages, len(bad))
 

@@ -93,7 +93,7 @@ def read_yield_table(
         table.position[products[0]] = table.header.index(numeric.pop())
     table.require(products, " for the price in economics.prices")
     for name in further:
-        table.require([name], f", which {limited[name]} needs")
+        table.require([name], needed_by=limited[name])
     if not products:
         products = sorted({name for name in renamed if name not in required} or numeric)
         for name in set(products) & set(numeric):

@@ -98,5 +98,5 @@ def read_tradeoff_view(folder: Path) -> TradeoffView:
         try:
             plans[point] = _plan_of(folder, row, summary["limit"])
         except InputError as error:
-            unread[point] = error.problems[0]
+            unread[point] = str(error.problems[0])
     return TradeoffView(summary, plans, unread)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, TypeVar
 
-from forestpso.base.errors import Findings, InputError
+from forestpso.base.errors import Findings, InputError, Message
 
 T = TypeVar("T")
 
@@ -24,8 +24,9 @@ class Line(NamedTuple):
     def words(self) -> list[str]:
         return self.text.split()
 
-    def says(self, cause: str) -> str:
-        return f"{self.file}, line {self.number}: {cause}"
+    def says(self, cause: str) -> Message:
+        text = f"{self.file}, line {self.number}: {cause}"
+        return Message(text, "bad_line", file=self.file, row=self.number)
 
 
 class Fault(InputError):

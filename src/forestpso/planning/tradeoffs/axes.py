@@ -4,7 +4,6 @@ Inside this package both are signed so that more is better: `amount` is the quan
 the objective.
 """
 
-import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -114,15 +113,13 @@ def _with_the_limit(
 
 
 def _unknown(name: str, config: Config, error: InputError) -> InputError:
-    """`error` is the reader's, for a limit that the user never wrote. It lists the columns."""
-    found = re.search(r"the columns found are (.*?)\. If it", str(error))
-    columns = [one for one in found[1].split(", ") if one not in _NO_QUANTITIES] if found else []
+    """`error` is the reader's, for a column that a limit needs which the user never wrote."""
+    columns = [one for one in error.problems[0].found if one not in _NO_QUANTITIES]
     known = [*config.constraints.limits, "volume", *AREA_OUTPUTS, *config.economics.prices]
     known = list(dict.fromkeys(known + columns))
     return InputError(
         f"--against {name}: no such quantity{suggestion(name, known)}. The known ones are "
-        + listing(known, 50),
-        *([] if found else error.problems),
+        + listing(known, 50)
     )
 
 
@@ -147,7 +144,8 @@ def open_axes(file: ConfigFile, overrides: Overrides, name: str, less: bool) -> 
     try:
         case = open_case(file, kept | changes)
     except InputError as error:
-        if named or not all(f"constraints.limits.{key}" in one for one in error.problems):
+        lacks_its_column = ("missing_column", f"constraints.limits.{key}")
+        if named or {(one.code, one.key) for one in error.problems} != {lacks_its_column}:
             raise
         raise _unknown(name, config, error) from None
     return Axes(case, name, key, less)

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from forestpso.base.errors import as_message
 from forestpso.model.audit import audit
 from forestpso.model.forest import Array, Decisions
 from forestpso.planning.case import Case
@@ -80,7 +81,7 @@ class Tracer:
             level=level,
             plan=result.audit.schedules.choices,
             # Cutting nothing is no surprise at the far end.
-            warnings=[text for text in result.warnings if "cuts nothing" not in text],
+            warnings=[text for text in result.warnings if as_message(text).code != "empty_plan"],
             result=result,
             duals=result.duals,
         )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from forestpso.base.errors import details
 from forestpso.model.audit import amount_text
 from forestpso.model.rules import maximised_quantity, unit_of
 from forestpso.planning.columns import Columns
@@ -167,4 +168,5 @@ class Tradeoff:
             "front": [dict(zip(COLUMNS, row, strict=True)) for row in rows],
             "conflict": conflict,
             "warnings": self.warnings,
+            "warning_details": details(self.warnings),
         }

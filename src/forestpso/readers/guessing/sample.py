@@ -1,6 +1,5 @@
 """A file's columns, before any is known, and what each is then taken for."""
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cache
@@ -119,6 +118,5 @@ def read_sample(source: Source, key: str, wanted: tuple[str, ...]) -> Sample:
     body = without_margins(grid.below(at), header, names, range(len(header)), findings)
     if not body.rows:
         raise InputError(f"{grid.name}: there are no rows under the header")
-    sheet = re.fullmatch(r", sheet '(.*)'", grid.name.removeprefix(str(source.path)))
     columns = _columns(Table(body, header, unmapped, layout, findings))
-    return Sample(source, columns, sheet=sheet[1] if sheet else None)
+    return Sample(source, columns, sheet=grid.sheet)

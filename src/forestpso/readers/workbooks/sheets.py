@@ -5,12 +5,14 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook
 
 from forestpso.base.errors import InputError, listing
+from forestpso.base.shown_names import shown
 from forestpso.config.data import Source
 from forestpso.readers.archives import open_zip
 from forestpso.readers.cells import Grid, MergedNumber, Row, StoredNumber, cell_text, numbered_grid
@@ -56,7 +58,7 @@ def _grid(workbook: CalamineWorkbook, path: Path, is_zip: bool, name: str) -> Gr
         rows[row] += [""] * (column + 1 - len(rows[row]))
         rows[row][column] = error
     _fill_merged(rows, sheet.merged_cell_ranges or marks.merged)
-    return numbered_grid(f"{path}, sheet '{name}'", enumerate(rows, start=1))
+    return replace(numbered_grid(f"{path}, sheet '{name}'", enumerate(rows, start=1)), sheet=name)
 
 
 def read_sheet(source: Source, key: str, rate: Callable[[Grid], int], is_zip: bool) -> Grid:
@@ -80,5 +82,7 @@ def read_sheet(source: Source, key: str, rate: Callable[[Grid], int], is_zip: bo
     ratings = list(map(rate, grids))
     best = [grid for grid, rating in zip(grids, ratings, strict=True) if rating == max(ratings)]
     if len(best) > 1:
-        raise InputError(f"{path}: it has the sheets {listing(names)}; choose with {key}.sheet")
+        raise InputError(
+            f"{path}: it has the sheets {listing(names)}; choose with {shown(f'{key}.sheet')}"
+        )
     return best[0] if best else Grid(str(path), [], [])

@@ -53,11 +53,11 @@ def _formulation(problem: Problem, settings: IpSettings, as_stated: bool = False
 
 def export_model(problem: Problem, settings: IpSettings, path: Path) -> None:
     if path.suffix.lower() not in (".lp", ".mps"):
-        raise InputError(f"{path}: a model is exported to a name that ends in .lp or .mps")
+        raise InputError("a model is exported to a name that ends in .lp or .mps")
     by_area = problem.maximum_opening is not None and problem.limits_openings
     if not problem.maximises or by_area or problem.minimum_block is not None:
         raise InputError(
-            f"{path}: with objective.target_volume, constraints.maximum_opening or minimum_block, "
+            "with objective.target_volume, constraints.maximum_opening or minimum_block, "
             "rows are added during the solve, so no one linear model states the problem"
         )
     with staged(path.parent) as scratch:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from forestpso.base.decoding import decode
-from forestpso.base.errors import Findings, InputError
+from forestpso.base.errors import Findings, InputError, as_message
 from forestpso.base.files import require_file
 from forestpso.woodstock.faults import Fault, Line
 
@@ -42,7 +42,7 @@ def read_lines(path: Path, findings: Findings) -> list[Line]:
         raise Fault(Line(str(path), opened, ""), "the comment that opens with { is never closed")
     # Latin-1 is usual here, so only another code page is worth a warning.
     for warning in guessed.warnings:
-        if "cp1252" not in warning:
+        if as_message(warning).found != ["cp1252"]:
             findings.warn(warning)
     return lines
 
