@@ -11,7 +11,7 @@ import math
 import re
 
 from forestpso.base.files import csv_of_rows
-from forestpso.solvers.search import relative_gap
+from forestpso.solvers.engine.context import relative_gap
 from forestpso.synthetic.suite import PROBLEMS
 
 from harness import ROOT, WORK, forestpso, print_table, warm_kernels

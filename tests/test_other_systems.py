@@ -17,9 +17,9 @@ from forestpso.base import hints
 from forestpso.config.loading import ConfigFile
 from forestpso.experiments import local
 from forestpso.experiments.design import PlannedSetting, design_experiment
-from forestpso.solvers.ip.processes import run_until
+from forestpso.solvers.engine.stopping import Stop
+from forestpso.solvers.exact.processes import run_until
 from forestpso.solvers.kernels import jit
-from forestpso.solvers.stopping import Stop
 
 from support import cli, four_stands
 

@@ -28,8 +28,8 @@ from forestpso.readers.layout import GIVEN_PLAN
 from forestpso.readers.plans import read_plan
 from forestpso.results.solve_files import result_folder, write_result
 from forestpso.results.tradeoff_files import tradeoff_folder
-from forestpso.solvers.search import Progress
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.context import Progress
+from forestpso.solvers.engine.stopping import Stop
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -4,7 +4,7 @@ import pytest
 
 import forestpso
 from forestpso.solvers.bound.relaxation import relax
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
 
 from support import QUICK
 from support.reference import random_sample

@@ -3,7 +3,7 @@ import pytest
 import forestpso
 from forestpso.solvers.bound.effort import Effort
 from forestpso.solvers.bound.relaxation import relax
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
 
 from support import QUICK, cli_json, one_cut_each, rows_of, shared, write_case
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import forestpso
-from forestpso.solvers.ip import cbc
-from forestpso.solvers.ip.programme import Answer
+from forestpso.solvers.exact import cbc
+from forestpso.solvers.exact.programme import Answer
 
 from support import one_cut_each, write_case
 
@@ -107,9 +107,9 @@ def stops_with_a_false_bound(programme, request, stop, **_):
 def solve_with(tmp_path, monkeypatch):
     def solve(as_cbc=None, as_highs=None, warm=True, config=None, **overrides):
         if as_cbc:
-            monkeypatch.setattr("forestpso.solvers.ip.solver.solve_with_cbc", as_cbc)
+            monkeypatch.setattr("forestpso.solvers.methods.ip.solve_with_cbc", as_cbc)
         if as_highs:
-            monkeypatch.setattr("forestpso.solvers.ip.highs.solve_here", as_highs)
+            monkeypatch.setattr("forestpso.solvers.exact.highs.solve_here", as_highs)
         start = start_uncut(tmp_path, "abc", "uncut") if warm else None
         path = three_stands(tmp_path, **config or {})
         return forestpso.solve(path, "ip", start=start, overrides=COLD | overrides)

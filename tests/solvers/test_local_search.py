@@ -5,14 +5,14 @@ import pytest
 
 import forestpso
 from forestpso.model.audit import audit
-from forestpso.solvers.annealing import loop
-from forestpso.solvers.annealing.priced_problem import price_choices, price_problem
-from forestpso.solvers.annealing.run import AnnealingRun
 from forestpso.solvers.bound.relaxation import Relaxation, relax
-from forestpso.solvers.hybrid import solver as hybrid
+from forestpso.solvers.engine.context import SolveContext
+from forestpso.solvers.engine.stopping import Stop
 from forestpso.solvers.kernels.blocks import LEAST_SHORTFALL
-from forestpso.solvers.search import SolveContext
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.methods.annealing import loop
+from forestpso.solvers.methods.annealing.priced_problem import price_choices, price_problem
+from forestpso.solvers.methods.annealing.run import AnnealingRun
+from forestpso.solvers.methods.hybrid import solver as hybrid
 
 from support import METHODS, PAPER, QUICK, four_stands, one_cut_each, shared
 from support.random_estates import random_estate

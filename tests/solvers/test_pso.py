@@ -7,9 +7,9 @@ import pytest
 
 import forestpso
 from forestpso.solvers.kernels.rng import new_rng
-from forestpso.solvers.pso.cells import make_cells
-from forestpso.solvers.pso.coefficients import own_shares
-from forestpso.solvers.pso.updates import Pull, draw_bits, move_continuously, pull_bits
+from forestpso.solvers.methods.pso.cells import make_cells
+from forestpso.solvers.methods.pso.coefficients import own_shares
+from forestpso.solvers.methods.pso.updates import Pull, draw_bits, move_continuously, pull_bits
 
 from support import PAPER, four_stands, one_cut_each, shared
 

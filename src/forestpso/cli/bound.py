@@ -6,7 +6,7 @@ import click
 from forestpso.cli import common
 from forestpso.cli.common import PATH, Console, command, config_argument, set_option
 from forestpso.cli.signals import on_interrupt
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
 
 
 @command()

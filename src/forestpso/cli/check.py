@@ -14,7 +14,7 @@ from forestpso.cli.common import (
     plugin_option,
     set_option,
 )
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
 
 _FEASIBILITY = {
     True: "a plan exists",

@@ -15,7 +15,7 @@ from forestpso.cli.common import PATH, Console, command, config_argument, set_op
 from forestpso.cli.progress import progress_display
 from forestpso.cli.signals import on_interrupt
 from forestpso.config.built_in_methods import BUILT_IN
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
 
 if TYPE_CHECKING:
     from forestpso.planning.case import Case
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 def _export(case: "Case", path: Path) -> list[str]:
     """Returns a note if a file in the way was kept."""
-    from forestpso.solvers.ip.solver import export_model
+    from forestpso.solvers.methods.ip import export_model
 
     def write(staged: Path) -> None:
         try:
@@ -83,7 +83,7 @@ def solve(
     from forestpso.config.plugins import load_plugins
     from forestpso.planning.solving import idle_key_warnings, read_start, solve_case
     from forestpso.results.solve_files import result_folder, write_result
-    from forestpso.solvers.search import Progress
+    from forestpso.solvers.engine.context import Progress
 
     load_plugins(plugin_files)
     flags["start"] = start and str(start.absolute())

@@ -9,7 +9,7 @@ from forestpso.cli import common
 from forestpso.cli.common import PATH, Console, command, config_argument, set_option
 from forestpso.cli.progress import progress_display
 from forestpso.cli.signals import on_interrupt
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
 
 if TYPE_CHECKING:
     from forestpso.planning.tradeoffs.tradeoff import Tradeoff

@@ -55,7 +55,7 @@ _METHODS = [
     Method(
         "pso",
         "pso",
-        "forestpso.solvers.pso.solver:solve_pso",
+        "forestpso.solvers.methods.pso.solver:solve_pso",
         "a particle swarm",
         counts_generations=True,
         better_method="hybrid",
@@ -63,7 +63,7 @@ _METHODS = [
     Method(
         "ip",
         "ip",
-        "forestpso.solvers.ip.solver:solve_ip",
+        "forestpso.solvers.methods.ip:solve_ip",
         "integer programming",
         paths="network",
         is_exact=True,
@@ -73,7 +73,7 @@ _METHODS = [
     Method(
         "hybrid",
         "hybrid",
-        "forestpso.solvers.hybrid.solver:solve_hybrid",
+        "forestpso.solvers.methods.hybrid.solver:solve_hybrid",
         "a swarm of annealed plans",
         paths="priced_list",
         uses_threads=True,
@@ -83,7 +83,7 @@ _METHODS = [
     Method(
         "anneal",
         "anneal",
-        "forestpso.solvers.anneal:solve_anneal",
+        "forestpso.solvers.methods.anneal:solve_anneal",
         "simulated annealing",
         paths="priced_list",
         needs_tight_bound=True,
@@ -91,7 +91,7 @@ _METHODS = [
     Method(
         "random",
         "pso",
-        "forestpso.solvers.random_plans.solver:solve_random",
+        "forestpso.solvers.methods.random:solve_random",
         "drawing plans at random",
         takes_start=False,
         counts_generations=True,

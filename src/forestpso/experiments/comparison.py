@@ -17,7 +17,7 @@ from forestpso.experiments.ranking import Ranking, rank, without_rounding_noise
 from forestpso.experiments.record import Record
 from forestpso.experiments.store import ERROR, Run
 from forestpso.model.forest import Array
-from forestpso.solvers.search import relative_gap
+from forestpso.solvers.engine.context import relative_gap
 
 NO_PLAN = 3.0
 """The shortfall of a run without a plan. A plan's is at most 2."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forestpso.planning.result import Result
-from forestpso.solvers.search import relative_gap
+from forestpso.solvers.engine.context import relative_gap
 
 MOST_IMPROVEMENTS = 200
 SAME_PLAN = 1e-9

@@ -9,7 +9,7 @@ from typing import Any
 from forestpso.config.schema import PROBLEM_KEYS
 from forestpso.experiments.record import Group, Record
 from forestpso.experiments.store import Run
-from forestpso.solvers.search import relative_gap
+from forestpso.solvers.engine.context import relative_gap
 
 ROUNDING = 1e-9
 """Objectives this close are a tie: equal plans may be summed in another order."""

@@ -16,7 +16,7 @@ from forestpso.planning.case import make_case
 from forestpso.planning.result import Result, Status
 from forestpso.readers.forest import read_forest
 from forestpso.readers.plans import read_plan
-from forestpso.solvers.search import Outcome
+from forestpso.solvers.engine.context import Outcome
 
 
 @dataclass(frozen=True)

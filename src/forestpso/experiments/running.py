@@ -12,7 +12,7 @@ from forestpso.experiments.worker import Task, Workload, relaxation_key
 from forestpso.model.building import build_problem
 from forestpso.planning.solving import available_cores
 from forestpso.solvers.bound.relaxation import relax
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
 
 Backend = Callable[[Workload, list[Task]], Generator[Run, None, None]]
 

@@ -16,8 +16,8 @@ from forestpso.model.forest import Decisions
 from forestpso.planning.case import Case
 from forestpso.planning.solving import solve_case
 from forestpso.solvers.bound.relaxation import Relaxation
-from forestpso.solvers.search import Progress
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.context import Progress
+from forestpso.solvers.engine.stopping import Stop
 
 MOST_SECONDS = 0.5
 

@@ -11,8 +11,8 @@ from forestpso.planning.result import RESULT_FORMAT, data_frame
 from forestpso.planning.rule_costs import rule_costs
 from forestpso.solvers.bound.effort import effort_of_a_bound
 from forestpso.solvers.bound.relaxation import Relaxation, needs_kernels, relax
-from forestpso.solvers.compiling import compiling_off_the_clock
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
+from forestpso.solvers.kernels.compiling import compiling_off_the_clock
 from forestpso.version import __version__
 
 if TYPE_CHECKING:

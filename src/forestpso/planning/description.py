@@ -14,7 +14,7 @@ from forestpso.planning.diagnosis.conflict import Conflict, diagnose
 from forestpso.planning.diagnosis.empty_plan import why_nothing_is_cut
 from forestpso.planning.diagnosis.oracle import Oracle
 from forestpso.planning.solving import solve_case
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
 
 USUAL_STAND_HECTARES = (0.05, 2_000)
 MOST_PER_HECTARE = {"m3": 3_000, "ton": 3_000, "tonne": 3_000, "t": 3_000, "mbf": 800}

@@ -19,7 +19,7 @@ from forestpso.planning.columns import (
 from forestpso.planning.cut_tables import harvest_columns
 from forestpso.planning.diagnosis.conflict import Conflict
 from forestpso.planning.input_facts import input_facts
-from forestpso.solvers.search import Outcome, relative_gap
+from forestpso.solvers.engine.context import Outcome, relative_gap
 from forestpso.version import __version__
 
 if TYPE_CHECKING:

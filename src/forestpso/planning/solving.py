@@ -21,9 +21,16 @@ from forestpso.planning.rule_costs import rule_costs
 from forestpso.readers.plans import read_plan
 from forestpso.solvers.bound.effort import Effort, effort_of_a_solve
 from forestpso.solvers.bound.relaxation import Relaxation, needs_kernels, relax
-from forestpso.solvers.compiling import compiling_off_the_clock
-from forestpso.solvers.search import PROVEN_GAP, Outcome, Progress, SolveContext, Step, relative_gap
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.context import (
+    PROVEN_GAP,
+    Outcome,
+    Progress,
+    SolveContext,
+    Step,
+    relative_gap,
+)
+from forestpso.solvers.engine.stopping import Stop
+from forestpso.solvers.kernels.compiling import compiling_off_the_clock
 
 DIAGNOSIS_SECONDS, LEAST_DIAGNOSIS_SECONDS = 20.0, 0.5
 BOUND_SHARE, LEAST_BOUND_SECONDS = 0.4, 0.5

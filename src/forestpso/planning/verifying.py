@@ -6,8 +6,8 @@ from forestpso.model.audit import Audit, audit
 from forestpso.model.forest import Decisions
 from forestpso.planning.case import Case
 from forestpso.planning.result import Result
-from forestpso.solvers.search import Outcome
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.context import Outcome
+from forestpso.solvers.engine.stopping import Stop
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,7 @@ from forestpso.config.schema import Config
 from forestpso.model.cash import SIGNS
 from forestpso.model.rules import maximised_quantity, period_rules, unit_of
 from forestpso.reports.render.text_tables import number, with_unit
-from forestpso.solvers.search import PROVEN_GAP, relative_gap
+from forestpso.solvers.engine.context import PROVEN_GAP, relative_gap
 
 _STATUS_MEANINGS = {
     "optimal": "proven the best plan",

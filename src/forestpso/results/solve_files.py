@@ -24,7 +24,7 @@ from forestpso.planning.cut_tables import block_columns, harvest_columns, limit_
 from forestpso.planning.result import Result
 from forestpso.results.folders import SOLVE, START, SUMMARY, WORKBOOK, claimed
 from forestpso.results.unlisted_plan import untouched_plan
-from forestpso.solvers.search import Step
+from forestpso.solvers.engine.context import Step
 
 
 def json_text(value: Any) -> str:

@@ -10,7 +10,7 @@ from forestpso.model.audit import audit
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.problem import Problem
 from forestpso.planning.diagnosis.oracle import Demand, Oracle, forced_clearcuts
-from forestpso.solvers.ip.formulation import Formulation
+from forestpso.solvers.exact.formulation import Formulation
 from forestpso.solvers.openings import by_stand_and_period
 
 

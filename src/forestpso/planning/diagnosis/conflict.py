@@ -8,7 +8,7 @@ from forestpso.planning.case import Case
 from forestpso.planning.diagnosis.clashes import clashing_neighbours
 from forestpso.planning.diagnosis.oracle import Demand, Oracle
 from forestpso.planning.diagnosis.relief import Relief, relief
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
 
 MOST_RULES_TO_COMBINE = 8
 PROOF_SHARE = 0.3

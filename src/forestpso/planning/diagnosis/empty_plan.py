@@ -8,9 +8,9 @@ from forestpso.base.errors import listing
 from forestpso.model.problem import Problem
 from forestpso.model.rows import Row
 from forestpso.planning.diagnosis.oracle import Demand, Oracle
-from forestpso.solvers.ip.binaries import binary_count
-from forestpso.solvers.ip.exact import is_feasible
-from forestpso.solvers.ip.formulation import Formulation
+from forestpso.solvers.exact.binaries import binary_count
+from forestpso.solvers.exact.formulation import Formulation
+from forestpso.solvers.exact.solving import is_feasible
 
 STANDS_FOR_A_PERIOD, FEW_CHOICES = 1.5, 2_000
 """With more of both, whole stands are hardly what is in the way, and a proof would be slow."""

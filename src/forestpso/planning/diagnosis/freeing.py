@@ -10,7 +10,7 @@ from forestpso.model.forest import Array, Decisions, Forest
 from forestpso.model.network import RotationNetwork
 from forestpso.model.schedules import schedules_of
 from forestpso.planning.diagnosis.oracle import Demand, Oracle
-from forestpso.solvers.ip.formulation import Formulation
+from forestpso.solvers.exact.formulation import Formulation
 
 
 def _follows_whole_decisions(

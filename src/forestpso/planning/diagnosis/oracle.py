@@ -13,14 +13,14 @@ from forestpso.model.problem import Problem
 from forestpso.model.rows import PEAK, Row
 from forestpso.planning.case import Case
 from forestpso.solvers.bound.relaxation import relax
-from forestpso.solvers.compiling import compiling_off_the_clock
-from forestpso.solvers.ip.binaries import binary_count
-from forestpso.solvers.ip.exact import Verdict, is_feasible, solve_exactly
-from forestpso.solvers.ip.formulation import Formulation
-from forestpso.solvers.ip.highs import solve_with_highs
-from forestpso.solvers.ip.programme import Request
-from forestpso.solvers.search import SolveContext
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.context import SolveContext
+from forestpso.solvers.engine.stopping import Stop
+from forestpso.solvers.exact.binaries import binary_count
+from forestpso.solvers.exact.formulation import Formulation
+from forestpso.solvers.exact.highs import solve_with_highs
+from forestpso.solvers.exact.programme import Request
+from forestpso.solvers.exact.solving import Verdict, is_feasible, solve_exactly
+from forestpso.solvers.kernels.compiling import compiling_off_the_clock
 
 MOST_EXACT_CHOICES = 100_000
 LEAST_CHOICES_TO_RELAX = 300
@@ -138,7 +138,7 @@ class Oracle:
         with compiling_off_the_clock(self.stop, lambda: None):
             if (relaxation := relax(problem, self.stop, rows_only=True)).infeasible:
                 return Verdict(None, infeasible=True)
-            from forestpso.solvers.annealing.short_runs import quick_plan
+            from forestpso.solvers.methods.annealing.short_runs import quick_plan
 
             stop = self.stop.within((self.stop.limit or 0) * share)
             plan = quick_plan(problem, SolveContext(self.case.config.seed, stop, relaxation))

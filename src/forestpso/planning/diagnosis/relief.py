@@ -14,7 +14,7 @@ from forestpso.model.problem import Problem
 from forestpso.model.rows import PEAK, Row
 from forestpso.planning.diagnosis.freeing import fewest_to_free
 from forestpso.planning.diagnosis.oracle import Demand, Oracle, demand_of
-from forestpso.solvers.ip.formulation import Formulation
+from forestpso.solvers.exact.formulation import Formulation
 
 HALVINGS, HALVINGS_BY_ANNEALING = 14, 8
 WIDEST_FLOW = 100.0

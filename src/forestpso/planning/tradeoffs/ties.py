@@ -9,14 +9,14 @@ from forestpso.model.ragged import group_argmax
 from forestpso.planning.result import Result
 from forestpso.planning.tradeoffs.axes import Axes
 from forestpso.planning.tradeoffs.front import SAME_SCORE
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
 
 MOST_TRIES = 200
 
 
 def with_free_gains(axes: Axes, result: Result, stop: Stop) -> Result:
     """Give stands choices of the same value and more of the quantity, where the rules allow."""
-    from forestpso.solvers.ip.exact import is_feasible  # every command imports this module
+    from forestpso.solvers.exact.solving import is_feasible  # every command imports this module
 
     assert result.audit
     case, problem = result.case, result.case.problem

@@ -18,8 +18,8 @@ from forestpso.planning.tradeoffs.axes import Axes
 from forestpso.planning.tradeoffs.front import SAME_AMOUNT, Front, Point
 from forestpso.planning.tradeoffs.placing import next_levels
 from forestpso.planning.tradeoffs.ties import with_free_gains
-from forestpso.solvers.compiling import compiling_off_the_clock
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
+from forestpso.solvers.kernels.compiling import compiling_off_the_clock
 
 RESERVE_IN_ROUNDS = 0.15
 """Time kept for the files, and for a point that turns out to be dominated."""

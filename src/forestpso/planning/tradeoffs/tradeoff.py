@@ -12,7 +12,7 @@ from forestpso.planning.result import Result, data_frame
 from forestpso.planning.tradeoffs.axes import Axes
 from forestpso.planning.tradeoffs.front import Front, Point
 from forestpso.planning.verifying import verify_plan
-from forestpso.solvers.search import relative_gap
+from forestpso.solvers.engine.context import relative_gap
 from forestpso.version import __version__
 
 if TYPE_CHECKING:

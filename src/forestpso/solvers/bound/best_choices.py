@@ -45,7 +45,7 @@ class FromNetwork:
     """
 
     def __init__(self, problem: Problem, largest_scale: Array | None = None) -> None:
-        from forestpso.solvers.path_finder import PathFinder  # it loads numba
+        from forestpso.solvers.paths.finder import PathFinder  # it loads numba
 
         self.network = network = problem.network
         self.largest_scale = largest_scale

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array, eye_array, hstack, vstack
 from forestpso.model.forest import Array
 from forestpso.solvers.bound.best_choices import FromList
 from forestpso.solvers.bound.priced_rows import PricedRows
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
 
 
 class ListedLp:

@@ -10,8 +10,8 @@ from forestpso.model.forest import Array
 from forestpso.model.rows import Accounts
 from forestpso.solvers.bound.priced_rows import PricedRows
 from forestpso.solvers.bound.sparse_accounts import sparse_accounts
-from forestpso.solvers.scales import Scales
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.scales import Scales
+from forestpso.solvers.engine.stopping import Stop
 
 PRIMAL_SIMPLEX = 4
 MANY_ROWS = 200

@@ -11,7 +11,7 @@ from forestpso.solvers.bound.best_choices import FromList, FromNetwork
 from forestpso.solvers.bound.priced_rows import PricedRows
 from forestpso.solvers.bound.pricing import Pricer, Solution
 from forestpso.solvers.bound.rows_optimum import rows_optimum
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
 
 PROBING_PRECISION = 1e-3
 MOST_PROBES = 8

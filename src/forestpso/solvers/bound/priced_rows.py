@@ -4,7 +4,7 @@ import numpy as np
 
 from forestpso.model.forest import Array
 from forestpso.model.rows import Rows
-from forestpso.solvers.scales import Scales, scaled_rows
+from forestpso.solvers.engine.scales import Scales, scaled_rows
 
 OVERRUN_PRICE = 1e4
 """For passing a firm row by a stand's amount, in a programme that must always have a solution."""

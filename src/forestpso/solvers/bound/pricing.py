@@ -16,8 +16,8 @@ from forestpso.model.ragged import expand, group_starts
 from forestpso.solvers.bound.best_choices import BestChoices, FromList
 from forestpso.solvers.bound.master import MANY_ROWS, Columns, Master
 from forestpso.solvers.bound.priced_rows import PricedRows
-from forestpso.solvers.scales import Scales
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.scales import Scales
+from forestpso.solvers.engine.stopping import Stop
 
 PARTS_OF_A_LIST, PARTS_OF_A_NETWORK = 24, 400
 """More parts take fewer rounds and a larger master. A round costs more on the network."""

@@ -17,8 +17,8 @@ from forestpso.solvers.bound.priced_rows import PricedRows
 from forestpso.solvers.bound.pricing import Pricer, Solution, Split
 from forestpso.solvers.bound.rows_optimum import rows_optimum
 from forestpso.solvers.bound.spatial_exact import MOST_EXACT_CHOICES, SpatialPrices, exact_prices
-from forestpso.solvers.scales import typical_scales
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.scales import typical_scales
+from forestpso.solvers.engine.stopping import Stop
 
 PRECISION = 1e-7
 ROWS_SHARE = 0.8

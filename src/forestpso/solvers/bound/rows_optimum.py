@@ -5,7 +5,7 @@ import numpy as np
 from forestpso.model.forest import Array
 from forestpso.solvers.bound.priced_rows import PricedRows
 from forestpso.solvers.bound.pricing import Pricer, Solution
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
 
 WARM_START_SHARE = 0.7
 ROUGH = 1e-4

@@ -12,11 +12,11 @@ from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
 from forestpso.solvers.bound.descent import descend, dot
 from forestpso.solvers.bound.priced_rows import PricedRows
+from forestpso.solvers.bound.soft_choice import SoftTables, soft_maximum
 from forestpso.solvers.bound.sparse_accounts import sparse_accounts
-from forestpso.solvers.kernels.soft_choice import SoftTables, soft_maximum
+from forestpso.solvers.engine.scales import typical_scales
+from forestpso.solvers.engine.stopping import Stop
 from forestpso.solvers.openings import by_stand_and_period
-from forestpso.solvers.scales import typical_scales
-from forestpso.solvers.stopping import Stop
 
 
 class SmoothBound:

@@ -5,7 +5,7 @@ from scipy.sparse import csr_array, diags_array
 
 from forestpso.model.ragged import expand
 from forestpso.model.rows import Accounts
-from forestpso.solvers.scales import Scales
+from forestpso.solvers.engine.scales import Scales
 
 
 def sparse_accounts(accounts: Accounts, scales: Scales) -> tuple[csr_array, csr_array]:

@@ -9,10 +9,10 @@ from forestpso.solvers.bound.pricing import Pricer, Solution
 from forestpso.solvers.bound.smoothing import SmoothBound
 from forestpso.solvers.bound.spatial_exact import SpatialPrices
 from forestpso.solvers.bound.spatial_rows import SpatialRows
-from forestpso.solvers.ip.binaries import binary_count
+from forestpso.solvers.engine.stopping import Stop
+from forestpso.solvers.exact.binaries import binary_count
 from forestpso.solvers.openings import CLOSED_PRICE, closed_places, opening_costs
-from forestpso.solvers.path_pool import draw_pool
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.paths.pool import draw_pool
 
 TEMPERATURES = (0.03, 0.01, 0.003, 0.001, 0.0003)
 """In typical stands' values."""

@@ -9,6 +9,7 @@ from forestpso.solvers.bound.best_choices import FromList
 from forestpso.solvers.bound.listed_lp import ListedLp
 from forestpso.solvers.bound.priced_rows import PricedRows
 from forestpso.solvers.bound.pricing import Pricer
+from forestpso.solvers.engine.stopping import Stop
 from forestpso.solvers.openings import (
     CLOSED_PRICE,
     by_stand_and_period,
@@ -18,7 +19,6 @@ from forestpso.solvers.openings import (
     small_opening_covers,
     unit_covers,
 )
-from forestpso.solvers.stopping import Stop
 
 MOST_EXACT_CHOICES = 6_000
 MOST_COVERS = 2_000

@@ -10,8 +10,8 @@ from forestpso.solvers.bound.best_choices import FromList
 from forestpso.solvers.bound.priced_rows import PricedRows
 from forestpso.solvers.bound.pricing import Pricer
 from forestpso.solvers.bound.smoothing import SmoothBound
-from forestpso.solvers.path_pool import draw_pool
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
+from forestpso.solvers.paths.pool import draw_pool
 
 TEMPERATURES = (0.05, 0.012, 0.003, 0.0008, 0.0002, 0.00005)
 STEPS = 70

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from forestpso.base.watchdog import Overrun
-from forestpso.solvers.stopping import Stop
+from forestpso.solvers.engine.stopping import Stop
 
 EVALUATIONS_BETWEEN_CHECKS = 1024
 GRACE_SECONDS, GRACE_EVALUATIONS = 2.0, 1_000_000

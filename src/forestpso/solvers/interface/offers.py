@@ -4,8 +4,8 @@ import numpy as np
 
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.problem import Problem
+from forestpso.solvers.engine.context import Outcome, Progress, SolveContext, Step
 from forestpso.solvers.interface.plan import Plan
-from forestpso.solvers.search import Outcome, Progress, SolveContext, Step
 
 SECONDS_BETWEEN_REPORTS = 0.1
 HISTORY_SPACING = 1.01

@@ -10,12 +10,12 @@ from forestpso.base.limits import require_memory
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
+from forestpso.solvers.engine.scales import scales_of
+from forestpso.solvers.engine.tables import make_tables, row_layout
 from forestpso.solvers.interface import scoring
 from forestpso.solvers.interface.scoring_tables import TABLES_TYPE, scoring_tables
 from forestpso.solvers.kernels.jit import array_type, direct_call
 from forestpso.solvers.kernels.pinned import Pinned
-from forestpso.solvers.kernels.tables import make_tables, row_layout
-from forestpso.solvers.scales import scales_of
 
 
 @cache

@@ -12,10 +12,10 @@ from numba import types
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
+from forestpso.solvers.engine.row_layout import ZONE_RULE, RowLayout
+from forestpso.solvers.engine.tables import CHOICES_AT_A_TIME, BlockRule, Tables
 from forestpso.solvers.kernels.jit import array_type
-from forestpso.solvers.kernels.row_layout import ZONE_RULE, RowLayout
 from forestpso.solvers.kernels.spatial import Walk, new_walk
-from forestpso.solvers.kernels.tables import CHOICES_AT_A_TIME, BlockRule, Tables
 
 GRID = 2.0**36
 """Steps in a typical stand's amount. Sums are exact up to 2¹⁷ of those."""

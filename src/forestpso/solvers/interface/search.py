@@ -8,12 +8,12 @@ import numpy as np
 
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
+from forestpso.solvers.engine.context import SolveContext, searching_time
+from forestpso.solvers.engine.random_plans.drawing import RandomPlans
 from forestpso.solvers.interface.meter import Meter
 from forestpso.solvers.interface.offers import Offers
 from forestpso.solvers.interface.plan import Plan, whole_numbers
 from forestpso.solvers.interface.scorer import Scorer
-from forestpso.solvers.random_plans.drawing import RandomPlans
-from forestpso.solvers.search import SolveContext, searching_time
 
 
 def _read_only(values: Array) -> Array:

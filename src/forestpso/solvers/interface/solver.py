@@ -9,9 +9,9 @@ from forestpso.base.errors import counted
 from forestpso.base.watchdog import Overrun, Watchdog
 from forestpso.config.built_in_methods import Method
 from forestpso.model.problem import Problem
+from forestpso.solvers.engine.context import Outcome, SolveContext
 from forestpso.solvers.interface.plan import Plan
 from forestpso.solvers.interface.search import Search
-from forestpso.solvers.search import Outcome, SolveContext
 
 
 def solve_with_function(

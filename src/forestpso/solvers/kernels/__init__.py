@@ -1,1 +1,1 @@
-"""Compiled parts that the heuristics share. Importing these imports numba."""
+"""How kernels are compiled, cached and given their tables. It knows nothing of forests."""

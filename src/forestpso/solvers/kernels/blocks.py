@@ -3,11 +3,11 @@
 import numpy as np
 
 from forestpso.model.forest import Array
+from forestpso.solvers.engine.tables import BlockRule, Tables
 from forestpso.solvers.kernels.jit import as_index, as_int, inlined, inner
 from forestpso.solvers.kernels.lanes import lowest_bit
 from forestpso.solvers.kernels.rng import below
 from forestpso.solvers.kernels.spatial import Walk, fits
-from forestpso.solvers.kernels.tables import BlockRule, Tables
 
 LEAST_SHORTFALL = 0.2
 """What even the smallest undersize block counts for."""

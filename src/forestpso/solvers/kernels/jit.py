@@ -16,8 +16,8 @@ import numpy as np
 from numba.core import event
 from numba.core.registry import cpu_target
 
+from forestpso.solvers.engine.stopping import Stop
 from forestpso.solvers.kernels.linking import LinkedOnly
-from forestpso.solvers.stopping import Stop
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

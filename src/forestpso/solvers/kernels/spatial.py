@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from forestpso.model.forest import Array
+from forestpso.solvers.engine.tables import Tables
 from forestpso.solvers.kernels.jit import as_index, inlined, inner
 from forestpso.solvers.kernels.rng import below
-from forestpso.solvers.kernels.tables import Tables
 
 
 class Walk(NamedTuple):

@@ -12,8 +12,8 @@ from typing import Any
 
 import numba
 
+from forestpso.solvers.engine.stopping import Stop
 from forestpso.solvers.kernels.jit import is_cached, variant_of
-from forestpso.solvers.stopping import Stop
 
 _PROGRAM = f"""
 import pickle, sys

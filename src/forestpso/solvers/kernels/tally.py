@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from forestpso.model.forest import Array
+from forestpso.solvers.engine.tables import Tables
 from forestpso.solvers.kernels.jit import inlined, inner
 from forestpso.solvers.kernels.lanes import (
     LANES,
@@ -16,7 +17,6 @@ from forestpso.solvers.kernels.lanes import (
     store,
     total,
 )
-from forestpso.solvers.kernels.tables import Tables
 from forestpso.solvers.kernels.zones import (
     ZoneTally,
     goal_penalty,

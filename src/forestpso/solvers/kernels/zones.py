@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from forestpso.model.forest import Array
+from forestpso.solvers.engine.row_layout import ZoneRules
+from forestpso.solvers.engine.tables import Tables
 from forestpso.solvers.kernels.jit import inlined, inner
 from forestpso.solvers.kernels.lanes import (
     ALL_LANES,
@@ -18,8 +20,6 @@ from forestpso.solvers.kernels.lanes import (
     store,
     total,
 )
-from forestpso.solvers.kernels.row_layout import ZoneRules
-from forestpso.solvers.kernels.tables import Tables
 
 ZONE_SUMS = np.dtype([("violation", np.float64), ("broken", np.int64), ("penalty", np.float64)])
 

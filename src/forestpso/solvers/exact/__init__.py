@@ -1,0 +1,1 @@
+"""The integer programme, and the solvers that take it."""

@@ -1,0 +1,212 @@
+"""The paper's equations 7 to 18, with one binary for each choice, or for each arc."""
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array, eye_array
+
+from forestpso.model.choice_list import ChoiceList
+from forestpso.model.forest import Array
+from forestpso.model.problem import Problem
+from forestpso.model.rules import TOLERANCE
+from forestpso.solvers.block_rows import BlockRow, Group, block_matrix, block_rows_of, small_groups
+from forestpso.solvers.engine.scales import typical_scales
+from forestpso.solvers.exact.binaries import Binaries
+from forestpso.solvers.exact.programme import Programme
+from forestpso.solvers.openings import (
+    Cover,
+    by_stand_and_period,
+    closed_places,
+    cover_rows,
+    small_opening_covers,
+    unit_covers,
+)
+
+STAND_VALUE = 1000.0
+"""A typical stand's value here, whatever the currency: solvers' tolerances are absolute."""
+FIRST_COVERS = FIRST_GROUPS = 3_000
+FIRST_TANGENTS = 8
+
+
+class _Places:
+    """Whether each stand is open, or is cut, in each period."""
+
+    def __init__(
+        self, programme: Programme, name: str, matrix: csr_array, own_columns: bool
+    ) -> None:
+        """A column for each place makes every row over them short."""
+        self.matrix, self.possible, self.first_column = matrix, np.diff(matrix.indptr) > 0, None
+        if own_columns:
+            places = np.flatnonzero(self.possible)
+            self.first_column = programme.add_columns(name, np.zeros(len(places)), 0, 1)
+            parts = {0: matrix[places], self.first_column: -eye_array(len(places))}
+            programme.add_rows(f"is_{name}", parts, 0, 0)
+
+    def parts(self, rows: csr_array) -> dict[int, csr_array]:
+        if self.first_column is None:
+            return {0: rows @ self.matrix}
+        return {self.first_column: rows[:, np.flatnonzero(self.possible)]}
+
+    def fill(self, values: Array) -> None:
+        if self.first_column is not None:
+            marks = (self.matrix @ values[: self.matrix.shape[1]])[self.possible]
+            values[self.first_column : self.first_column + len(marks)] = marks
+
+
+class Formulation:
+    """Openings, blocks and squares start incomplete, and gain rows as solutions show the need."""
+
+    def __init__(self, problem: Problem, cliques: bool, as_stated: bool = False) -> None:
+        """`as_stated` keeps the user's own units and limits, for a model that is exported."""
+        self.problem, self.binaries = problem, Binaries(problem)
+        choices, scales = self.binaries.choices, typical_scales(problem)
+        if as_stated:
+            scales = scales._replace(
+                amount=np.ones_like(scales.amount), total=np.ones_like(scales.total)
+            )
+        self.programme = Programme(binaries=choices.size)
+        self.units, self.row_unit = (
+            scales.of_accounts(problem.rows.accounts),
+            scales.of_rows(problem.rows),
+        )
+        natural = scales.value if problem.maximises else scales.volume**2
+        self.money = 1.0 if as_stated else natural / STAND_VALUE
+        self._covers: set[Cover] = set()
+        self._block_rows: set[BlockRow] = set()
+        self._tangents: set[tuple[int, float]] = set()
+        self._places: list[_Places] = []
+
+        cost = -choices.value / self.money if problem.maximises else np.zeros(choices.size)
+        self.programme.add_columns("choice", cost, 0, 1)
+        matrix, wanted = self.binaries.continuity()
+        self.programme.add_rows("one_choice", {0: matrix}, wanted, wanted)  # equation 11
+        self._add_accounts(0.0 if as_stated else TOLERANCE * 0.999)
+        if problem.limits_openings:
+            self._add_openings(cliques)
+        if problem.minimum_block is not None:
+            self._cut = self._new_places("cut", choices.clearcuts, own_columns=True)
+            self.add_small_groups(small_groups(problem, FIRST_GROUPS))
+        if problem.target_volume is not None:
+            self._add_squares(problem.target_volume)
+
+    def _new_places(self, name: str, marks: csr_array, own_columns: bool) -> _Places:
+        matrix = by_stand_and_period(self.problem, self.binaries.choices.stand, marks)
+        self._places.append(_Places(self.programme, name, matrix, own_columns))
+        return self._places[-1]
+
+    def _add_accounts(self, tolerance: float) -> None:
+        rows, programme, choices = self.problem.rows, self.programme, self.binaries.choices
+        self.totals_at = programme.add_columns("total", np.zeros(len(self.units)), -np.inf, np.inf)
+        summed = rows.accounts.first_peak
+        outputs = rows.accounts.of_forest(choices.outputs, choices.stand)[:, :summed]
+        sums = {
+            0: diags_array(1 / self.units[:summed]) @ outputs.T,
+            self.totals_at: -eye_array(summed),
+        }
+        programme.add_rows("sum", sums, 0, 0)  # equation 13
+        matrix, bounds = rows.inequalities(tolerance)
+        if len(rows):
+            matrix = diags_array(1 / self.row_unit) @ matrix @ diags_array(self.units)
+        self._rules = csr_array(matrix), bounds / self.row_unit
+        penalties = (rows.penalty * self.row_unit / self.money)[rows.is_goal]
+        self._misses_at = programme.add_columns("miss", penalties, 0, np.inf)
+        goals = np.flatnonzero(rows.is_goal)
+        misses = csr_array(
+            (-np.ones(len(goals)), (goals, np.arange(len(goals)))), (len(rows), len(goals))
+        )
+        programme.add_rows(
+            "rule", {self.totals_at: matrix, self._misses_at: misses}, -np.inf, self._rules[1]
+        )
+
+    def _add_openings(self, cliques: bool) -> None:
+        problem, by_area = self.problem, self.problem.maximum_opening is not None
+        self._open = self._new_places("open", self.binaries.choices.openings, cliques or by_area)
+        if len(closed := np.flatnonzero(closed_places(problem).ravel() & self._open.possible)):
+            rows = eye_array(len(self._open.possible), format="csr")[closed]
+            self.programme.add_rows("initial_opening", self._open.parts(rows), -np.inf, 0)
+        covers = (
+            small_opening_covers(problem, FIRST_COVERS)
+            if by_area
+            else unit_covers(problem, cliques)
+        )
+        self.add_covers(covers)  # equation 12
+
+    def add_covers(self, covers: list[Cover]) -> bool:
+        """Returns whether any was new."""
+        if new := [cover for cover in covers if cover not in self._covers]:
+            self._covers.update(new)
+            rows, most = cover_rows(self.problem, new, self._open.possible)
+            self.programme.add_rows("adjacency", self._open.parts(rows), -np.inf, most)
+        return bool(new)
+
+    def add_small_groups(self, groups: list[Group]) -> bool:
+        """Returns whether any row was new."""
+        needs = dict.fromkeys(block_rows_of(self.problem, groups))
+        if new := [need for need in needs if need not in self._block_rows]:
+            self._block_rows.update(new)
+            rows = block_matrix(self.problem, new, self._cut.possible)
+            self.programme.add_rows("block", self._cut.parts(rows), -np.inf, 0)
+        return bool(new)
+
+    def _add_squares(self, target: float) -> None:
+        problem, choices = self.problem, self.binaries.choices
+        weight = np.full(problem.periods, self.units[0] ** 2 / self.money)
+        self._squares_at = self.programme.add_columns("square", weight, 0, np.inf)
+        most = np.maximum.reduceat(choices.total_volume, choices.first_choice[:-1]).sum()
+        self._add_tangents_around(np.full(problem.periods, min(target, most / problem.periods)))
+
+    def _add_tangents_around(self, volumes: Array) -> None:
+        for step in self.units[0] * 2.0 ** np.arange(2 - FIRST_TANGENTS, 2):
+            self._add_tangents(volumes - step)
+            self._add_tangents(volumes + step)
+
+    def _add_tangents(self, volumes: Array) -> bool:
+        """square ≥ 2d(volume − target) − d² holds everywhere, and is exact where it touches."""
+        places = enumerate(np.round(volumes / self.units[0], 12).tolist())
+        new = [place for place in places if place not in self._tangents]
+        if new:
+            self._tangents.update(new)
+            periods, touch = map(np.array, zip(*new, strict=True))
+            target = (self.problem.target_volume or 0.0) / self.units[0]
+            distance, pick = touch - target, np.eye(self.problem.periods)[periods]
+            parts = {self.totals_at: -2 * distance[:, None] * pick, self._squares_at: pick}
+            self.programme.add_rows("tangent", parts, -distance * (2 * target + distance), np.inf)
+        return bool(new)
+
+    def make_exact_at(self, plan: ChoiceList) -> bool:
+        """Let the programme give this plan its true objective; returns whether it had not."""
+        if self.problem.maximises:
+            return False
+        volumes = self.problem.totals(plan)[: self.problem.periods]
+        if changed := self._add_tangents(volumes):
+            self._add_tangents_around(volumes)
+        return changed
+
+    def forbid(self, plan: ChoiceList) -> None:
+        """Rule out one plan, which the solver's own tolerance let through."""
+        chosen = self.binaries.of_plan(plan)
+        row = csr_array(
+            (np.ones(len(chosen)), chosen, [0, len(chosen)]), (1, self.programme.binaries)
+        )
+        self.programme.add_rows("forbidden", {0: row}, -np.inf, len(chosen) - 1)
+
+    def values_of(self, plan: ChoiceList) -> Array:
+        problem, values = self.problem, np.zeros(self.programme.columns)
+        values[self.binaries.of_plan(plan)] = 1
+        totals, (matrix, bounds) = problem.totals(plan), self._rules
+        values[self.totals_at : self.totals_at + len(totals)] = totals / self.units
+        misses = np.maximum(matrix @ (totals / self.units) - bounds, 0)[problem.rows.is_goal]
+        values[self._misses_at : self._misses_at + len(misses)] = misses
+        for places in self._places:
+            places.fill(values)
+        if problem.target_volume is not None:
+            distance = (totals[: problem.periods] - problem.target_volume) / self.units[0]
+            values[self._squares_at : self._squares_at + problem.periods] = distance**2
+        return values
+
+    def plan_of(self, values: Array | None) -> ChoiceList | None:
+        """None unless the values are a whole plan: a stopped CBC may leave fractions."""
+        if values is None:
+            return None
+        return self.binaries.plan_of(np.flatnonzero(values[: self.programme.binaries] > 0.99))
+
+    def objective_of(self, cost: float) -> float:
+        return float(-cost if self.problem.maximises else max(cost, 0)) * self.money

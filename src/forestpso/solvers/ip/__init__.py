@@ -1,1 +1,0 @@
-"""The integer programme, and the two free solvers that can run it."""

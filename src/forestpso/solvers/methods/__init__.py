@@ -1,0 +1,1 @@
+"""The built-in methods. None of them knows a term by name."""

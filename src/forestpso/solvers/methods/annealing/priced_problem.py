@@ -1,0 +1,116 @@
+"""What all the annealing runs of a problem share: its choices, tables and starting prices."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from forestpso.model.choice_list import ChoiceList
+from forestpso.model.forest import Array
+from forestpso.model.problem import Problem
+from forestpso.model.ragged import group_argmax
+from forestpso.solvers.bound.branching import Branch
+from forestpso.solvers.bound.relaxation import Relaxation
+from forestpso.solvers.engine.context import SolveContext
+from forestpso.solvers.engine.row_layout import RowLayout
+from forestpso.solvers.engine.scales import Scales, typical_scales
+from forestpso.solvers.engine.tables import Tables, make_tables, period_bits, row_layout
+from forestpso.solvers.methods.annealing.schedule import CHANGES_PER_UNIT, fewness_of_changes
+from forestpso.solvers.methods.annealing.state import MOST_SLOTS, ChoiceGuide
+from forestpso.solvers.openings import opening_costs
+from forestpso.solvers.paths.finder import PathFinder
+from forestpso.solvers.paths.pool import draw_pool
+
+DRAWS_PER_STAND, FEWEST_DRAWS, MOST_DRAWS = 200, 20, 800_000
+TIE_NOISE = 1e-3
+"""At the relaxation's prices many choices tie, and like stands must not all start in one period."""
+
+
+@dataclass(frozen=True)
+class PricedProblem:
+    problem: Problem
+    choices: ChoiceList
+    scales: Scales
+    layout: RowLayout
+    tables: Tables
+    guide: ChoiceGuide
+    crowding: float
+    """How far the rule on openings lowers the bound, for each stand, in the tables' units."""
+    prices: Array
+    zone_prices: Array
+    best_priced: Array
+    """Each stand's best choice at those prices."""
+
+
+def _slot_bits(problem: Problem, choices: ChoiceList, slots: int) -> Array:
+    choice, period = choices.clearcuts.nonzero()
+    if not problem.from_regimes and not len(choice):
+        choice = np.flatnonzero(choices.total_volume > 0)
+        period = choices.outputs[:, : problem.periods].argmax(axis=1)[choice]
+    places = choice, period * (slots - 1) // problem.periods
+    bits = period_bits(csr_array((np.ones(len(choice), bool), places), (choices.size, slots)))[
+        :-1, 0
+    ]
+    return np.where(bits == 0, np.uint64(1) << np.uint64(slots - 1), bits)
+
+
+def _search_scales(problem: Problem) -> Scales:
+    scales = typical_scales(problem)
+    if (row := problem.changes_row) is None:
+        return scales
+    weight = np.ones_like(scales.amount)
+    quantity = problem.rows.accounts.quantity_of[row.accounts[0]]
+    weight[quantity] = CHANGES_PER_UNIT ** fewness_of_changes(problem)
+    return scales._replace(amount=scales.amount * weight, total=scales.total * weight)
+
+
+def price_choices(problem: Problem, choices: ChoiceList, relaxation: Relaxation) -> PricedProblem:
+    scales = _search_scales(problem)
+    layout = row_layout(problem, choices, scales)
+    tables, usable = make_tables(problem, choices, layout), relaxation.usable
+    if usable is None or len(usable) != choices.size:
+        usable = np.ones(choices.size, bool)
+    merit = tables.value
+    if relaxation.opening_prices is not None:
+        merit = merit - opening_costs(choices, relaxation.opening_prices) / layout.value_unit
+    account_prices = problem.rows.inequalities(0.0)[0].T @ relaxation.duals / layout.value_unit
+    priced = (
+        merit - problem.rows.accounts.of_forest(choices.outputs, choices.stand) @ account_prices
+    )
+    priced += TIE_NOISE * np.random.default_rng(0).gumbel(size=choices.size)
+    slots = min(problem.periods + 1, MOST_SLOTS)
+    return PricedProblem(
+        problem,
+        choices,
+        scales,
+        layout,
+        tables,
+        ChoiceGuide(_slot_bits(problem, choices, slots), slots, usable, merit),
+        (relaxation.spatial_cost or 0.0) / layout.value_unit / problem.stands,
+        *layout.prices(relaxation.duals),
+        group_argmax(np.where(usable, priced, -np.inf), choices.first_choice),
+    )
+
+
+def within_branch(priced: PricedProblem, relaxation: Relaxation, branch: Branch) -> PricedProblem:
+    narrowed = replace(relaxation, usable=branch.usable, duals=branch.duals)
+    return replace(price_choices(priced.problem, priced.choices, narrowed), tables=priced.tables)
+
+
+def promising_choices(problem: Problem, context: SolveContext) -> ChoiceList:
+    """The relaxation's own paths are among them, so that the list can meet every row."""
+    relaxation, plans = context.relaxation, (context.start, problem.lists.idle_plan)
+    known = [(plan.stand, plan.paths) for plan in plans if plan]
+    known += [(split.choices.stand, split.paths) for split in [relaxation.priced_split] if split]
+    draws = int(np.clip(MOST_DRAWS // problem.stands, FEWEST_DRAWS, DRAWS_PER_STAND))
+    prices = problem.rows.inequalities(0.0)[0].T @ relaxation.duals
+    finder = PathFinder(problem.network, relaxation.largest_scale, context.seed)
+    if (openings := relaxation.opening_prices) is None and problem.initially_open.any():
+        openings = np.zeros((problem.stands, problem.periods))
+    return draw_pool(problem, finder, np.arange(problem.stands), prices, openings, draws, known)
+
+
+def price_problem(problem: Problem, context: SolveContext) -> PricedProblem:
+    lists = problem.lists
+    choices = lists.all_paths if lists.is_complete else promising_choices(problem, context)
+    return price_choices(problem, choices, context.relaxation)

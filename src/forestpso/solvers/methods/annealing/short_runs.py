@@ -1,0 +1,62 @@
+"""Single runs that other methods start from."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from forestpso.model.choice_list import ChoiceList
+from forestpso.model.forest import Array
+from forestpso.model.problem import Problem
+from forestpso.solvers.engine.context import Outcome, SolveContext, searching_time
+from forestpso.solvers.engine.stopping import Stop
+from forestpso.solvers.methods.annealing.budget import begin
+from forestpso.solvers.methods.annealing.incumbent import Incumbent
+from forestpso.solvers.methods.annealing.priced_problem import price_choices, price_problem
+from forestpso.solvers.methods.annealing.run import AnnealingRun
+
+STARTING_MOVES_PER_CHOICE, QUICK_MOVES_PER_CHOICE = 100, 1_000
+
+
+def anneal_once(
+    problem: Problem,
+    context: SolveContext,
+    budget: Callable[[int], int | None],
+    gap: float = 0.0,
+    threshold_accepting: bool = False,
+) -> Outcome:
+    """`budget` gives the moves for a number of choices."""
+    priced = price_problem(problem, context)
+    run = AnnealingRun(priced, context.seed, threshold_accepting=threshold_accepting)
+    incumbent = Incumbent(priced, context, gap)
+    if not begin(run, context, incumbent):
+        return Outcome(nearest=priced.choices.take(run.state.plan), evaluations=0)
+
+    def watch(share: float, moves: int) -> bool:
+        incumbent.offer(run.found, moves)
+        incumbent.record(share)
+        return incumbent.is_good_enough(incumbent.best)
+
+    run.cool(0.0, budget(priced.choices.size), searching_time(problem, context.stop), watch)
+    return incumbent.finish()
+
+
+def quick_plan(problem: Problem, context: SolveContext) -> ChoiceList | None:
+    return anneal_once(problem, context, lambda size: QUICK_MOVES_PER_CHOICE * max(size, 1000)).plan
+
+
+def threshold_plans(
+    problem: Problem, choices: ChoiceList, count: int, context: SolveContext, stop: Stop
+) -> tuple[Array, int]:
+    """A plan from each of `count` short runs, or fewer if time runs out; and their moves."""
+    priced, plans, moves = price_choices(problem, choices, context.relaxation), list[Array](), 0
+    length = STARTING_MOVES_PER_CHOICE * choices.size
+    if context.evaluations:  # half is left for the swarm
+        length = min(length, (context.evaluations - count) // (2 * count))
+    while len(plans) < count and not (plans and stop.reached):
+        run = AnnealingRun(priced, context.seed, 2, len(plans), threshold_accepting=True)
+        if run.start_from_any(priced.best_priced):
+            moves += run.cool(0.0, length, stop.within(stop.remaining / (count - len(plans))))
+            plans.append(run.found.plan)
+        else:
+            plans.append(run.state.plan)
+    return np.array(plans, np.uint32), moves

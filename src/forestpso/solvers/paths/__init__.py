@@ -1,0 +1,1 @@
+"""Paths through the network of rotations, at given prices."""
