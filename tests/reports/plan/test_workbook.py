@@ -45,6 +45,7 @@ def test_each_sheet_has_real_numbers_units_filters_and_frozen_headings(tmp_path)
     assert (price["Value"], price["Unit"]) == (10, "USD per ton")
     age = records(book["rules"])[0]
     assert (age["Rule"], age["Verdict"], age["Margin"]) == ("Minimum harvest age", "kept", 10)
+    assert age["Finding"] == "the youngest clearcut is at age 35, against 25"
 
 
 def test_names_stay_text_and_the_schedule_reads_as_the_same_plan(tmp_path):

@@ -113,7 +113,7 @@ def _rules(view: SolveView) -> DataTable:
     decimals = {
         "Rule": None,
         "Verdict": None,
-        "RuleVerdict": None,
+        "Finding": None,
         "Margin": 2,
         "Unit": None,
         "Period": None,
