@@ -9,7 +9,7 @@ import pytest
 
 import forestpso
 
-from support import cli, cli_json, shared
+from support import ROOT, cli, cli_json, errors_of, shared
 from support.layers import boxes_in_a_row, write_layer
 
 STANDS = "stand,area,age,yield_class\nA,10,20,fir\nB,20,30,oak\nC,5,10,fir\n"
@@ -156,3 +156,110 @@ def test_a_public_layer_and_its_curves():
     answer = cli_json("init", folder / "stands.shp", folder / "curve_points_table.csv")
     assert answer["stands"] == 190
     assert list(answer["guesses"].values()) == ["curve1", "curve_id", "x", "ha", "m3", ["y"]]
+
+
+SAMPLES = ROOT / "tests" / "readers" / "files"
+ONE_STAND = "stand,area,age,yield_class\nA,1,40,7\n"
+
+
+def curve(**columns):
+    """Class 7 at the ages 20, 40 and 60; a column holds its value at 40, and half or twice that."""
+    header = ",".join(columns)
+    rows = [
+        f"7,{age}," + ",".join(str(value * share) for value in columns.values())
+        for age, share in ((20, 0.5), (40, 1), (60, 2))
+    ]
+    return "\n".join([f"yield_class,age,{header}", *rows])
+
+
+@pytest.mark.parametrize(
+    ("yields", "stock"),
+    [
+        (curve(Yield=200, Height=18, DBHq=21, TPH=900, GrossYield=240, CrownCover=80), 200),
+        (curve(SI=18, DHt=20, LHt=17, Dia=22, BA=30, Vws=260, Vcu=230, Vd=220, Vdwb=200), 200),
+        (curve(**{"Vol (m3/ha)": 200, "H (m)": 18, "G (m2/ha)": 30, "N": 900, "Saw %": 40}), 200),
+        (curve(sawlog=150, pulp=50, saw_pct=75, top_ht=18), 200),
+        (curve(merch_softwood=150, merch_hardwood=50, gross=260), 200),
+        (curve(a=150, b=50, c=200), 200),
+        (curve(net_vol=200, decay=30, gross_vol=230), 200),
+        (curve(**{"volume under bark": 200, "volume increment": 7, "removed volume": 20}), 200),
+        ("yield_class,age,y,plot,row\n7,10,50,3,1\n7,20,90,3,2\n7,40,200,3,3\n7,50,220,3,4", 200),
+        ("feature_id,MVcon_40,MVdec_40,HTcon_40,MVcon_60,MVdec_60,HTcon_60\n7,150,50,9,9,9,9", 200),
+        ("curve,vol_20,vol_40,ht_20,ht_40\n7,50,200,9,18", 200),
+        ("curve,variable,20,40\n7,height,9,18\n7,volume,50,200", 200),
+        (
+            "TABLE_NUM,FEATURE_ID,POLYGON_ID,LAYER_ID,PROJECTION_YEAR,PRJ_TOTAL_AGE,SPECIES_1_CODE,"
+            "SPECIES_1_PCNT,PRJ_PCNT_STOCK,PRJ_DOM_HT,PRJ_VOL_WS,PRJ_VOL_CU,PRJ_VOL_D,PRJ_VOL_DW,"
+            "PRJ_VOL_DWB,PRJ_SP1_VOL_DWB,PRJ_MODE\n1,7,55,1,1990,10,PL,100,60,3,,,,,,,Back\n"
+            "1,7,55,1,2020,40,PL,100,60,18,260,230,220,210,200,200,Ref\n"
+            "1,7,55,1,2030,50,PL,100,60,20,300,280,270,260,250,250,Frwd",
+            200,
+        ),
+        (curve(TCuFt=260, MCuFt=200, BdFt=900), None),
+        (curve(vol_a=200, vol_b=170), None),
+        (curve(merch_125=200, merch_175=170), None),
+        (curve(pulp_tons=50, saw_mbf=9), None),
+        (curve(merch_pine=150, oak=50, q=3), None),
+        (curve(height=18, basal_area=30), None),
+        ("curve,ht_20,ht_40\n7,9,18", None),
+    ],
+)
+def test_only_the_wood_is_priced_and_a_doubt_is_left_to_the_user(yields, stock):
+    answer = cli_json("init", *files(ONE_STAND, yields))
+    if stock:
+        assert cli_json("check", "config.yaml")["initial_inventory"] == pytest.approx(stock)
+    else:
+        assert answer["guesses"]["economics.prices"] is None and answer["stands"] is None
+        assert "needs a price for each product" in errors_of("config.yaml")
+
+
+def test_tipsys_heights_cover_and_gross_volume_are_no_products():
+    folder = SAMPLES / "yields-with-heights"
+    assert forest_of(folder / "stands.csv", folder / "yields.csv").initial_inventory.sum() == 250
+    config = forestpso.load("config.yaml").config
+    assert (list(config.economics.prices), config.units.area) == (["MVcon"], "ha")
+
+
+def test_init_asks_for_the_years_in_an_age_class():
+    paths = [SAMPLES / "yields-by-age-class" / name for name in ("stands.csv", "yields.csv")]
+    assert cli_json("init", *paths)["guesses"]["data.yields.age_step"] is None
+    assert "data.yields.age_step" in errors_of("config.yaml")
+    step = "--set", "data.yields.age_step=10"
+    assert cli_json("check", "config.yaml", *step)["initial_inventory"] == 500
+    assert forest_of(*paths, *step, "--force").initial_inventory.sum() == 500
+
+
+CBM_STANDS = "c1,c2,c3,using_age_class,age,area\nfir,1,x,FALSE,20,1\nmix,1,x,TRUE,AGEID3,2\n"
+CBM_YIELDS = (
+    "c1,c2,c3,leading_species,v0,v1,v2,v3\n"
+    "fir,1,?,BF,0,10,40,90\nmix,1,?,BF,0,5,20,50\nmix,1,?,TA,0,9,25,30\n"
+)
+
+
+def test_cbms_species_add_up_and_its_marked_ages_are_classes():
+    paths = files(CBM_STANDS, CBM_YIELDS)
+    missing = [key for key, value in cli_json("init", *paths)["guesses"].items() if value is None]
+    assert missing == ["data.stands.age_step", "data.yields.age_step"]
+    steps = {"data.stands.age_step": 10, "data.yields.age_step": 10}
+    assert forestpso.load("config.yaml", steps).forest.initial_inventory.tolist() == [40, 2 * 80]
+    assert "row 3: the age is marked" in errors_of(
+        "config.yaml", steps | {"data.stands.age_step": None}
+    )
+    files(CBM_STANDS.replace("fir,1", "fir,2"), CBM_YIELDS)
+    assert "'fir|2' has no yields" in errors_of("config.yaml", steps)
+
+
+@pytest.mark.parametrize(
+    ("stands", "yields", "asked"),
+    [
+        ("age\nA,7,1,5", "curve,X1,X2,X3,X4,X5,X6\n7,1,2,3,4,5,6", []),
+        ("age\nA,7,1,50", "curve,X1,X2,X3,X4,X5,X6\n7,1,2,3,4,5,6", ["yields"]),
+        ("age\nA,7,1,5", "curve,P1,P2,P3\n7,1,2,3", ["yields"]),
+        ("age\nA,7,1,50", "curve,age,vol\n7,1,5\n7,2,9\n7,3,20", ["yields"]),
+        ("age_class\nA,7,1,3", "curve,age_class,vol\n7,1,5\n7,3,20", ["stands", "yields"]),
+        ("age_class\nA,7,1,30", "curve,age_class,vol\n7,10,5\n7,30,20", []),
+    ],
+)
+def test_ages_are_doubted_only_where_something_suggests_classes(stands, yields, asked):
+    guesses = cli_json("init", *files(f"stand,curve,area,{stands}", yields))["guesses"]
+    assert [key for key in guesses if guesses[key] is None] == [f"data.{n}.age_step" for n in asked]

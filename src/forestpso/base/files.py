@@ -2,11 +2,11 @@
 
 import csv
 import hashlib
-import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from forestpso.base import limits
@@ -103,9 +103,11 @@ def _cell(value: Any) -> Any:
 
 
 def csv_of_rows(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(map(_cell, row) for row in (header, *rows))
-    return buffer.getvalue()
+    """The writer quotes a cell for a line break only if its own line ends with that character."""
+    lines: list[str] = []
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
+    writer.writerows(map(_cell, row) for row in (header, *rows))
+    return "".join(f"{line[:-2]}\n" for line in lines)
 
 
 def csv_text(columns: Columns) -> str:

@@ -14,6 +14,12 @@ if TYPE_CHECKING:
     from forestpso.config.data import Source
     from forestpso.readers.guessing.sample import Guess
 
+_STAND_INS: dict[str, tuple[str, Any]] = {
+    "data.stands.age_step": ("data.stands.age_step", 1),
+    "data.yields.age_step": ("data.yields.age_step", 1),
+    "economics.prices": ("objective", {"target_volume": 0}),
+}
+
 
 def _sources(paths: dict[str, str | None], assignments: tuple[str, ...]) -> dict[str, "Source"]:
     from pydantic import ValidationError
@@ -36,16 +42,22 @@ def _sources(paths: dict[str, str | None], assignments: tuple[str, ...]) -> dict
         raise InputError(*causes) from error
 
 
-def _trial(config: Path) -> tuple[int | None, Sequence[str], list[str]]:
+def _trial(
+    config: Path, guesses: dict[str, "Guess"]
+) -> tuple[int | None, Sequence[str], list[str]]:
     """The number of stands, the errors and the warnings, on reading the files as it says."""
     from forestpso.config.loading import ConfigFile
     from forestpso.readers.forest import read_forest
 
+    # Without these the config is refused before any file is read, which would hide other faults.
+    open_keys = [key for key in _STAND_INS if key in guesses and guesses[key].value is None]
+    problems = [f"{key} is MISSING: {guesses[key].reason}" for key in open_keys]
     try:
-        forest, warnings = read_forest(ConfigFile(config).resolve())
+        overrides = dict(_STAND_INS[key] for key in open_keys)
+        forest, warnings = read_forest(ConfigFile(config).resolve(overrides))
     except InputError as error:
-        return None, error.problems, []
-    return len(forest.stands), [], warnings
+        return None, [*problems, *error.problems], []
+    return (None, problems, []) if problems else (len(forest.stands), [], warnings)
 
 
 def _guesses_text(guesses: dict[str, "Guess"]) -> str:
@@ -95,7 +107,7 @@ def init(
     text, guesses = config_text(draft, out.parent)
     write_new_texts(out.parent, {out.name: text}, force)
 
-    stands, problems, warnings = _trial(out)
+    stands, problems, warnings = _trial(out, guesses)
     console.warn(warnings)
     if stands is None:
         verdict = "\n  ".join(["The files cannot be read with it yet:", *problems])

@@ -37,6 +37,13 @@ def _one_or_several(given: Any, validate: Any) -> Any:
     return theirs[0] if isinstance(theirs, list) and len(theirs) == 1 else theirs
 
 
+def _columns(given: Any, validate: Any) -> Any:
+    """`area: null` is kept as no column at all, since a null would not be saved."""
+    if isinstance(given, dict) and given.get("area", "") in (None, []):
+        return validate({ours: one for ours, one in given.items() if ours != "area"}) | {"area": []}
+    return validate(given)
+
+
 TheirColumns = Annotated[str | list[str], WrapValidator(_one_or_several)]
 
 
@@ -46,14 +53,19 @@ class Source(Section):
     path: Path = Field(description="The file, relative to the config file")
     layer: str | None = Field(None, description="The layer of a GeoPackage, geodatabase or zip")
     sheet: str | None = Field(None, description="The sheet of a workbook")
-    columns: dict[str, TheirColumns] = Field(
-        {}, description="`{our_name: their_name}`; a list of their columns makes one name"
+    columns: Annotated[dict[str, TheirColumns], WrapValidator(_columns)] = Field(
+        {},
+        description="`{our_name: their_name}`; a list of their columns makes one name, and the "
+        "stands' `area: null` takes the areas from the polygons",
     )
     encoding: str | None = Field(None, description="Such as `cp1250`; detected if not given")
     decimal: Literal[".", ","] | None = Field(
         None, description="The decimal mark; detected if not given"
     )
     crs: str | None = Field(None, description="Such as `EPSG:3005`; replaces the layer's own")
+    age_step: float | None = Field(
+        None, gt=0, description="For stands or yields whose ages count classes: the years in each"
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -75,6 +87,15 @@ class Source(Section):
         except LookupError:
             raise ValueError(f"'{name}' is not an encoding; try utf-8 or cp1252") from None
         return codecs.lookup(name).name
+
+    def misplaced_options(self, key: str) -> list[tuple[str, str]]:
+        """Each by its key, with the cause."""
+        problems = []
+        if self.age_step and key not in ("data.stands", "data.yields"):
+            problems.append((f"{key}.age_step", "only the stands and the yields may count classes"))
+        if self.columns.get("area") == [] and key != "data.stands":
+            problems.append((f"{key}.columns.area", "expected a column's name"))
+        return problems
 
     def companions(self) -> list[Path]:
         """The other files that hold a layer's data, or those in a geodatabase's folder."""
@@ -104,7 +125,7 @@ def source_from_flags(path: str | PathLike[str], **options: Any) -> Source:
 
 
 class Contiguity(Section):
-    """How neighbours are derived from polygons when there is no adjacency table."""
+    """How neighbours are derived from polygons, or from a table's lengths and distances."""
 
     corners: bool = Field(False, description="Count stands that touch only at a point")
     tolerance: Amount = Field(

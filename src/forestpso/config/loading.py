@@ -45,7 +45,8 @@ def with_overrides(mapping: dict[str, Any], overrides: Overrides) -> dict[str, A
                 is_file = parents[: depth + 1] in (["data", key], ["start"]) and section.get(key)
                 section[key] = {"path": section[key]} if is_file else {}
             section = section[key]
-        if value is None and parents[-1:] in (["limits"], ["prices"], ["columns"]):
+        is_entry = parents[-1:] in (["limits"], ["prices"], ["columns"])
+        if value is None and is_entry and dotted != "data.stands.columns.area":
             section.pop(last, None)
         else:
             section[last] = copy.deepcopy(value)

@@ -120,6 +120,8 @@ class Config(Section):
             for name in self.economics.prices
             if (first := _as_priced(name, dict(self))) != name
         ]
+        for key, source in self.sources().items():
+            problems += source.misplaced_options(key)
         if self.data.yields and self.objective.is_npv:
             if not self.economics.prices:
                 problems.append(

@@ -87,10 +87,10 @@ def harvest_columns(schedules: HarvestSchedules) -> Columns:
 
 
 def _name_list(names: list[str]) -> str:
-    """Apart by spaces, with any name that holds a space in double quotes."""
+    """Apart by spaces, with any name that holds a space or a line break in double quotes."""
     text = io.StringIO()
-    csv.writer(text, delimiter=" ", lineterminator="").writerow(names)
-    return text.getvalue()
+    csv.writer(text, delimiter=" ", lineterminator="\r\n").writerow(names)
+    return text.getvalue().removesuffix("\r\n")
 
 
 def block_columns(schedules: HarvestSchedules) -> tuple[Columns, list[int | None]]:

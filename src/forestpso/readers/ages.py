@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from forestpso.base import limits
+from forestpso.base.errors import no_effect
 from forestpso.base.spelling import plain
 from forestpso.model.forest import Array
+from forestpso.readers.age_classes import age_step_advice, ages_in_years, doubt_about_years
 from forestpso.readers.dates import year_of
 from forestpso.readers.layout import PLANTED_HEADERS
 from forestpso.readers.table import Table
@@ -55,7 +56,11 @@ def require_ages(table: Table, reason: str = "") -> None:
 
 
 def _given_ages(table: Table, blank: float | None = None) -> Array:
-    ages = table.numbers("age", blank=blank, least=0, most=limits.YEARS)
+    ages = ages_in_years(table, blank)
+    if table.source.age_step is None and table.is_sound:
+        headers = [table.header[at] for at in table.positions("age")]
+        if doubt := doubt_about_years(ages[~np.isnan(ages)], headers):
+            table.findings.warn(f"{table.name}: {doubt}; {age_step_advice(table.key)}")
     like_years = (ages >= CALENDAR_YEARS[0]) & (ages <= CALENDAR_YEARS[1])
     if like_years.any():
         row = int(like_years.argmax())
@@ -70,6 +75,8 @@ def _given_ages(table: Table, blank: float | None = None) -> Array:
 
 def read_ages(table: Table, start_year: int | None) -> Array | None:
     """Each row's age. Where both columns are filled, `age` holds."""
+    if table.source.age_step and "age" not in table:
+        table.findings.warn(no_effect(f"{table.key}.age_step", "the stands have no column age"))
     if "planted" in table and start_year is None:
         table.findings.error(f"{table.name}: to count ages from planted, set {START_YEAR}")
         return np.zeros(len(table))

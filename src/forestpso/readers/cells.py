@@ -44,6 +44,8 @@ class Grid:
     reshaping: str = ""
     """For messages that list the columns: how they differ from the file's own."""
     sheet: str | None = None
+    headings: tuple[str, ...] = ()
+    """The file's columns for each age or period, where they have been made into rows."""
 
     def take(self, rows: Iterable[int]) -> "Grid":
         rows = list(rows)

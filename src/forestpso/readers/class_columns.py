@@ -10,7 +10,7 @@ from forestpso.config.data import Source
 from forestpso.readers.cells import Grid, Row, cell_at, is_error, is_missing, refuse_error_cells
 from forestpso.readers.grid import HEADER_SEARCH_ROWS
 from forestpso.readers.layout import Layout
-from forestpso.readers.margins import is_total_label
+from forestpso.readers.margins import is_total_label, warn_of_totals
 from forestpso.readers.names import NameIndex
 from forestpso.readers.numbers import is_number
 from forestpso.readers.table import Table, table_under
@@ -64,6 +64,8 @@ def by_class_columns(
         for column, heading in enumerate(wide.header)
         if column not in side and (column in named or holds_a_curve(column, heading))
     }
+    others = [heading for at, heading in enumerate(wide.header) if at not in (*side, *curves)]
+    warn_of_totals(grid, [], list(filter(is_total_label, others)), findings)
     used = {column: f"the column '{wide.header[column]}'" for column in (*side, *curves)}
     refuse_error_cells(wide.grid, used)
     if not wide.is_sound:

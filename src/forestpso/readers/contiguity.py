@@ -68,6 +68,14 @@ def _overlap_length(one: Array, other: Array) -> Array:
     return length
 
 
+def _shared_area(one: Array, other: Array) -> Array:
+    area, at = np.zeros(len(one)), shapely.relate_pattern(one, other, "2********")
+    # Projecting can make a valid polygon cross itself, by far less than a millimetre.
+    pieces = shapely.intersection(shapely.make_valid(one[at]), shapely.make_valid(other[at]))
+    area[at] = shapely.area(pieces)
+    return area
+
+
 def _pairs_with_long_runs(near: NearSegments, tolerance: float) -> Array:
     """The numbers of the pairs whose boundaries run together, at any step up to the tolerance.
 
@@ -155,6 +163,17 @@ def neighbour_pairs(geometry: Geometry, rule: Contiguity) -> Array:
         projected if tolerance else stored, pairs[rest], tolerance
     )
     return pairs[found]
+
+
+def overlaps(polygons: Array, least: float) -> tuple[Array, Array]:
+    """The pairs that share more than this part of the smaller one, and the area that they share."""
+    pairs = _nearby_pairs(polygons, 0)
+    enough = least * shapely.area(polygons)[pairs].min(axis=1)
+    bounds = shapely.bounds(polygons)[pairs]
+    boxes_share = (bounds[..., 2:].min(axis=1) - bounds[..., :2].max(axis=1)).prod(axis=1)
+    pairs, enough = pairs[boxes_share > enough], enough[boxes_share > enough]
+    shared = _in_parallel(_shared_area, polygons, pairs)
+    return pairs[shared > enough], shared[shared > enough]
 
 
 def _rounded_up(metres: float) -> float:

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from forestpso.base.errors import Findings
-from forestpso.config.data import DEFAULT_TOLERANCE_METRES
 from forestpso.config.schema import Config
-from forestpso.model.forest import Array, Forest, Geometry, Growth, Prescriptions
+from forestpso.model.forest import Array, Forest, Growth, Prescriptions
 from forestpso.model.rules import (
     ENDING_INVENTORY,
     FIXED,
@@ -25,7 +24,7 @@ from forestpso.readers.estate import read_zones
 from forestpso.readers.layer_files import is_layer
 from forestpso.readers.plans import read_decisions, read_plan
 from forestpso.readers.prescriptions import read_prescriptions
-from forestpso.readers.stands import Stands, read_geometry, read_stands, read_window
+from forestpso.readers.stands import Stands, read_stands, read_window
 from forestpso.readers.yields import read_growth
 
 
@@ -97,18 +96,10 @@ def _check_prescription_rules(config: Config, stands: Stands, findings: Findings
         )
 
 
-def _pairs(config: Config, stands: Stands, geometry: Geometry | None, findings: Findings) -> Array:
-    data = config.data
+def _pairs(config: Config, stands: Stands, findings: Findings) -> Array:
+    data, geometry = config.data, stands.geometry
     if data.adjacency and stands.index:
-        if data.contiguity.tolerance != DEFAULT_TOLERANCE_METRES:
-            findings.warn(
-                "data.contiguity.tolerance has no effect: the pairs come from data.adjacency"
-            )
-        if data.contiguity.distance is not None:
-            findings.warn(
-                "data.contiguity.distance has no effect: the pairs come from data.adjacency"
-            )
-        return read_adjacency(data.adjacency, stands.index, data.contiguity.corners, findings)
+        return read_adjacency(data.adjacency, stands.index, data.contiguity, findings)
     if data.contiguity.distance is not None and not _has_map(config):
         findings.warn("data.contiguity.distance has no effect: the stands have no polygons")
     if geometry is None or findings.errors:
@@ -144,14 +135,11 @@ def _initial_inventory(stands: Stands, management: Growth | Prescriptions) -> Ar
 def read_forest(config: Config) -> tuple[Forest, list[str]]:
     """The forest, and any warnings."""
     findings, data = Findings(), config.data
-    stands = geometry = management = pairs = None
+    stands = management = pairs = None
     with findings.collecting():
         stands = read_stands(config, findings)
-        geometry = stands.geometry
-        if data.geometry and stands.index:
-            geometry = read_geometry(data.geometry, stands.index, findings)
     with findings.collecting():
-        pairs = _pairs(config, stands, geometry, findings) if stands else None
+        pairs = _pairs(config, stands, findings) if stands else None
     with findings.collecting():
         management = _management(config, stands, findings)
     with findings.collecting():
@@ -175,7 +163,7 @@ def read_forest(config: Config) -> tuple[Forest, list[str]]:
         management=management,
         cost_per_volume=haul,
         zones=zones,
-        geometry=geometry,
+        geometry=stands.geometry,
         window=window,
     )
     if data.fixed:

@@ -21,6 +21,7 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _AMOUNT = re.compile(r"(?<![^\W\d])(?<![\^\d/,'\-])(?!1,?000\b|0/1|1/0)\d")
+_THOUSANDS = re.compile(r"\(?[$€£¥] ?(?:1,?)?000\)?")
 ROUNDING = 0.005
 """A total may differ by this share from the sum of the rounded numbers above it."""
 
@@ -29,10 +30,16 @@ def is_total_label(cell: str) -> bool:
     return _TOTAL.fullmatch(cell) is not None
 
 
+def warn_of_totals(grid: Grid, rows: list[int], headers: list[str], findings: Findings) -> None:
+    places = [f"row {listing([grid.lines[row] for row in rows])}"] if rows else []
+    for place in places + [f"column '{header}'" for header in headers]:
+        findings.warn(f"{grid.name}, {place}: taken as totals, and left out")
+
+
 def _is_units_row(grid: Grid, header: Row, names: Collection[int]) -> bool:
     row, later = grid.rows[0], grid.rows[1:200]
     others = {at: cell for at, cell in enumerate(row) if at not in names and not is_missing(cell)}
-    if not later or any(map(is_number, others.values())):
+    if not later or any(is_number(c) and not _THOUSANDS.fullmatch(c) for c in others.values()):
         return False
     if not "".join(row).strip("-–—= "):
         return True  # no column has a unit, or a line is ruled under the header
@@ -93,7 +100,6 @@ def without_margins(
         )
         grid = grid.below(0)
     if totals := _total_rows(grid, names, needed):
-        lines = listing([grid.lines[row] for row in totals])
-        findings.warn(f"{grid.name}, row {lines}: taken as totals, and left out")
+        warn_of_totals(grid, totals, [], findings)
         grid = grid.take(sorted(set(range(len(grid.rows))).difference(totals)))
     return grid

@@ -1,4 +1,4 @@
-"""Numbers as people write them: decimal commas, thousands separators, bare fractions."""
+"""Numbers as people write them: decimal commas, thousands separators, bare fractions, money."""
 
 import math
 import re
@@ -19,20 +19,56 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _SEPARATORS = {".": re.compile(f",|{_GROUPING}"), ",": re.compile(rf"\.|{_GROUPING}")}
+_CURRENCY = (
+    r"(?:[A-Z]{0,3}\$|[€£¥₹₽₩]|USD|CAD|AUD|NZD|EUR|GBP|CHF|SEK|NOK|DKK|BRL|CLP|ZAR|PLN|CZK"
+    r"|kr\.?|zł|Kč)"
+)
+_CURRENCY_SIGN = re.compile(
+    rf"(?P<lead>[(+\-−]?)\s*(?P<before>{_CURRENCY})?\s*(?P<amount>[(+\-−–]?[\d.,'’\s]*?\)?)"
+    rf"\s*(?P<after>{_CURRENCY})?(?P<tail>\)?)"
+)
+_HAS_CURRENCY = re.compile(_CURRENCY)
+_DOLLARS_IN_THOUSANDS = re.compile(r"\W?[$£¥]\W*[1-9]\d{0,2},\d{3}\)?")
+"""Where these signs come first, a comma is no decimal mark."""
+
+
+def currency_of(cell: str) -> str | None:
+    found = _HAS_CURRENCY.search(cell)
+    return found[0] if found and is_number(cell) else None
+
+
+def without_brackets(cell: str) -> str:
+    """Accountants write -5 as (5)."""
+    return f"-{cell[1:-1]}" if cell[:1] == "(" and cell[-1] == ")" else cell
+
+
+def _digits(cell: str, decimal: str) -> str | None:
+    """The number alone, if the cell is one with this decimal mark."""
+    if _PATTERNS[decimal].fullmatch(cell):
+        return cell
+    money = _CURRENCY_SIGN.fullmatch(cell) if len(cell) < 40 else None
+    if not money or bool(money["before"]) == bool(money["after"]):
+        return None
+    if decimal == "," and _DOLLARS_IN_THOUSANDS.fullmatch(cell):
+        return None
+    amount = without_brackets(money["lead"] + money["amount"] + money["tail"])
+    if amount in ("-", "–"):  # a spreadsheet's accounting format shows 0 so
+        return "0"
+    return amount if _PATTERNS[decimal].fullmatch(amount) else None
 
 
 def parse_number(cell: str, decimal: str) -> float | None:
     if isinstance(cell, StoredNumber):
         value = float(cell)
-    elif _PATTERNS[decimal].fullmatch(cell):
-        value = float(_SEPARATORS[decimal].sub("", cell).replace(",", ".").replace("−", "-"))
+    elif digits := _digits(cell, decimal):
+        value = float(_SEPARATORS[decimal].sub("", digits).replace(",", ".").replace("−", "-"))
     else:
         return None
     return value if math.isfinite(value) else None
 
 
 def is_number(cell: str) -> bool:
-    return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
+    return any(_digits(cell, decimal) for decimal in _PATTERNS)
 
 
 def any_number(cell: str) -> float | None:
@@ -52,7 +88,7 @@ def decimal_evidence(cells: Iterable[str]) -> str | None:
     votes = {".": 0, ",": 0}
     for cell in cells:
         if ("," in cell or "." in cell) and not isinstance(cell, StoredNumber):
-            fits = [decimal for decimal, pattern in _PATTERNS.items() if pattern.fullmatch(cell)]
+            fits = [decimal for decimal in _PATTERNS if _digits(cell, decimal)]
             if len(fits) == 1:
                 votes[fits[0]] += 1
                 if votes[fits[0]] > 200:

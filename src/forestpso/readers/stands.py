@@ -13,15 +13,14 @@ from forestpso.base.spelling import plain
 from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Geometry
-from forestpso.model.projection import polygons_in_metres, square_metres_per
 from forestpso.readers.ages import read_ages, require_ages
+from forestpso.readers.areas import read_areas
 from forestpso.readers.layer import read_layer
 from forestpso.readers.layer_files import is_layer
 from forestpso.readers.layout import Layout, columns_line
 from forestpso.readers.names import NameIndex, natural_key
 from forestpso.readers.stand_parts import (
     Parts,
-    joined_areas,
     joined_polygons,
     parts_by_name,
     require_agreement,
@@ -37,8 +36,6 @@ _COLUMNS = (
 _NAME_HEADER = re.compile(
     r"stand(?!ing)|name|(?:id|(?:^|[\W_])(?:no|nr|num|number|unit|key|label))\W*$", re.IGNORECASE
 )
-MAP_UNITS_FACTOR = 100
-"""An area field this many times too large holds square map units, as GIS programs write them."""
 
 
 @dataclass(frozen=True)
@@ -117,51 +114,19 @@ def _sorted_parts(names: list[str], table: Table, from_layer: bool) -> Parts:
     return sorted(parts, key=lambda rows: natural_key(names[rows[0]]))
 
 
-def _table_area(table: Table) -> Array:
-    area = table.numbers("area", least=0)
-    table.flag(area == 0, "area is 0, and must be above that")
-    return area
-
-
-def _layer_area(table: Table, geometry: Geometry, parts: Parts, unit: str) -> Array:
-    """Of each stand, whose polygons are those of `geometry`."""
-    per_unit = square_metres_per(unit)
-    if not table.is_sound or (per_unit is None and "area" in table and len(parts) == len(table)):
-        return _table_area(table)[[rows[0] for rows in parts]]
-    # Stands in one feature show how the field compares with the polygons, whatever its unit.
-    if per_unit is None and ("area" not in table or min(map(len, parts)) > 1):
-        raise InputError(
-            f"{shown('units.area')}: areas from polygons cannot be converted to '{unit}'; "
-            "use acre, ha, m2, km2, ft2 or mi2"
-        )
-    true_area = shapely.area(polygons_in_metres(geometry)) / (per_unit or 1)
-    if "area" not in table:
-        return true_area
-    area = joined_areas(table, parts, _table_area(table), true_area)
-    if per_unit is None:
-        return area
-    factor = float(np.nansum(area) / true_area.sum())
-    comparison = f"{table.name}: the area field is {factor:,.2f} times the polygons' area in {unit}"
-    if factor > MAP_UNITS_FACTOR and "area" not in table.source.columns and geometry.crs:
-        table.findings.warn(
-            f"{comparison}, so it holds square map units, and the polygons' true area is used "
-            f"instead; to use a field, name it in {shown(f'{KEY}.columns.area')}"
-        )
-        return true_area
-    if geometry.crs and not 0.8 < factor < 1.25:
-        table.findings.warn(
-            f"{comparison}; the field is used, so check it and {shown('units.area')}"
-        )
-    return area
-
-
 def read_stands(config: Config, findings: Findings) -> Stands:
-    source = config.data.stands
+    source, outlines = config.data.stands, config.data.geometry
     start_year = config.horizon.start_year
     required = ["yield_class"] if config.data.yields else []
-    if not is_layer(source):
+    columns = list(_COLUMNS)
+    if source.columns.get("area") == []:
+        named = {ours: theirs for ours, theirs in source.columns.items() if theirs}
+        source = source.model_copy(update={"columns": named})
+        if outlines or is_layer(source):
+            columns.remove("area")
+    if "area" in columns and not is_layer(source):
         required = ["area", *required]
-    optional = [name for name in _COLUMNS if name not in required]
+    optional = [name for name in columns if name not in required]
     if start_year is not None or "planted" in map(plain, source.columns):
         optional.append("planted")
     for limit in config.constraints.limits.values():
@@ -181,18 +146,23 @@ def read_stands(config: Config, findings: Findings) -> Stands:
     parts = _sorted_parts(names, table, from_layer=layer is not None)
     rows = np.array([first for first, *_ in parts], dtype=int)
     ordered = [names[row] for row in rows]
+    index, geometry = NameIndex(ordered) if given else None, None
     if layer:
         require_agreement(table, parts, age)
         geometry = joined_polygons(layer.geometry, parts)
-        area = _layer_area(table, geometry, parts, config.units.area)
-        _warn_if_unplaced(geometry, table)
-    else:
-        geometry, area = None, _table_area(table)[rows]
+    elif outlines and index:
+        with findings.collecting():
+            geometry = read_geometry(outlines, index, findings)
+    area = read_areas(table, parts, ordered, geometry, config.units.area)
+    if layer:
+        _warn_if_unplaced(layer.geometry, table)
+    if layer and outlines and index:
+        geometry = read_geometry(outlines, index, findings)
     return Stands(
         table=table,
         rows=rows,
         names=ordered,
-        index=NameIndex(ordered) if given else None,
+        index=index,
         area=area,
         age=None if age is None else age[rows],
         harvestable=table.flags("harvestable", blank=True)[rows],

@@ -36,10 +36,18 @@ from forestpso.readers.layout import (
 )
 from forestpso.readers.margins import without_margins
 from forestpso.readers.names import NameIndex, joined, lookalikes
-from forestpso.readers.numbers import decimal_evidence, is_ambiguous, parse_number
+from forestpso.readers.numbers import (
+    currency_of,
+    decimal_evidence,
+    is_ambiguous,
+    parse_number,
+    without_brackets,
+)
 
 _MAY_BE_BLANK = {"period", "harvest_period", "neighbor"}
 _MAY_NAME_NOTHING = re.compile(r"regrowth_class|(?:yield_class|regime)_\d+")
+_MONEY = {"npv", "cost", "cost_per_volume"}
+_NEVER_MONEY = re.compile(r"area|volume|delay|.*(?:inventory|period|(?:^|_)age)(?:_\d+)?")
 _PLAIN_NUMBERS = re.compile(r"[0-9eE+\-.]*")
 
 
@@ -311,6 +319,8 @@ class Table:
         return values
 
     def _parsed(self, column: str, cells: list[str]) -> Array:
+        if column in _MONEY:
+            cells = list(map(without_brackets, cells))
         decimal = self._decimal(column, cells)
         if decimal == "." and _PLAIN_NUMBERS.fullmatch("".join(cells)):
             try:
@@ -318,7 +328,19 @@ class Table:
                 return np.where(np.isfinite(values), values, np.nan)
             except ValueError:
                 pass  # the slow way names the cell
+        self._check_currencies(column, cells)
         return np.array([parse_number(cell, decimal) for cell in cells], dtype=float)
+
+    def _check_currencies(self, column: str, cells: list[str]) -> None:
+        signs = list(map(currency_of, cells))
+        if not (first := next(filter(None, signs), None)):
+            return
+        allowed = (None,) if _NEVER_MONEY.fullmatch(column) else (None, first)
+        cause = f"is in another currency than {first}" if first in allowed else "is money"
+        self.flag(
+            np.array([sign not in allowed for sign in signs]),
+            lambda row: f"{column} '{cells[row]}' {cause}",
+        )
 
     def flags(self, column: str, blank: bool) -> Array:
         cells = self.cells(column)

@@ -13,6 +13,7 @@ from forestpso.config.data import Source
 from forestpso.readers.cells import Grid, Row, cell_at, refuse_error_cells
 from forestpso.readers.grid import HEADER_SEARCH_ROWS, read_grid
 from forestpso.readers.layout import Layout
+from forestpso.readers.margins import warn_of_totals
 from forestpso.readers.numbers import is_number
 from forestpso.readers.table import Table, header_row, table_of, table_under
 
@@ -21,6 +22,8 @@ _HEADING = re.compile(r"(.*?)(\d+(?:[.,]\d+)?(?:[eE]\+\d\d)?)(\D*)")
 _NO_QUANTITY = {"", "x", "f", "v", "vol", "yield", "yld", "harvest", "m3", "m³", "mbf", "tons"}
 """R and GIS programs put a letter before a number; the others say only that it is wood."""
 _QUANTITY_HEADERS = {"product", "variable", "output", "quantity", "attribute", "measure"}
+SPECIES_HEADERS = {"leadspecies", "leadingspecies", "leadspeciesid", "leadspp", "lead"}
+"""CBM gives a mixed stand a row for each species, and their volumes add up."""
 _TOTAL_HEADERS = {"total", "grandtotal", "sum", "all"}
 
 
@@ -155,9 +158,12 @@ def _quantity_column(table: Table, reading: _Reading) -> int | None:
     """The column that says which quantity each row holds, if the headings do not."""
     if len({one.quantity for one in reading.headings.values()}) > 1:
         return None
+    keys = [table.unchecked_names(name) for name in reading.axis.keys if name in table]
+    are_mixed = len(set(zip(*keys, strict=True))) < len(table)
     for header, cells in table.unused_columns().items():
         at, values = table.header.index(header), set(map(plain, set(cells)))
-        is_named = plain(header) in _QUANTITY_HEADERS and len(values) > 1
+        is_species = are_mixed and plain(header) in SPECIES_HEADERS
+        is_named = (is_species or plain(header) in _QUANTITY_HEADERS) and len(values) > 1
         if at not in reading.headings and (is_named or values & reading.spellings.keys()):
             return at
     return None
@@ -200,6 +206,8 @@ class _Lengthening:
         table = self.table
         if (twice := Counter(self.headings.values()).most_common(1)[0])[1] > 1:
             table.findings.error(f"{table.name}: {self.axis.name} {twice[0].step} has two columns")
+        totals = [cell for cell in table.unused_headers if plain(cell) in _TOTAL_HEADERS]
+        warn_of_totals(table.grid, [], totals, table.findings)
         if self.left_out:
             table.findings.warn(f"{table.name}: {each('column', self.left_out)} is not used")
         names = [tuple(cell_at(row, at) for at in self.keys) for row in table.grid.rows]
@@ -244,7 +252,9 @@ class _Lengthening:
             f" (the columns for each {self.axis.name} count as "
             f"{listing(list(self.quantities.values()))}; headings such as NAME_1 hold NAME)"
         )
-        return replace(grid, rows=list(rows), lines=list(lines), lettered=False, reshaping=note)
+        headings = tuple(self.table.header[at] for at in self.headings)
+        grid = replace(grid, lettered=False, reshaping=note, headings=headings)
+        return replace(grid, rows=list(rows), lines=list(lines))
 
 
 def _with_row_names(reading: _Reading) -> _Reading:

@@ -21,6 +21,8 @@ from forestpso.readers.wide import Axis, read_long_or_wide
 KEY = "data.yields"
 _CURVE_COLUMNS = ("yield_class", "regime", "kind")
 _AGE_WORDS = ("age", "a", "y", "yr", "yrs", "year", "years", "t")
+_CLASS_WORDS = ("class", "ageclass", "ac", "p", "per", "period", "decade")
+"""Headings such as `class_3` or `P3` are ages only where the years in each are given."""
 
 
 def _without_unlisted(table: Table, amounts: list[str], is_wide: bool) -> Table:
@@ -64,7 +66,10 @@ def read_yield_table(
     layout = Layout(KEY, required, [name for name in optional if name not in required], ())
     quantity = (products or [name for name in renamed if name not in required] or ["volume"])[0]
     quantity = quantity if len(products) < 2 else "volume"
-    axis = Axis("age", _AGE_WORDS, ("p", "per", "period"), _CURVE_COLUMNS, quantity)
+    if source.age_step:
+        axis = Axis("age", _AGE_WORDS + _CLASS_WORDS, (), _CURVE_COLUMNS, quantity)
+    else:
+        axis = Axis("age", _AGE_WORDS, ("p", "per", "period"), _CURVE_COLUMNS, quantity)
     classes = NameIndex(sorted(set(stand_classes) - {""}))
     table, is_wide = read_long_or_wide(
         source,
@@ -131,10 +136,6 @@ def read_yield_table(
     if "volume" in products and len(products) > 1:
         findings.error(f"{table.name}: 'volume' is the sum of all products, so it cannot be one")
     further = [name for name in further if name not in products]
-    if is_wide and table.is_sound:
-        ages = set(table.cells("age")) - {"0"}
-        if ages == {str(at + 1) for at in range(len(ages))} and config.horizon.period_length > 1:
-            findings.warn(f"{table.name}: the ages 1, 2, ... are taken as years, not periods")
     if table.is_sound:
         table = _without_unlisted(table, products + further, is_wide)
     return table, products, further

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from forestpso.base import limits
 from forestpso.base.errors import Findings, listing
 from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Growth
 from forestpso.model.yields import AGE_SPAN, Yields
+from forestpso.readers.age_classes import age_step_advice, ages_in_years, doubt_about_years
 from forestpso.readers.estate import read_harvest_ages, read_regrowth
 from forestpso.readers.names import NameIndex, naturally_sorted
 from forestpso.readers.stands import Stands
@@ -55,7 +55,7 @@ def _yields(table: Table, products: list[str], further: list[str]) -> Yields | N
         ~np.isin(kinds, ("standing", "thinning", "")),
         lambda row: f"kind '{kinds[row]}' is neither standing nor thinning",
     )
-    age = table.numbers("age", least=0, most=limits.YEARS)
+    age = ages_in_years(table)
     thinning = np.array(kinds) == "thinning"
     numbered: dict[tuple[str, str], int] = {}
     pairs = zip(class_names, regime_names, strict=True)
@@ -135,6 +135,19 @@ def find_curves(yields: Yields, classes: Array, regimes: list[str]) -> Array:
     return curves
 
 
+def _warn_of_age_classes(table: Table, stands: Stands, config: Config) -> None:
+    ages = table.numbers("age")
+    oldest = 0 if stands.age is None else np.nan_to_num(stands.age).max()
+    doubt = doubt_about_years(
+        ages, table.grid.headings or [table.header[table.position["age"]]], oldest
+    )
+    counts = np.array_equal(np.unique(ages[ages > 0]), np.arange(ages.max()) + 1)
+    if not doubt and counts and table.grid.headings and config.horizon.period_length > 1:
+        doubt = "the ages 1, 2, ... are taken as years, not periods"
+    if doubt:
+        table.findings.warn(f"{table.name}: {doubt}; {age_step_advice(table.key)}")
+
+
 def read_growth(
     source: Source, config: Config, stands: Stands | None, findings: Findings
 ) -> Growth | None:
@@ -149,6 +162,8 @@ def read_growth(
     regrowth = table.lookup("regrowth_class", index, cause, table.cells("regrowth_class"))
     if yields is None:
         return None
+    if source.age_step is None:
+        _warn_of_age_classes(listed, stands, config)
     regimes = table.cells("regime")
     own_curve = find_curves(yields, own_class, regimes)
     table.flag(

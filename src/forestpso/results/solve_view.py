@@ -1,6 +1,6 @@
 """A solve's folder, read back for its report. Nothing outside the folder is opened."""
 
-import csv
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -173,10 +173,16 @@ def _listing(path: Path, texts: tuple[str, ...], numbers: tuple[str, ...]) -> pd
     return table.assign(**{name: table[name].map(unescape_formula) for name in texts})
 
 
+def _listed_names(cell: str) -> list[str]:
+    """Apart by spaces alone, so that a line break is part of a name, quoted or not."""
+    names = re.findall(r'"((?:[^"]|"")*)"|([^ ]+)', cell)
+    return [bare or quoted.replace('""', '"') for quoted, bare in names]
+
+
 def _blocks(path: Path, plan: pd.DataFrame) -> list[Block]:
     table = _listing(path, ("stands",), ("block", "period", "area"))
     row_of = {name: at for at, name in enumerate(plan["stand"].tolist())}
-    members = csv.reader(table["stands"], delimiter=" ")
+    members = map(_listed_names, table["stands"])
     try:
         return [
             Block(int(number), int(period), area, [row_of[name] for name in names])
@@ -184,7 +190,7 @@ def _blocks(path: Path, plan: pd.DataFrame) -> list[Block]:
                 table["block"], table["period"], table["area"], members, strict=True
             )
         ]
-    except (KeyError, ValueError, csv.Error) as error:
+    except (KeyError, ValueError) as error:
         raise InputError(f"{path}: it has changed since solve wrote it ({error})") from error
 
 

@@ -1,6 +1,7 @@
 """Telling whether a plan is untouched in an older folder, which has no list of its files."""
 
 import csv
+import io
 import json
 import math
 from pathlib import Path
@@ -21,7 +22,7 @@ def untouched_plan(folder: Path) -> dict[str, str]:
     plan, summary_file = folder / "plan.csv", folder / SUMMARY
     try:
         summary, text = json.loads(summary_file.read_bytes()), plan.read_bytes().decode()
-        header, *rows = ([*map(unescape_formula, row)] for row in csv.reader(text.splitlines()))
+        header, *rows = ([*map(unescape_formula, row)] for row in csv.reader(io.StringIO(text)))
         columns = dict(zip(header, zip(*rows, strict=True), strict=True))
         npv = math.fsum(map(float, columns.get("npv", ())))
         untouched = (

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from forestpso.base.errors import InputError, listing
 from forestpso.base.spelling import plain
+from forestpso.readers.adjacency.contacts import rows_of_pairs
 from forestpso.readers.adjacency.links import KEY, Context, Link
 from forestpso.readers.adjacency.rows import (
     list_links,
@@ -119,33 +120,6 @@ def _measures(header: Row, taken: list[str]) -> dict[str, str | list[str]]:
     return found
 
 
-def _is_zero(table: Table, column: str, blank: bool) -> list[bool]:
-    cells = table.cells(column)
-    values = {cell: weight_of(cell) for cell in set(cells)}
-    for row, cell in enumerate(cells if None in values.values() else []):
-        if values[cell] is None and not is_missing(cell):
-            where = f"{table.name}, row {table.grid.lines[row]}"
-            raise InputError(f"{where}: {column} '{cell}' is not a number")
-    return [blank if values[cell] is None else values[cell] == 0 for cell in cells]
-
-
-def _edges(table: Table, context: Context) -> list[int]:
-    """The rows that are pairs: a weight of 0 is none, and a shared length of 0 is a corner."""
-    dropped = [False] * len(table)
-    is_arcgis = plain(table.header[table.position["stand"]]).startswith("src")
-    if "length" in table and not context.corners:
-        dropped = _is_zero(table, "length", blank=is_arcgis)
-        if "area" in table and (is_arcgis or "area" in context.source.columns):
-            dropped = [a and b for a, b in zip(dropped, _is_zero(table, "area", True), strict=True)]
-    if "weight" in table:
-        dropped = [a or b for a, b in zip(dropped, _is_zero(table, "weight", False), strict=True)]
-    if context.corners and "length" not in table:
-        context.findings.warn(
-            f"data.contiguity.corners has no effect: the pairs come from {table.name}"
-        )
-    return [row for row, is_dropped in enumerate(dropped) if not is_dropped]
-
-
 def _further_columns(table: Table, context: Context) -> tuple[list[int], list[int]]:
     """The columns that go on with a list of neighbours, and those after it with no header."""
     header, at = table.header, table.position["neighbor"]
@@ -191,8 +165,6 @@ def headed_links(header: Row, body: Grid, context: Context) -> list[Link]:
     ignored = [cell for cell in table.unused_headers if header.index(cell) not in named]
     ignored = [cell for cell in ignored if _meaning(cell) not in ("count", "row")]
     ignored += ["the cells with no header"] if extra and not further else []
-    if "distance" in table and any(map(weight_of, table.cells("distance"))):
-        ignored.append(header[table.position["distance"]])
     if ignored and not is_list and not plain(neighbor).startswith("nbr"):
         findings.warn(
             f"{table.name}: each row is taken as one pair, without regard to {listing(ignored)}"
@@ -200,10 +172,7 @@ def headed_links(header: Row, body: Grid, context: Context) -> list[Link]:
         )
     cells = [table.cells("stand"), table.cells("neighbor"), *map(body.column, further)]
     grid = replace(body, rows=[list(row) for row in zip(*cells, strict=True)])
-    if len(edges := _edges(table, context)) < len(table):
-        grid = grid.take(edges)
-    if plain(neighbor).startswith(("right", "near")):  # ArcGIS writes -1 for no polygon
-        grid = grid.take(at for at, row in enumerate(grid.rows) if "-1" not in row[:2])
+    grid = grid.take(rows_of_pairs(table, context, is_list or bool(further)))
     if is_list:
         return list_links(grid, context)
     if not further:

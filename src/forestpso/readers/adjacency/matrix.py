@@ -8,6 +8,7 @@ from forestpso.base.errors import InputError, listing
 from forestpso.readers.adjacency.links import Context, Link
 from forestpso.readers.cells import FLAGS, Grid, Row, is_missing, refuse_error_cells
 from forestpso.readers.grid import HEADER_SEARCH_ROWS
+from forestpso.readers.margins import warn_of_totals
 from forestpso.readers.numbers import any_number, is_number
 
 Entries = dict[tuple[int, int], float]
@@ -206,9 +207,12 @@ def _named_on_one_side_or_none(grid: Grid, context: Context) -> list[Link] | Non
 def matrix_links(grid: Grid, context: Context) -> list[Link] | None:
     """The pairs of a matrix, if the grid is one."""
     for at, row in enumerate(grid.rows[: min(HEADER_SEARCH_ROWS, len(grid.rows) - 1)]):
-        header, body = _without_totals(row, grid.below(at), context)
+        below = grid.below(at)
+        header, body = _without_totals(row, below, context)
         if len(header) > 1 and body.rows:
             if (links := _named_on_both_sides(header, body, context)) is not None:
+                totals = list(range(len(body.rows), len(below.rows)))
+                warn_of_totals(below, totals, row[len(header) :], context.findings)
                 return links
             if context.is_stand(row[0]) or (len(row) > 2 and all(map(is_number, row[1:]))):
                 break  # the data have begun, or a header that is not a matrix's

@@ -6,7 +6,7 @@ from itertools import dropwhile
 import numpy as np
 
 from forestpso.base.errors import Findings, each
-from forestpso.config.data import Source
+from forestpso.config.data import Contiguity, Source
 from forestpso.model.forest import Array
 from forestpso.readers.adjacency.geoda import gal_links, gwt_links
 from forestpso.readers.adjacency.headers import LAYOUT, headed_links, named_ends
@@ -15,7 +15,7 @@ from forestpso.readers.adjacency.matrix import is_counting, matrix_links
 from forestpso.readers.adjacency.rows import list_links, names_in, unlabelled_links
 from forestpso.readers.cells import Grid, Row, cell_at, is_error, is_missing, refuse_error_cells
 from forestpso.readers.grid import HEADER_SEARCH_ROWS, read_grid
-from forestpso.readers.margins import without_margins
+from forestpso.readers.margins import warn_of_totals, without_margins
 from forestpso.readers.names import NameIndex
 from forestpso.readers.numbers import is_number
 from forestpso.readers.table import Table, header_row
@@ -90,7 +90,7 @@ def _without_row_numbers(body: Grid, context: Context) -> Grid:
 
 def _without_totals(body: Grid, context: Context) -> Grid:
     if body.rows and context.is_total(body.rows[-1][0]):
-        context.findings.warn(f"{body.name}, row {body.lines[-1]}: taken as totals, and left out")
+        warn_of_totals(body, [-1], [], context.findings)
         return body.take(range(len(body.rows) - 1))
     return body
 
@@ -176,13 +176,15 @@ def _links(context: Context) -> tuple[str, list[Link]]:
         grid = _without_margin(grid)
         marked = matrix_links(grid, context)
         links = _without_our_header(grid, context) if marked is None else marked
-    if context.corners:
-        findings.warn(f"data.contiguity.corners has no effect: the pairs come from {name}")
     return name, links
 
 
-def read_adjacency(source: Source, index: NameIndex, corners: bool, findings: Findings) -> Array:
-    name, links = _links(Context(source, index, corners, findings))
+def read_adjacency(
+    source: Source, index: NameIndex, contiguity: Contiguity, findings: Findings
+) -> Array:
+    context = Context(source, index, contiguity, findings)
+    name, links = _links(context)
+    context.warn_of_idle_keys(name)
     grid = Grid(name, [[stand, other] for stand, other, _ in links], [one.line for one in links])
     table = Table(grid, ["stand", "neighbor"], Source(path=source.path), LAYOUT, findings)
     typed = {"stand": table.names("stand"), "neighbor": table.cells("neighbor")}

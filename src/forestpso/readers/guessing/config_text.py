@@ -25,6 +25,8 @@ _RULES = """\
 
 
 def _yaml(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.15g}"
     if isinstance(value, list):
         return f"[{', '.join(map(_yaml, value))}]"
     is_bare = re.fullmatch(r"[\w./][\w./-]*", text := str(value)) and text.lower() != "null"
@@ -65,6 +67,11 @@ def _write_source(text: _Text, key: str, sample: Sample, folder: Path, priced: l
     text.line(2, f"path: {_yaml(_path_text(folder, source.path))}")
     for name, value in source.model_dump(exclude={"path", "columns"}, exclude_none=True).items():
         text.line(2, f"{name}: {_yaml(value)}")
+    if sample.age_doubt and not source.age_step:
+        # Left as a comment, the key would let the config run, and take the classes for years.
+        need = f"the years in each age class, or 1 for years; {sample.age_doubt}"
+        text.guesses[f"data.{key}.age_step"] = Guess(None, need)
+        text.line(2, "age_step: YOUR_NUMBER", f"MISSING: {need}")
     if sample.sheet and not source.sheet:
         text.guess(f"data.{key}.sheet", Guess(sample.sheet, "from its name or its headers"))
     # A column that is named for one purpose is no longer found unasked for another.
@@ -97,7 +104,7 @@ def _write_data(text: _Text, draft: Draft, folder: Path) -> None:
         areas = "" if "area" in stands.known else " and areas"
         text.line(2, "", f"Neighbours{areas} come from the polygons.")
     if draft.table:
-        _write_source(text, draft.kind, draft.table, folder, draft.products)
+        _write_source(text, draft.kind, draft.table, folder, draft.priced)
     else:
         need = "a table of yield_class, age and volume per unit area"
         text.guesses["data.yields"] = Guess(None, need)
@@ -113,9 +120,11 @@ def _write_data(text: _Text, draft: Draft, folder: Path) -> None:
 def _write_economics(text: _Text, draft: Draft) -> None:
     text.line(0, "economics:")
     text.line(1, "discount_rate: 0.05", "EXAMPLE: a yearly fraction")
-    text.line(1, "prices:", "GUESS: these columns add up to the volume of wood")
-    text.guesses["economics.prices"] = Guess(draft.products, "taken as the products")
-    for product in draft.products:
+    text.guesses["economics.prices"] = draft.products
+    text.line(1, "prices:", f"{'GUESS' if draft.priced else 'MISSING'}: {draft.products.reason}")
+    if not draft.priced:
+        text.line(2, "# YOUR_COLUMN: 30", "a price for each unit of volume")
+    for product in draft.priced:
         text.line(2, f"{_yaml(product)}: 30", "EXAMPLE: for each unit of volume")
     text.line(1, "regeneration: {cost_per_area: 0}", "EXAMPLE: paid after each clearcut")
 

@@ -5,22 +5,29 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
 from forestpso.base.errors import Findings, InputError
 from forestpso.base.hints import shell_words
 from forestpso.config.data import Source
 from forestpso.config.schema import Config
+from forestpso.model.forest import Array
+from forestpso.readers.age_classes import doubt_about_years, rows_marked_as_classes
 from forestpso.readers.guessing import stand_columns, yield_columns
+from forestpso.readers.guessing.products import guess_products, program_of
 from forestpso.readers.guessing.sample import Guess, Sample, read_sample
 from forestpso.readers.guessing.vocabulary import VOLUME_UNITS, unit_in
 from forestpso.readers.layer_files import is_layer
+from forestpso.readers.layout import parts_of
 from forestpso.readers.yield_table import read_yield_table
 
 _ADJACENCY_FILE = re.compile(
-    r".*(adjacen|neighbo).*\.(csv|txt|tsv|dbf|xlsx?|ods)|adj\.(csv|txt)|.*\.(gal|gwt)",
+    r".*(adjacen|neighbo).*\.(csv|txt|tsv|dbf|xlsx?|ods)|(adj|topo(logy)?(_.*)?)\.(csv|txt)|.*\.(gal|gwt)",
     re.IGNORECASE,
 )
 _WOODSTOCK_SUFFIXES = {".pri", ".are", ".yld", ".lan"}
 EXAMPLE_PERIODS = 10
+USUAL_AGE_STEP = 10
 
 
 @dataclass
@@ -31,10 +38,14 @@ class Draft:
     """The key of `table` under `data`."""
     adjacency: Path | None = None
     units: dict[str, Guess] = field(default_factory=dict)
-    products: list[str] = field(default_factory=lambda: ["volume"])
+    products: Guess = field(default_factory=lambda: Guess(["volume"], "the usual name"))
     periods: int = EXAMPLE_PERIODS
     period_length: int = 5
     start_year: int | None = None
+
+    @property
+    def priced(self) -> list[str]:
+        return parts_of(self.products.value or [])
 
 
 def _refuse_other_programs_files(path: Path) -> None:
@@ -79,24 +90,66 @@ def _with_guesses(sample: Sample) -> Source:
     return sample.source.model_copy(update=update)
 
 
-def _reshaped_products(stands: Sample, table: Sample) -> list[str]:
+def _with_a_row_for_each_age(stands: Sample, table: Sample) -> Sample | None:
     """The reader knows best what a table with a column for each age or class holds."""
-    source = _with_guesses(table)
+    source = _with_guesses(table).model_copy(update={"age_step": 1})  # so that P1 is an age too
     data = {"stands": stands.source, "yields": source}
     config = Config.model_validate(
         {"data": data, "horizon": {"periods": 1}, "objective": {"target_volume": 0}}
     )
     classes = [cell for h in stands.known.get("yield_class", []) for cell in stands.columns[h]]
     with suppress(InputError):
-        return read_yield_table(source, config, classes, Findings())[1]
-    return []
+        long, amounts, _ = read_yield_table(source, config, classes, Findings())
+        keys = [name for name in ("yield_class", "regime", "age") if name in long]
+        columns = {name: long.unchecked_names(name) for name in keys + amounts}
+        return Sample(source, columns, known={name: [name] for name in keys})
+    return None
+
+
+def _ages(sample: Sample) -> Array:
+    """As the file gives them, in a column or in its headings."""
+    if "age" in sample.known:
+        return sample.numbers(sample.known["age"][0])
+    return np.array(list(yield_columns.numbered_headers(sample).values()))
+
+
+def _doubt_the_ages(stands: Sample, table: Sample | None) -> None:
+    oldest = 0.0
+    if "age" in stands.known:
+        oldest = _ages(stands).max(initial=0) * (stands.source.age_step or 1)
+        if rows_marked_as_classes(stands.columns) is not None:
+            stands.age_doubt = "its ages are marked as those of classes"
+        else:
+            stands.age_doubt = doubt_about_years(_ages(stands), stands.known["age"])
+    if table:
+        headers = table.known.get("age") or yield_columns.numbered_headers(table)
+        table.age_doubt = doubt_about_years(_ages(table), headers, oldest)
 
 
 def _period_length(table: Sample) -> int:
     """So that the example's horizon is about as long as the curves."""
-    ages = [age for header in table.known.get("age", []) for age in table.numbers(header)]
-    oldest = max(ages or yield_columns.numbered_headers(table).values(), default=50)
+    step = table.source.age_step or (USUAL_AGE_STEP if table.age_doubt else 1)
+    oldest = _ages(table).max(initial=0) * step or 50
     return 1 if oldest <= 20 else 5 if oldest <= 100 else 10
+
+
+def _guess_yields(draft: Draft, table: Sample) -> None:
+    is_wide = yield_columns.guess_yield_columns(draft.stands, table)
+    long = _with_a_row_for_each_age(draft.stands, table) if is_wide else table
+    if long is None:
+        draft.products = Guess(None, "the columns of wood, once the table can be read")
+    elif is_wide and yield_columns.is_from_cbm(table):
+        draft.products = Guess(long.spare, "CBM's merchantable volume")
+    else:
+        draft.products = guess_products(long)
+
+
+def _unit_hints(draft: Draft) -> list[str]:
+    """The yields' headers. TIPSY, VDYP and CBM name no unit in theirs, and are metric."""
+    headers = list(draft.table.columns) if draft.table else []
+    stems = [re.sub(r"_\d+$", "", header) for header in headers]
+    is_cbm = draft.table and yield_columns.is_from_cbm(draft.table)
+    return headers + (["m3/ha"] if is_cbm or program_of(stems) else [])
 
 
 def draft_of(stands_file: Source, yields_file: Source | None, this_year: int) -> Draft:
@@ -110,7 +163,7 @@ def draft_of(stands_file: Source, yields_file: Source | None, this_year: int) ->
         draft = Draft(stands, read_sample(yields_file, "data.yields", yield_columns.WANTED))
     else:
         draft = Draft(stands, _yields_in_the_workbook(stands))
-    headers = list(draft.table.columns) if draft.table else []
+    headers = _unit_hints(draft)
     draft.units["area"] = stand_columns.area_unit(stands, headers)
 
     if not (table := draft.table):
@@ -119,17 +172,17 @@ def draft_of(stands_file: Source, yields_file: Source | None, this_year: int) ->
         draft.kind, draft.period_length = "prescriptions", 1
         draft.periods = yield_columns.guess_prescription_columns(stands, table)
     else:
-        products = yield_columns.guess_yield_columns(stands, table)
-        products = _reshaped_products(stands, table) if products is None else products
-        draft.products, draft.period_length = products or draft.products, _period_length(table)
+        _guess_yields(draft, table)
     if draft.kind == "yields":
+        _doubt_the_ages(stands, table)
+        draft.period_length = _period_length(table) if table else draft.period_length
         if "yield_class" not in stands.known:
             stands.take("yield_class", None, "each stand's curve in the yields")
         if not stands.known.keys() & {"age", "planted"}:
             stands.take("age", None, "each stand's age in years")
 
-    if unit := unit_in(draft.products + headers, VOLUME_UNITS):
-        draft.units["volume"] = Guess(unit, "from a column's name")
+    if unit := unit_in(draft.priced + headers, VOLUME_UNITS):
+        draft.units["volume"] = Guess(unit, "from the columns' names")
     else:
         unit = "m3" if draft.units["area"].value == "ha" else "ton"
         draft.units["volume"] = Guess(unit, "it is only a label")

@@ -39,6 +39,8 @@ class Sample:
     """The headers of each of our columns that is settled."""
     guesses: dict[str, Guess] = field(default_factory=dict)
     """Those of them that the config must name."""
+    age_doubt: str | None = None
+    """Why its ages may count classes, where nothing says how many years are in each."""
     _numbers: dict[str, Array] = field(default_factory=dict)
 
     def recognise(self, *names: str) -> None:

@@ -101,7 +101,7 @@ def area_unit(stands: Sample, yield_headers: list[str]) -> Guess:
             stands.take("area", None, "each stand's area")
     for headers in (stands.known.get("area", []), yield_headers):
         if unit := unit_in(headers, AREA_UNITS):
-            return Guess(unit, "from a column's name")
+            return Guess(unit, "from the columns' names")
     if unit_in(yield_headers, {"m3": "ha"}):
         return Guess("ha", "the yields are metric")
     return _usual_unit(stands.geometry)

@@ -4,18 +4,17 @@ import re
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from forestpso.base.spelling import plain
 from forestpso.readers.guessing.sample import MOSTLY, Sample, alternatives
 from forestpso.readers.guessing.stand_columns import holds_ages
-from forestpso.readers.guessing.vocabulary import likeness, words_of
-from forestpso.readers.margins import ROUNDING
+from forestpso.readers.guessing.vocabulary import likeness
 from forestpso.readers.names import NameIndex
+from forestpso.readers.wide import SPECIES_HEADERS
 
 WANTED = ("yield_class", "age", "volume", "regime", "period")
 MOST_VALUES_COMPARED = 300
 FEWEST_STEPS = 2
+_CLASSIFIER = re.compile(r"(?:c|classifier|theme)\d+")
 
 
 class Link(NamedTuple):
@@ -54,6 +53,7 @@ def numbered_headers(table: Sample) -> dict[str, float]:
         for header in table.spare
         if len(found := re.findall(r"\d+", re.sub(r"(?i)(m|ft)3|co2", "", header))) == 1
         and len(table.numbers(header))
+        and not _CLASSIFIER.fullmatch(plain(header))
     }
     return steps if len(set(steps.values())) >= FEWEST_STEPS else {}
 
@@ -100,6 +100,23 @@ def _guess_age_by_content(table: Sample) -> None:
         table.take("age", None, "the age in years")
 
 
+def is_from_cbm(table: Sample) -> bool:
+    """It has a leading species, and then only the volumes of the age classes."""
+    stems = {re.sub(r"\d+", "", plain(header)) for header in numbered_headers(table)}
+    has_species = any(plain(header) in SPECIES_HEADERS for header in table.columns)
+    return has_species and bool(stems) and stems <= {"", "v", "vol"}
+
+
+def _classifiers(stands: Sample, table: Sample, keys: list[str]) -> list[Link]:
+    """CBM's class is made of all the columns that both tables have. `?` stands for any value."""
+    own = {plain(header): header for header in _class_candidates(stands)}
+    return [
+        Link((True, 0, 0), own[plain(header)], header)
+        for header in keys
+        if plain(header) in own and set(table.columns[header]) != {"?"}
+    ]
+
+
 def _guess_classes(stands: Sample, table: Sample, is_wide: bool) -> None:
     steps = numbered_headers(table) if is_wide else {}
     keys = table.known.get("yield_class") or [
@@ -119,6 +136,8 @@ def _guess_classes(stands: Sample, table: Sample, is_wide: bool) -> None:
         is_new = link.strength[0] and link.of_stands not in (part.of_stands for part in parts)
         if is_new and table.distinct_rows([*key, link.of_table]) > table.distinct_rows(key):
             parts.append(link)
+    if is_open and is_wide and is_from_cbm(table):
+        parts, rivals = _classifiers(stands, table, keys) or parts, []
     parts.sort(key=lambda part: keys.index(part.of_table))
     if "yield_class" not in stands.known:
         _take_class(stands, [part.of_stands for part in parts], reason + alternatives(rivals))
@@ -126,28 +145,8 @@ def _guess_classes(stands: Sample, table: Sample, is_wide: bool) -> None:
         _take_class(table, [part.of_table for part in parts], reason)
 
 
-def _is_sum_of_the_rest(table: Sample, header: str, headers: list[str]) -> bool:
-    total, parts = table.numbers(header), [table.numbers(h) for h in headers if h != header]
-    is_whole = len(parts) > 1 and all(len(part) == len(total) for part in parts)
-    return is_whole and np.allclose(total, sum(parts), atol=ROUNDING * abs(total).max())
-
-
-def _products(table: Sample) -> list[str]:
-    """Columns that are other measures of the same wood must not be added up."""
-    amounts = [header for header in table.spare if len(table.numbers(header))]
-    wood = [h for h in amounts if not likeness(h, "not_wood")] or table.named_like(
-        "volume", amounts.__contains__
-    )
-    if totals := [header for header in wood if _is_sum_of_the_rest(table, header, wood)]:
-        return [header for header in wood if header != totals[0]]
-    for words in (("merch", "net"), ("total", "gross")):
-        if found := [h for h in wood if any(w.startswith(words) for w in words_of(h))]:
-            return found[:1]
-    return [header for header in wood if plain(header) == "volume"] or wood
-
-
-def guess_yield_columns(stands: Sample, table: Sample) -> list[str] | None:
-    """Returns the products, unless the table has a column for each age or class."""
+def guess_yield_columns(stands: Sample, table: Sample) -> bool:
+    """Returns whether the table has a column for each age or class."""
     table.recognise("yield_class", "age", "regime", "kind")
     if "age" not in table.known:
         steps = numbered_headers(table)
@@ -158,13 +157,13 @@ def guess_yield_columns(stands: Sample, table: Sample) -> list[str] | None:
     table.take_by_name("regime", lambda header: 2 * table.distinct_rows([header]) <= table.rows)
     is_wide = "age" not in table.known and bool(numbered_headers(table))
     if "age" in table.known and _take_classes_in_headers(stands, table):
-        return None
+        return True
     _guess_classes(stands, table, is_wide)
     if "yield_class" not in table.known and not is_wide:  # a wide one's may have no header
         table.take("yield_class", None, "the curve that each row belongs to")
     if "age" not in table.known and not is_wide:
         _guess_age_by_content(table)
-    return None if is_wide else _products(table)
+    return is_wide
 
 
 def holds_prescriptions(table: Sample) -> bool:

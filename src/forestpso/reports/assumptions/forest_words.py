@@ -45,7 +45,12 @@ def _file_text(source: Source) -> str:
         f"with {theirs if isinstance(theirs, str) else ' and '.join(theirs)} as the "
         f"{ours.replace('_', ' ')}"
         for ours, theirs in source.columns.items()
+        if theirs
     ]
+    if source.columns.get("area") == []:
+        parts.append("with the areas of the outlines")
+    if source.age_step:
+        parts.append(f"with ages counted in classes of {source.age_step:g} years")
     return ", ".join(parts) + "."
 
 

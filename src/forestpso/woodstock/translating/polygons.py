@@ -35,7 +35,9 @@ def _read_stands(layer: StandLayer, area_unit: str, findings: Findings) -> Stand
     """As a solve reads them. The config only has to be valid: nothing else in it is opened."""
     if not is_layer(layer.source):
         raise InputError(f"{layer.source.path}: --layer takes polygons, such as a GeoPackage")
-    source = layer.source.model_copy(update={"columns": layer.source.columns | {"age": layer.age}})
+    columns = layer.source.columns | {"age": layer.age}
+    # The import has its own flags for the unit of age.
+    source = layer.source.model_copy(update={"columns": columns, "age_step": 1})
     data = {"stands": source, "prescriptions": source}
     settings = {"data": data, "units": {"area": area_unit}, "horizon": {"periods": 1}}
     return read_stands(Config.model_validate(settings), findings)
