@@ -16,8 +16,8 @@ from forestpso.base.errors import Findings
 from forestpso.config.data import Contiguity, source_from_flags
 from forestpso.model.forest import Geometry
 from forestpso.model.projection import polygons_in_metres
-from forestpso.readers.contiguity import neighbour_pairs
-from forestpso.readers.stands import read_polygons
+from forestpso.readers.forest.stands import read_polygons
+from forestpso.readers.geometry.contiguity import neighbour_pairs
 
 from harness import best_of, forestpso, generated, print_table
 

@@ -32,6 +32,16 @@ REPORT_MAY_IMPORT = {
     "comparison": {*SHARED_BY_REPORTS, "assumptions", "plan"},
     "tradeoff": {*SHARED_BY_REPORTS, "assumptions", "plan"},
 }
+READERS_MAY_IMPORT = {
+    "formats": set(),
+    "tables": {"formats"},
+    "geometry": {"formats", "tables"},
+    "adjacency": {"formats", "tables"},
+    "fvs": {"formats", "tables"},
+    "forest": {"formats", "tables", "geometry"},
+    "plans": {"formats", "tables", "geometry", "forest"},
+    "guessing": {"formats", "tables", "geometry", "forest"},
+}
 
 
 @cache
@@ -59,6 +69,13 @@ def test_imports_run_one_way(package):
     for path in (PACKAGE / package).rglob("*.py"):
         used = {name.split(".")[1] for name in imports(path) if name.startswith("forestpso.")}
         assert used <= {package, "version", *MAY_IMPORT[package]}, path
+
+
+def test_the_readers_folders_import_one_way():
+    for path in (PACKAGE / "readers").glob("*/**/*.py"):
+        folder = path.relative_to(PACKAGE).parts[1]
+        names = [name for name in imports(path) if name.startswith("forestpso.readers.")]
+        assert {name.split(".")[2] for name in names} <= {folder, *READERS_MAY_IMPORT[folder]}, path
 
 
 def test_no_modules_import_each_other_in_a_circle():

@@ -24,8 +24,8 @@ from forestpso.planning.tradeoffs.front import Front
 from forestpso.planning.tradeoffs.tracing import Tracer
 from forestpso.planning.tradeoffs.tradeoff import Tradeoff
 from forestpso.planning.verifying import Verified, verify_plan
-from forestpso.readers.layout import GIVEN_PLAN
-from forestpso.readers.plans import read_plan
+from forestpso.readers.plans.reading import read_plan
+from forestpso.readers.tables.layout import GIVEN_PLAN
 from forestpso.results.solve_files import result_folder, write_result
 from forestpso.results.tradeoff_files import tradeoff_folder
 from forestpso.solvers.engine.context import Progress

@@ -58,8 +58,8 @@ def adjacency(
     LAYER is a shapefile (zipped or not), a GeoPackage, GeoJSON or a File Geodatabase.
     """
     from forestpso.config.data import Contiguity, source_from_flags
-    from forestpso.readers.contiguity import neighbour_pairs, warn_of_isolated
-    from forestpso.readers.stands import read_polygons
+    from forestpso.readers.forest.stands import read_polygons
+    from forestpso.readers.geometry.contiguity import neighbour_pairs, warn_of_isolated
 
     for flag, metres in (("--tolerance", tolerance), ("--distance", distance)):
         if not math.isfinite(metres or 0):

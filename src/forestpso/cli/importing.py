@@ -28,7 +28,7 @@ def fvs(
     Each stand becomes a yield class and each management ID a regime, with removals as thinnings.
     A config.yaml is written too, with prices for you to replace.
     """
-    from forestpso.readers.fvs import import_fvs
+    from forestpso.readers.fvs.importing import import_fvs
 
     imported, out = import_fvs(database, volume), out or Path(f"{database.stem}-forest")
     refuse_to_overwrite((out / name for name in imported.files), [database])

@@ -47,7 +47,7 @@ def _trial(
 ) -> tuple[int | None, Sequence[str], list[str]]:
     """The number of stands, the errors and the warnings, on reading the files as it says."""
     from forestpso.config.loading import ConfigFile
-    from forestpso.readers.forest import read_forest
+    from forestpso.readers.inputs import read_forest
 
     # Without these the config is refused before any file is read, which would hide other faults.
     open_keys = [key for key in _STAND_INS if key in guesses and guesses[key].value is None]

@@ -49,8 +49,8 @@ def verify(
     from forestpso.config.misplaced import refuse_misplaced_argument
     from forestpso.config.plugins import load_plugins
     from forestpso.planning.verifying import verify_plan
-    from forestpso.readers.layout import GIVEN_PLAN
-    from forestpso.readers.plans import read_plan
+    from forestpso.readers.plans.reading import read_plan
+    from forestpso.readers.tables.layout import GIVEN_PLAN
     from forestpso.results.solve_files import result_folder, write_result
 
     load_plugins(plugin_files)

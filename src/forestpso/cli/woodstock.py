@@ -161,8 +161,8 @@ def export_schedule(console: Console, result: Path, out: Path, force: bool) -> N
     """
     from forestpso.config.data import Source
     from forestpso.config.loading import ConfigFile
-    from forestpso.readers.forest import read_forest
-    from forestpso.readers.plans import read_plan
+    from forestpso.readers.inputs import read_forest
+    from forestpso.readers.plans.reading import read_plan
     from forestpso.woodstock.exporting import actions_file, schedule_text
 
     plan_file, config_file = result / "plan.csv", result / "config.yaml"

@@ -26,7 +26,7 @@ from forestpso.model.forest import Decisions, Forest
 from forestpso.model.rules import MAXIMUM_CHANGES
 from forestpso.planning.case import Case, make_case
 from forestpso.planning.solving import idle_key_warnings, read_start
-from forestpso.readers.forest import read_forest
+from forestpso.readers.inputs import read_forest
 
 METHOD_SOURCE = "method (source)"
 """In a fingerprint: a digest of the code of a method that is not built in."""

@@ -14,8 +14,8 @@ from forestpso.experiments.store import Run, open_store
 from forestpso.model.audit import audit
 from forestpso.planning.case import make_case
 from forestpso.planning.result import Result, Status
-from forestpso.readers.forest import read_forest
-from forestpso.readers.plans import read_plan
+from forestpso.readers.inputs import read_forest
+from forestpso.readers.plans.reading import read_plan
 from forestpso.solvers.engine.context import Outcome
 
 

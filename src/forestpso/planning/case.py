@@ -23,7 +23,7 @@ from forestpso.model.rules import (
     period_rules,
 )
 from forestpso.model.uncuttable import stands_past_the_opening
-from forestpso.readers.forest import read_forest
+from forestpso.readers.inputs import read_forest
 
 LIKELY_PER_CENT = 20
 

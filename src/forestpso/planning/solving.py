@@ -18,7 +18,7 @@ from forestpso.planning.case import Case
 from forestpso.planning.diagnosis.conflict import diagnose
 from forestpso.planning.result import Result, Status
 from forestpso.planning.rule_costs import rule_costs
-from forestpso.readers.plans import read_plan
+from forestpso.readers.plans.reading import read_plan
 from forestpso.solvers.bound.effort import Effort, effort_of_a_solve
 from forestpso.solvers.bound.relaxation import Relaxation, needs_kernels, relax
 from forestpso.solvers.engine.context import (

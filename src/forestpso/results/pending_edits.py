@@ -10,9 +10,9 @@ from forestpso.base.files import unescape_formula
 from forestpso.base.hints import shell_words
 from forestpso.base.output_folder import OutputFolder
 from forestpso.config.data import Source
-from forestpso.readers.layout import Layout
-from forestpso.readers.names import naturally_sorted
-from forestpso.readers.plan_files import read_plan_table
+from forestpso.readers.plans.files import read_plan_table
+from forestpso.readers.tables.layout import Layout
+from forestpso.readers.tables.names import naturally_sorted
 from forestpso.results.folders import SOLVE, WORKBOOK
 
 LAYER = "plan.gpkg"

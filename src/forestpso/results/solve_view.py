@@ -21,8 +21,8 @@ from forestpso.model.forest import Array, Geometry
 from forestpso.model.groups import last_open_period
 from forestpso.model.projection import polygons_in_metres
 from forestpso.planning.columns import decisions_hash
-from forestpso.readers.names import NameIndex
-from forestpso.readers.stands import read_geometry
+from forestpso.readers.forest.stands import read_geometry
+from forestpso.readers.tables.names import NameIndex
 
 PLAN_AMOUNTS = ("area", "age", "ending_age", "volume", "npv")
 _PLAN_COLUMNS = ("stand", "area", "clearcut_periods", "thinning_periods")

@@ -17,7 +17,7 @@ from forestpso.model.audit import audit
 from forestpso.planning.tradeoffs.axes import Axes
 from forestpso.planning.tradeoffs.front import Front, Point
 from forestpso.planning.tradeoffs.tradeoff import TRADEOFF_FORMAT, Tradeoff, folder_name
-from forestpso.readers.plans import read_plan
+from forestpso.readers.plans.reading import read_plan
 from forestpso.results.folders import FRONT, LOCK, SOLVE, TRADEOFF, claimed
 from forestpso.results.solve_files import json_text, result_folder, write_result
 

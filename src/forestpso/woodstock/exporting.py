@@ -11,7 +11,7 @@ from forestpso.base.files import unescape_formula
 from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import NO_HARVEST, Decisions, Forest, Growth
-from forestpso.readers.table import Layout, read_table
+from forestpso.readers.tables.table import Layout, read_table
 from forestpso.woodstock.tables import ACTION_COLUMNS, ACTIONS_FILE
 
 _NUMBERS = ("from_age", "to_age", "years_per_age", "age_shift")

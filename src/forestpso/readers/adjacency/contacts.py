@@ -9,8 +9,8 @@ from forestpso.base.spelling import plain
 from forestpso.model.forest import Array
 from forestpso.readers.adjacency.links import Context
 from forestpso.readers.adjacency.rows import weight_of
-from forestpso.readers.cells import is_missing
-from forestpso.readers.table import Table
+from forestpso.readers.formats.cells import is_missing
+from forestpso.readers.tables.table import Table
 
 _OUTSIDE = re.compile(r"-9{2,}(?:[.,]0+)?")
 """What Patchworks, and other programs that work on rasters, call the land outside the forest."""

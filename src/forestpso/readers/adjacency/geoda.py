@@ -4,9 +4,9 @@ from forestpso.base.decoding import decode
 from forestpso.base.errors import InputError, counted
 from forestpso.base.files import require_file
 from forestpso.readers.adjacency.links import KEY, Context, Link
-from forestpso.readers.cells import Row
-from forestpso.readers.grid import words
-from forestpso.readers.numbers import any_number
+from forestpso.readers.formats.cells import Row
+from forestpso.readers.formats.grid import words
+from forestpso.readers.formats.numbers import any_number
 
 Lines = list[tuple[int, Row]]
 

@@ -14,9 +14,9 @@ from forestpso.readers.adjacency.rows import (
     unlabelled_links,
     weight_of,
 )
-from forestpso.readers.cells import Grid, Row, cell_at, is_missing, refuse_error_cells
-from forestpso.readers.layout import Layout
-from forestpso.readers.table import Table
+from forestpso.readers.formats.cells import Grid, Row, cell_at, is_missing, refuse_error_cells
+from forestpso.readers.tables.layout import Layout
+from forestpso.readers.tables.table import Table
 
 LAYOUT = Layout(KEY, ["stand", "neighbor"], ["weight", "length", "area", "distance"])
 _ENDS = ("stand", "neighbor")

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from forestpso.base.errors import Findings, no_effect
 from forestpso.config.data import DEFAULT_TOLERANCE_METRES, Contiguity, Source
-from forestpso.readers.margins import is_total_label
-from forestpso.readers.names import NameIndex
+from forestpso.readers.tables.names import NameIndex
+from forestpso.readers.tables.units_and_totals import is_total_label
 
 KEY = "data.adjacency"
 

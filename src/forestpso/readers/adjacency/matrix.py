@@ -6,10 +6,10 @@ from functools import lru_cache
 
 from forestpso.base.errors import InputError, listing
 from forestpso.readers.adjacency.links import Context, Link
-from forestpso.readers.cells import FLAGS, Grid, Row, is_missing, refuse_error_cells
-from forestpso.readers.grid import HEADER_SEARCH_ROWS
-from forestpso.readers.margins import warn_of_totals
-from forestpso.readers.numbers import any_number, is_number
+from forestpso.readers.formats.cells import FLAGS, Grid, Row, is_missing, refuse_error_cells
+from forestpso.readers.formats.grid import HEADER_SEARCH_ROWS
+from forestpso.readers.formats.numbers import any_number, is_number
+from forestpso.readers.tables.units_and_totals import warn_of_totals
 
 Entries = dict[tuple[int, int], float]
 """The cells that are not 0, by row and column. One that is no number is NaN."""

@@ -13,12 +13,19 @@ from forestpso.readers.adjacency.headers import LAYOUT, headed_links, named_ends
 from forestpso.readers.adjacency.links import KEY, Context, Link, is_mutual
 from forestpso.readers.adjacency.matrix import is_counting, matrix_links
 from forestpso.readers.adjacency.rows import list_links, names_in, unlabelled_links
-from forestpso.readers.cells import Grid, Row, cell_at, is_error, is_missing, refuse_error_cells
-from forestpso.readers.grid import HEADER_SEARCH_ROWS, read_grid
-from forestpso.readers.margins import warn_of_totals, without_margins
-from forestpso.readers.names import NameIndex
-from forestpso.readers.numbers import is_number
-from forestpso.readers.table import Table, header_row
+from forestpso.readers.formats.cells import (
+    Grid,
+    Row,
+    cell_at,
+    is_error,
+    is_missing,
+    refuse_error_cells,
+)
+from forestpso.readers.formats.grid import HEADER_SEARCH_ROWS, read_grid
+from forestpso.readers.formats.numbers import is_number
+from forestpso.readers.tables.names import NameIndex
+from forestpso.readers.tables.table import Table, header_row
+from forestpso.readers.tables.units_and_totals import warn_of_totals, without_margins
 
 _BY_SUFFIX = {".gal": gal_links, ".gwt": gwt_links, ".kwt": gwt_links}
 

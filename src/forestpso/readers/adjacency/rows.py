@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from forestpso.base.errors import InputError, counted
 from forestpso.readers.adjacency.links import Context, Link, is_mutual
-from forestpso.readers.cells import FLAGS, Grid, Row, cell_at, is_error, is_missing
-from forestpso.readers.numbers import any_number
+from forestpso.readers.formats.cells import FLAGS, Grid, Row, cell_at, is_error, is_missing
+from forestpso.readers.formats.numbers import any_number
 
 _BRACKETED = re.compile(r"(?:c|array|set|list)?[(\[{](.*)[)\]}]", re.DOTALL)
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")

@@ -12,14 +12,14 @@ from forestpso.base.hints import shell_words
 from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array
-from forestpso.readers.age_classes import doubt_about_years, rows_marked_as_classes
+from forestpso.readers.forest.age_classes import doubt_about_years, rows_marked_as_classes
+from forestpso.readers.forest.yield_table import read_yield_table
+from forestpso.readers.formats.layer_files import is_layer
 from forestpso.readers.guessing import stand_columns, yield_columns
 from forestpso.readers.guessing.products import guess_products, program_of
 from forestpso.readers.guessing.sample import Guess, Sample, read_sample
 from forestpso.readers.guessing.vocabulary import VOLUME_UNITS, unit_in
-from forestpso.readers.layer_files import is_layer
-from forestpso.readers.layout import parts_of
-from forestpso.readers.yield_table import read_yield_table
+from forestpso.readers.tables.layout import parts_of
 
 _ADJACENCY_FILE = re.compile(
     r".*(adjacen|neighbo).*\.(csv|txt|tsv|dbf|xlsx?|ods)|(adj|topo(logy)?(_.*)?)\.(csv|txt)|.*\.(gal|gwt)",

@@ -13,7 +13,7 @@ from forestpso.base.errors import listing
 from forestpso.base.spelling import plain
 from forestpso.readers.guessing.sample import Guess, Sample
 from forestpso.readers.guessing.vocabulary import VOLUME_UNITS, likeness, unit_in, words_of
-from forestpso.readers.margins import ROUNDING
+from forestpso.readers.tables.units_and_totals import ROUNDING
 
 _NET_VOLUMES = {
     "mv(?:con|dec)": "TIPSY's merchantable volume",

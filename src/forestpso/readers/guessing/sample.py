@@ -9,15 +9,15 @@ import numpy as np
 from forestpso.base.errors import Findings, InputError
 from forestpso.config.data import Source
 from forestpso.model.forest import Array, Geometry
-from forestpso.readers.cells import Row, is_error, is_missing
-from forestpso.readers.grid import read_grid
+from forestpso.readers.formats.cells import Row, is_error, is_missing
+from forestpso.readers.formats.grid import read_grid
+from forestpso.readers.formats.layer_files import is_layer
+from forestpso.readers.formats.numbers import any_number, is_number
+from forestpso.readers.geometry.layer import read_layer
 from forestpso.readers.guessing.vocabulary import likeness
-from forestpso.readers.layer import read_layer
-from forestpso.readers.layer_files import is_layer
-from forestpso.readers.layout import Layout, parts_of
-from forestpso.readers.margins import without_margins
-from forestpso.readers.numbers import any_number, is_number
-from forestpso.readers.table import Table, header_row
+from forestpso.readers.tables.layout import Layout, parts_of
+from forestpso.readers.tables.table import Table, header_row
+from forestpso.readers.tables.units_and_totals import without_margins
 
 MOSTLY = 0.9
 

@@ -7,9 +7,9 @@ import shapely
 
 from forestpso.model.forest import Geometry
 from forestpso.model.projection import metres_per_map_unit, polygons_in_metres, square_metres_per
-from forestpso.readers.ages import CALENDAR_YEARS
-from forestpso.readers.cells import FLAGS, is_missing
-from forestpso.readers.dates import year_of
+from forestpso.readers.forest.ages import CALENDAR_YEARS
+from forestpso.readers.formats.cells import FLAGS, is_missing
+from forestpso.readers.formats.dates import year_of
 from forestpso.readers.guessing.sample import MOSTLY, Guess, Sample
 from forestpso.readers.guessing.vocabulary import AREA_UNITS, likeness, unit_in
 

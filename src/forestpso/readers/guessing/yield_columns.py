@@ -8,8 +8,8 @@ from forestpso.base.spelling import plain
 from forestpso.readers.guessing.sample import MOSTLY, Sample, alternatives
 from forestpso.readers.guessing.stand_columns import holds_ages
 from forestpso.readers.guessing.vocabulary import likeness
-from forestpso.readers.names import NameIndex
-from forestpso.readers.wide import SPECIES_HEADERS
+from forestpso.readers.tables.names import NameIndex
+from forestpso.readers.tables.wide import SPECIES_HEADERS
 
 WANTED = ("yield_class", "age", "volume", "regime", "period")
 MOST_VALUES_COMPARED = 300

@@ -12,7 +12,7 @@ import numpy as np
 from forestpso.base import limits
 from forestpso.base.errors import InputError, counted
 from forestpso.model.forest import Array
-from forestpso.readers.yields import PLAIN_REGIME
+from forestpso.readers.forest.yields import PLAIN_REGIME
 from forestpso.woodstock.faults import Fault, Remarks
 from forestpso.woodstock.reading.landscape import Type
 from forestpso.woodstock.translating.classes import (

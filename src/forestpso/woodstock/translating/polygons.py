@@ -9,10 +9,10 @@ import numpy as np
 from forestpso.base.errors import Findings, InputError, counted, listing
 from forestpso.config.data import Source
 from forestpso.config.schema import Config
-from forestpso.readers.layer_files import is_layer
-from forestpso.readers.names import NameIndex
-from forestpso.readers.stands import Stands, read_stands
-from forestpso.readers.table import Table, plain
+from forestpso.readers.forest.stands import Stands, read_stands
+from forestpso.readers.formats.layer_files import is_layer
+from forestpso.readers.tables.names import NameIndex
+from forestpso.readers.tables.table import Table, plain
 from forestpso.woodstock.reading.areas import Record
 from forestpso.woodstock.reading.landscape import Type
 from forestpso.woodstock.reading.model import Model

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from forestpso.model.forest import Array
-from forestpso.readers.table import plain
+from forestpso.readers.tables.table import plain
 from forestpso.woodstock.translating.classes import ClassKey
 from forestpso.woodstock.translating.estate import unique
 

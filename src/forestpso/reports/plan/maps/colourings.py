@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from forestpso.readers.names import naturally_sorted
+from forestpso.readers.tables.names import naturally_sorted
 from forestpso.reports.periods import Timeline
 from forestpso.reports.render.style import NEUTRAL, PALETTE, colour_ramp
 from forestpso.results.solve_view import SolveView

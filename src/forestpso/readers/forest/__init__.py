@@ -1,0 +1,1 @@
+"""The stands, and the yields or prescriptions that say how they grow."""

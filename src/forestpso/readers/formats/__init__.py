@@ -1,0 +1,1 @@
+"""Files as rows of text cells, and the numbers and dates in those cells."""

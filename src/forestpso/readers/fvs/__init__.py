@@ -1,0 +1,1 @@
+"""The output of the Forest Vegetation Simulator, as stands and yields."""

@@ -1,0 +1,1 @@
+"""Layers of polygons, with their areas and neighbours."""

@@ -1,0 +1,175 @@
+"""A GIS layer as its attribute table and its valid polygons."""
+
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from forestpso.base import limits
+from forestpso.base.errors import Findings, InputError, listing
+from forestpso.base.shown_names import shown
+from forestpso.base.spelling import plain
+from forestpso.config.data import Source
+from forestpso.model.forest import Array, Geometry
+from forestpso.readers.formats.cells import Grid
+from forestpso.readers.formats.layer_files import (
+    GEOJSON_SUFFIXES,
+    checked_layer_file,
+    layer_bytes,
+    require_all_features,
+)
+from forestpso.readers.formats.layer_text import (
+    BYTES_AS_TEXT,
+    decoded_fields,
+    field_cells,
+    states_its_encoding,
+)
+from forestpso.readers.tables.layout import Layout, parts_of
+from forestpso.readers.tables.table import Table
+
+FEATURE_NUMBER = "fid"
+_POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+
+
+@dataclass(frozen=True)
+class Layer:
+    table: Table
+    """Its rows are the features, numbered from 1."""
+    geometry: Geometry
+
+
+def _choose_layer(path: Path, source: Source, key: str) -> str:
+    import pyogrio
+
+    layers = {str(name): str(kind) for name, kind in pyogrio.list_layers(path)}
+    if source.layer in layers:
+        return source.layer
+    names_the_member = source.path.suffix.lower() == ".zip" and (
+        not path.is_dir() or Path(source.layer or "").stem == path.stem
+    )
+    if source.layer is not None and not names_the_member:
+        raise InputError(
+            f"{source.path}: no layer '{source.layer}'; it has {listing(list(layers))}"
+        )
+    polygonal = [name for name, kind in layers.items() if "Polygon" in kind]
+    polygonal = polygonal or [name for name, kind in layers.items() if "Unknown" in kind]
+    if len(polygonal) > 1:
+        raise InputError(
+            f"{source.path}: several polygon layers ({listing(polygonal)}); "
+            f"choose one with {shown(f'{key}.layer')}"
+        )
+    if not polygonal:
+        found = listing([f"{name} ({kind})" for name, kind in layers.items()])
+        raise InputError(f"{source.path}: no layer of polygons; it has {found or 'no layers'}")
+    return polygonal[0]
+
+
+def _valid_polygons(shapes: Array, table: Table) -> Array:
+    kinds = shapely.get_type_id(shapes)
+    blank = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+    mixed = kinds == shapely.GeometryType.GEOMETRYCOLLECTION
+    invalid = ~blank & np.isin(kinds, _POLYGONAL) & ~shapely.is_valid(shapes)
+    for row in np.flatnonzero(invalid | (mixed & ~blank)):
+        parts = shapely.get_parts(shapes[row])
+        parts = parts[np.isin(shapely.get_type_id(parts), _POLYGONAL)]
+        mended = shapely.make_valid(parts, method="structure", keep_collapsed=False)
+        shapes[row] = shapely.union_all(mended)
+    if invalid.any():
+        rows = listing((np.flatnonzero(invalid) + 1).tolist())
+        table.findings.warn(f"{table.name}: repaired the invalid geometry of row {rows}")
+    usable = np.isin(shapely.get_type_id(shapes), _POLYGONAL) & ~shapely.is_empty(shapes)
+    table.flag(~usable, "the feature has no polygon")
+    return shapes
+
+
+def _crs(declared: str | None, source: Source, shapes: Array, table: Table) -> str | None:
+    if source.crs:
+        from pyproj import CRS
+        from pyproj.exceptions import CRSError
+
+        try:
+            return CRS(source.crs).to_wkt()
+        except CRSError as error:
+            raise InputError(
+                f"{shown(f'{table.key}.crs')}: '{source.crs}' is not a known CRS"
+            ) from error
+    west, south, east, north = shapely.total_bounds(shapes)
+    past_degrees = max(-west, east) > 360 or max(-south, north) > 90
+    if declared is None or "Undefined" in declared[:60]:
+        return None
+    if declared in ("EPSG:4326", "EPSG:4979", "OGC:CRS84") and past_degrees:
+        return None  # GeoJSON without a crs member is labelled as degrees, whatever it holds
+    return declared
+
+
+def _read_features(
+    path: Path, layer: str, source: Source, key: str, findings: Findings
+) -> tuple[list[str], list[Array], Array | None, str | None]:
+    """The fields' names and values, the shapes, and the CRS."""
+    import pyogrio.raw
+
+    suffix = path.suffix.lower()
+    undeclared = suffix == ".shp" and not source.encoding and not states_its_encoding(path)
+    options = {"DATE_AS_STRING": "YES"} if suffix in GEOJSON_SUFFIXES else {}
+    if suffix == ".shp" and (undeclared or source.encoding):
+        options["encoding"] = source.encoding or BYTES_AS_TEXT
+    meta, ids, shapes, fields = pyogrio.raw.read(
+        path,
+        layer=layer,
+        force_2d=True,
+        return_fids=True,
+        datetime_as_string=True,
+        max_features=limits.STANDS + 1,
+        **options,
+    )
+    names, fields = meta["fields"], list(fields)
+    if undeclared:
+        names, *fields = decoded_fields([names, *fields], source, key, findings)
+    header = [str(name) for name in names]
+    if suffix in (".gpkg", ".gdb"):  # their key column is not among the fields
+        header.append(pyogrio.read_info(path, layer=layer)["fid_column"])
+    wanted = {plain(part) for theirs in source.columns.values() for part in parts_of(theirs)}
+    if FEATURE_NUMBER in wanted - set(map(plain, header)):
+        header.append(FEATURE_NUMBER)
+    return header, fields + [ids] * (len(header) - len(fields)), shapes, meta["crs"]
+
+
+def _flag_rounded_names(table: Table, fields: list[Array]) -> None:
+    if "stand" in table and (names := fields[table.position["stand"]]).dtype.kind == "f":
+        table.flag(
+            np.abs(names) >= 2**53,
+            "the stand's name is a number too long to be read exactly; store it as text",
+        )
+
+
+def read_layer(source: Source, layout: Layout, findings: Findings) -> Layer:
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    with checked_layer_file(source, layout.key, findings) as path, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # GDAL's remarks on what we repair or check ourselves
+        limits.require_memory(layer_bytes(path) * 8, f"reading {source.path}", "simplify it")
+        try:
+            layer = _choose_layer(path, source, layout.key)
+            header, fields, shapes, crs = _read_features(path, layer, source, layout.key, findings)
+        except UnicodeDecodeError as error:
+            raise InputError(
+                f"{source.path}: its text is not {error.encoding}; "
+                f"set {shown(f'{layout.key}.encoding')}"
+            ) from error
+        except (DataSourceError, DataLayerError) as error:
+            cause = str(error).replace(str(path), source.path.name).split(";")[0]
+            raise InputError(f"{source.path}: truncated or damaged ({cause})") from error
+        if shapes is not None and path.suffix.lower() in GEOJSON_SUFFIXES:
+            require_all_features(path, str(source.path), len(shapes))
+    if shapes is None or not len(shapes):
+        raise InputError(f"{source.path}: the layer '{layer}' has no polygons")
+
+    columns = [field_cells(field, path.suffix.lower() in GEOJSON_SUFFIXES) for field in fields]
+    rows = [list(row) for row in zip(*columns, strict=True)] or [[]] * len(shapes)
+    grid = Grid(str(source.path), rows, list(range(1, len(rows) + 1)))
+    table = Table(grid, header, source, layout, findings)
+    _flag_rounded_names(table, fields)
+    polygons = _valid_polygons(shapely.from_wkb(shapes, on_invalid="fix"), table)
+    return Layer(table, Geometry(polygons, _crs(crs, source, polygons, table)))

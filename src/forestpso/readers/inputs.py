@@ -1,0 +1,175 @@
+"""All the files of a config to one Forest, or to a list of everything that is wrong."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from forestpso.base.errors import Findings
+from forestpso.config.schema import Config
+from forestpso.model.forest import Array, Forest, Growth, Prescriptions
+from forestpso.model.rules import (
+    ENDING_INVENTORY,
+    FIXED,
+    GREEN_UP,
+    INITIAL_OPENINGS,
+    MAXIMUM_OPENING,
+    MINIMUM_AGE,
+    MINIMUM_BLOCK,
+    quantities,
+)
+from forestpso.readers.adjacency import read_adjacency
+from forestpso.readers.forest.ages import require_ages
+from forestpso.readers.forest.estate import read_zones
+from forestpso.readers.forest.prescriptions import read_prescriptions
+from forestpso.readers.forest.stands import Stands, read_stands, read_window
+from forestpso.readers.forest.yields import read_growth
+from forestpso.readers.formats.layer_files import is_layer
+from forestpso.readers.geometry.contiguity import neighbour_pairs, warn_of_isolated
+from forestpso.readers.plans.reading import read_decisions, read_plan
+
+
+def _has_map(config: Config) -> bool:
+    data = config.data
+    return bool(data.adjacency or data.geometry or is_layer(data.stands))
+
+
+def _check_spatial_rules(config: Config, findings: Findings) -> None:
+    constraints = config.constraints
+    remedy = "give data.adjacency, or stands as polygons"
+    if constraints.minimum_block is not None and not _has_map(config):
+        findings.error(f"{MINIMUM_BLOCK}: the rule needs the stands' neighbours; {remedy}")
+    if constraints.green_up and (constraints.minimum_block or 0) > (
+        constraints.maximum_opening or np.inf
+    ):
+        findings.error(
+            f"{MINIMUM_BLOCK}: it is above {MAXIMUM_OPENING}, so nothing could be clearcut"
+        )
+    elif constraints.green_up and constraints.minimum_block and not constraints.maximum_opening:
+        findings.warn(
+            f"{MINIMUM_BLOCK}: under {GREEN_UP}, neighbours are never cut together, so each block "
+            f"is one stand; to let them join, give {MAXIMUM_OPENING}"
+        )
+    if constraints.initial_openings and constraints.green_up < 2:
+        findings.warn(f"{INITIAL_OPENINGS} has no effect with {GREEN_UP} below 2")
+    if not constraints.green_up:
+        if constraints.maximum_opening is not None:
+            findings.warn(f"{MAXIMUM_OPENING} has no effect: with {GREEN_UP} 0, no stand is open")
+    elif not _has_map(config):
+        if constraints.maximum_opening is not None:
+            findings.error(f"{MAXIMUM_OPENING}: the rule needs the stands' neighbours; {remedy}")
+        elif "green_up" in constraints.model_fields_set:
+            findings.error(f"{GREEN_UP}: the rule needs the stands' neighbours; {remedy}, or set 0")
+        else:
+            findings.warn(
+                f"no stand has neighbours, so {GREEN_UP} has no effect; {remedy}, or set it to 0"
+            )
+
+
+def _check_prescription_rules(config: Config, stands: Stands, findings: Findings) -> None:
+    constraints, table = config.constraints, stands.table
+    if constraints.ending_inventory is not None:
+        table.require(["initial_inventory"], needed_by=ENDING_INVENTORY)
+    if constraints.minimum_harvest_age is not None:
+        require_ages(table, f", which {MINIMUM_AGE} needs")
+    if constraints.initial_openings:
+        require_ages(table, f", which {INITIAL_OPENINGS} needs")
+    for (output, _), key in quantities(config).items():
+        if output.ages:
+            require_ages(table, f", which {key} needs")
+        if output.measure is not None:
+            findings.error(
+                f"{key}.measure: with prescriptions a column is taken as it is; "
+                "remove measure, and give the quantity a column of its own"
+            )
+    if config.horizon.rotations != 1:
+        findings.warn("horizon.rotations has no effect: each prescription has its own clearcuts")
+    if "cost_per_volume" in table:
+        findings.warn(f"{table.name}: cost_per_volume is not used; values come from the npv column")
+    economics = config.economics
+    costs = (
+        economics.regeneration.total_per_area or economics.harvest_cost or economics.thinning_cost
+    )
+    if economics.prices or economics.discount_rate or costs:
+        findings.warn(
+            "the prices, costs and discount rate under economics are not used: "
+            "with prescriptions, values come from the npv column"
+        )
+
+
+def _pairs(config: Config, stands: Stands, findings: Findings) -> Array:
+    data, geometry = config.data, stands.geometry
+    if data.adjacency and stands.index:
+        return read_adjacency(data.adjacency, stands.index, data.contiguity, findings)
+    if data.contiguity.distance is not None and not _has_map(config):
+        findings.warn("data.contiguity.distance has no effect: the stands have no polygons")
+    if geometry is None or findings.errors:
+        return np.zeros((0, 2), np.int64)
+    pairs = neighbour_pairs(geometry, data.contiguity)
+    warn_of_isolated(stands.names, geometry, pairs, data.contiguity, findings)
+    return pairs
+
+
+def _management(
+    config: Config, stands: Stands | None, findings: Findings
+) -> Growth | Prescriptions | None:
+    data = config.data
+    if data.yields:
+        return read_growth(data.yields, config, stands, findings)
+    if data.prescriptions and stands and stands.index:
+        _check_prescription_rules(config, stands, findings)
+        mapped = _has_map(config)
+        return read_prescriptions(data.prescriptions, config, stands.index, mapped, findings)
+    return None
+
+
+def _initial_inventory(stands: Stands, management: Growth | Prescriptions) -> Array | None:
+    if isinstance(management, Growth) and stands.age is not None:
+        yields = management.yields
+        per_area = yields.standing(management.current_curve, stands.age, yields.weights("volume"))
+        return per_area * stands.area
+    if "initial_inventory" not in stands.table:
+        return None
+    return stands.table.numbers("initial_inventory", least=0)[stands.rows]
+
+
+def read_forest(config: Config) -> tuple[Forest, list[str]]:
+    """The forest, and any warnings."""
+    findings, data = Findings(), config.data
+    stands = management = pairs = None
+    with findings.collecting():
+        stands = read_stands(config, findings)
+    with findings.collecting():
+        pairs = _pairs(config, stands, findings) if stands else None
+    with findings.collecting():
+        management = _management(config, stands, findings)
+    with findings.collecting():
+        if stands:
+            zones = read_zones(config, stands, findings)
+            window = read_window(stands, config.horizon.periods)
+            haul = np.zeros(len(stands.rows))
+            if data.yields:
+                haul = stands.table.numbers("cost_per_volume", blank=0.0)[stands.rows]
+    _check_spatial_rules(config, findings)
+    findings.raise_errors()
+    assert stands is not None and management is not None and pairs is not None
+
+    forest = Forest(
+        stands=stands.names,
+        area=stands.area,
+        age=stands.age,
+        harvestable=stands.harvestable,
+        initial_inventory=_initial_inventory(stands, management),
+        pairs=pairs,
+        management=management,
+        cost_per_volume=haul,
+        zones=zones,
+        geometry=stands.geometry,
+        window=window,
+    )
+    if data.fixed:
+        forest = replace(forest, fixed=read_decisions(data.fixed, FIXED, forest, config, findings))
+    findings.raise_errors()
+    if config.start and config.constraints.maximum_changes is not None:
+        start, warnings = read_plan(config.start, "start", forest, config)
+        return replace(forest, start=start), findings.warnings + warnings
+    return forest, findings.warnings

@@ -1,0 +1,1 @@
+"""Plans and fixed decisions, as they were written or as users edited them."""

@@ -1,0 +1,1 @@
+"""Rows of cells as a table, with its columns under our names."""
