@@ -12,7 +12,7 @@ from forestpso.cli.common import PATH, Console, command, force_option, labelled
 
 if TYPE_CHECKING:
     from forestpso.config.data import Source
-    from forestpso.readers.guessing.sample import Guess
+    from forestpso.readers.guessing.guessed_table import Guess
 
 _STAND_INS: dict[str, tuple[str, Any]] = {
     "data.stands.age_step": ("data.stands.age_step", 1),

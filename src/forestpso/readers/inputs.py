@@ -19,10 +19,10 @@ from forestpso.model.rules import (
 )
 from forestpso.readers.adjacency import read_adjacency
 from forestpso.readers.forest.ages import require_ages
-from forestpso.readers.forest.estate import read_zones
 from forestpso.readers.forest.prescriptions import read_prescriptions
 from forestpso.readers.forest.stands import Stands, read_stands, read_window
 from forestpso.readers.forest.yields import read_growth
+from forestpso.readers.forest.zones import read_zones
 from forestpso.readers.formats.layer_files import is_layer
 from forestpso.readers.geometry.contiguity import neighbour_pairs, warn_of_isolated
 from forestpso.readers.plans.reading import read_decisions, read_plan

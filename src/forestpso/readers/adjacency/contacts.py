@@ -7,7 +7,7 @@ import numpy as np
 from forestpso.base.errors import InputError, counted
 from forestpso.base.spelling import plain
 from forestpso.model.forest import Array
-from forestpso.readers.adjacency.links import Context
+from forestpso.readers.adjacency.links import AdjacencyFile
 from forestpso.readers.adjacency.rows import weight_of
 from forestpso.readers.formats.cells import is_missing
 from forestpso.readers.tables.table import Table
@@ -30,29 +30,29 @@ def _values(table: Table, column: str, blank: float) -> Array:
     return np.array([blank if values[cell] is None else values[cell] for cell in cells], float)
 
 
-def _are_inside(table: Table, context: Context, ends: list[str]) -> Array:
+def _are_inside(table: Table, file: AdjacencyFile, ends: list[str]) -> Array:
     is_arcgis = plain(_header(table, "neighbor")).startswith(("right", "near"))
     columns = [table.cells(end) for end in ends]
     outside = {
         name
         for name in set().union(*columns)
-        if (_OUTSIDE.fullmatch(name) or (is_arcgis and name == "-1")) and not context.is_stand(name)
+        if (_OUTSIDE.fullmatch(name) or (is_arcgis and name == "-1")) and not file.is_stand(name)
     }
     return np.array([outside.isdisjoint(names) for names in zip(*columns, strict=True)], bool)
 
 
-def _share_an_edge(table: Table, context: Context) -> Array:
+def _share_an_edge(table: Table, file: AdjacencyFile) -> Array:
     """ArcGIS leaves the length of a corner blank, and gives an overlap an area instead."""
     is_arcgis = plain(_header(table, "stand")).startswith("src")
     shared = _values(table, "length", blank=0 if is_arcgis else 1) != 0
-    if "area" in table and (is_arcgis or "area" in context.source.columns):
+    if "area" in table and (is_arcgis or "area" in file.source.columns):
         shared |= _values(table, "area", blank=0) != 0
     return shared
 
 
-def _by_distance(table: Table, context: Context, listed: Array) -> Array:
+def _by_distance(table: Table, file: AdjacencyFile, listed: Array) -> Array:
     """A table that lists stands some way apart means them as neighbours, and nearer ones too."""
-    rule, key = context.contiguity, "data.contiguity.distance"
+    rule, key = file.contiguity, "data.contiguity.distance"
     if rule.distance is not None:
         return listed & (table.numbers("distance", blank=0) <= rule.distance)
     if apart := int((listed & (_values(table, "distance", blank=0) > 0)).sum()):
@@ -64,7 +64,7 @@ def _by_distance(table: Table, context: Context, listed: Array) -> Array:
         return listed
     if "length" not in table or rule.corners:
         return listed
-    edges = listed & _share_an_edge(table, context)
+    edges = listed & _share_an_edge(table, file)
     if corners := int(listed.sum() - edges.sum()):
         table.findings.warn(
             f"{table.name}: there is no pair in the {counted(corners, 'row')} whose "
@@ -74,14 +74,14 @@ def _by_distance(table: Table, context: Context, listed: Array) -> Array:
     return edges
 
 
-def rows_of_pairs(table: Table, context: Context, is_list: bool) -> list[int]:
+def rows_of_pairs(table: Table, file: AdjacencyFile, is_list: bool) -> list[int]:
     """A weight of 0 is no pair, and a shared length of 0 is a corner."""
-    context.measures.update(name for name in ("length", "distance") if name in table)
-    kept = _are_inside(table, context, ["stand"] if is_list else ["stand", "neighbor"])
+    file.measures.update(name for name in ("length", "distance") if name in table)
+    kept = _are_inside(table, file, ["stand"] if is_list else ["stand", "neighbor"])
     if "weight" in table:
         kept &= _values(table, "weight", blank=1) != 0
     if "distance" in table:
-        kept = _by_distance(table, context, kept)
-    elif "length" in table and not context.contiguity.corners:
-        kept &= _share_an_edge(table, context)
+        kept = _by_distance(table, file, kept)
+    elif "length" in table and not file.contiguity.corners:
+        kept &= _share_an_edge(table, file)
     return np.flatnonzero(kept).tolist()

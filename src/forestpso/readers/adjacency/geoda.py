@@ -3,7 +3,7 @@
 from forestpso.base.decoding import decode
 from forestpso.base.errors import InputError, counted
 from forestpso.base.files import require_file
-from forestpso.readers.adjacency.links import KEY, Context, Link
+from forestpso.readers.adjacency.links import KEY, AdjacencyFile, Link
 from forestpso.readers.formats.cells import Row
 from forestpso.readers.formats.grid import words
 from forestpso.readers.formats.numbers import any_number
@@ -11,15 +11,15 @@ from forestpso.readers.formats.numbers import any_number
 Lines = list[tuple[int, Row]]
 
 
-def _filled_lines(context: Context) -> Lines:
-    source = context.source
+def _filled_lines(file: AdjacencyFile) -> Lines:
+    source = file.source
     require_file(source.path)
-    text = decode(source.path, context.findings, source.encoding, f"set {KEY}.encoding")
+    text = decode(source.path, file.findings, source.encoding, f"set {KEY}.encoding")
     return [(at, words(line)) for at, line in enumerate(text.splitlines(), start=1) if line.strip()]
 
 
-def gal_links(context: Context) -> list[Link]:
-    path, filled = context.source.path, _filled_lines(context)
+def gal_links(file: AdjacencyFile) -> list[Link]:
+    path, filled = file.source.path, _filled_lines(file)
     header = filled[0][1] if filled else [""]
     declared = header[0 if len(header) == 1 else 1]
     if not declared.isdecimal():
@@ -46,8 +46,8 @@ def _is_gwt_header(row: Row) -> bool:
     return len(row) == 1 or (row[0] == "0" and (len(row) != 3 or any_number(row[2]) is None))
 
 
-def gwt_links(context: Context) -> list[Link]:
-    path, filled = context.source.path, _filled_lines(context)
+def gwt_links(file: AdjacencyFile) -> list[Link]:
+    path, filled = file.source.path, _filled_lines(file)
     links, values = [], []
     for line, row in filled[1:] if filled and _is_gwt_header(filled[0][1]) else filled:
         value = any_number(row[2]) if len(row) == 3 else None
@@ -60,7 +60,7 @@ def gwt_links(context: Context) -> list[Link]:
         return links
     # GeoDa writes distances here, and other programs weights, which do not pass 1.
     are_weights = 0 < max(values) <= 1
-    context.findings.warn(
+    file.findings.warn(
         f"{path}: the third column is taken as "
         + ("weights, so there is no pair" if are_weights else "distances, so there is a pair")
         + f" in the {counted(values.count(0), 'row')} where it is 0; to say which it is, save the "

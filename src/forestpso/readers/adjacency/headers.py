@@ -6,7 +6,7 @@ from dataclasses import replace
 from forestpso.base.errors import InputError, listing
 from forestpso.base.spelling import plain
 from forestpso.readers.adjacency.contacts import rows_of_pairs
-from forestpso.readers.adjacency.links import KEY, Context, Link
+from forestpso.readers.adjacency.links import KEY, AdjacencyFile, Link
 from forestpso.readers.adjacency.rows import (
     list_links,
     names_in,
@@ -58,9 +58,9 @@ def named_ends(header: Row) -> list[tuple[str, str]]:
     return []
 
 
-def _holds_stands(body: Grid, at: int, context: Context) -> bool:
+def _holds_stands(body: Grid, at: int, file: AdjacencyFile) -> bool:
     cells = [cell_at(row, at) for row in body.rows[:200]]
-    return all(context.is_stand(cell) or cell in ("", "-1") for cell in cells)
+    return all(file.is_stand(cell) or cell in ("", "-1") for cell in cells)
 
 
 def _continues(header: str, before: str) -> bool:
@@ -70,9 +70,9 @@ def _continues(header: str, before: str) -> bool:
     return re.fullmatch(pattern, plain(header)) is not None
 
 
-def _ends(header: Row, body: Grid, context: Context) -> dict[str, str | list[str]]:
+def _ends(header: Row, body: Grid, file: AdjacencyFile) -> dict[str, str | list[str]]:
     """The columns of the two stands, where the config and our own names do not give them."""
-    source = context.source
+    source = file.source
     found = LAYOUT.find(source, header)
     if "stand" in found and "neighbor" in found:
         return {}
@@ -87,7 +87,7 @@ def _ends(header: Row, body: Grid, context: Context) -> dict[str, str | list[str
         pairs = [
             pair
             for pair in pairs
-            if all(_holds_stands(body, header.index(end), context) for end in pair)
+            if all(_holds_stands(body, header.index(end), file) for end in pair)
         ] or pairs
     if len(pairs) > 1 and not source.columns.keys() & set(_ENDS):
         raise InputError(
@@ -100,7 +100,7 @@ def _ends(header: Row, body: Grid, context: Context) -> dict[str, str | list[str
         return dict(zip(_ENDS, (given or pairs)[0], strict=True))
     if lists:
         before = [cell for cell in header[: header.index(lists[0])] if cell]
-        named = [cell for cell in before if _holds_stands(body, header.index(cell), context)]
+        named = [cell for cell in before if _holds_stands(body, header.index(cell), file)]
         named = [cell for cell in named if not _meaning(cell)] or named
         is_open = "stand" not in found and len(named) == 1
         return {"neighbor": lists[0], **({"stand": named[0]} if is_open else {})}
@@ -120,14 +120,14 @@ def _measures(header: Row, taken: list[str]) -> dict[str, str | list[str]]:
     return found
 
 
-def _further_columns(table: Table, context: Context) -> tuple[list[int], list[int]]:
+def _further_columns(table: Table, file: AdjacencyFile) -> tuple[list[int], list[int]]:
     """The columns that go on with a list of neighbours, and those after it with no header."""
     header, at = table.header, table.position["neighbor"]
     taken = {part for name in table.position for part in table.positions(name)}
     named = [n for n in range(at + 1, len(header)) if _continues(header[n], header[at])]
     if cell_at(header, at + 1) == "X":  # R's name for a first column with no header
         cells = [cell for cell in table.cells_at(at + 1) if not is_missing(cell)]
-        named = [at + 1, *named] if cells and all(map(context.is_stand, cells)) else named
+        named = [at + 1, *named] if cells and all(map(file.is_stand, cells)) else named
     named = [n for n in named if n not in taken]
     width = max(map(len, table.grid.rows), default=0)
     after = range(max([at, *named]) + 1, width)
@@ -142,9 +142,9 @@ def _weight_advice(table: Table, ignored: list[str]) -> str:
     return ""
 
 
-def headed_links(header: Row, body: Grid, context: Context) -> list[Link]:
-    source, findings = context.source, context.findings
-    columns = _ends(header, body, context) | source.columns
+def headed_links(header: Row, body: Grid, file: AdjacencyFile) -> list[Link]:
+    source, findings = file.source, file.findings
+    columns = _ends(header, body, file) | source.columns
     taken = [cell for cell in columns.values() if isinstance(cell, str)]
     mapped = source.model_copy(update={"columns": _measures(header, taken) | columns})
     if not {*_ENDS} <= LAYOUT.find(mapped, header).keys():
@@ -152,12 +152,12 @@ def headed_links(header: Row, body: Grid, context: Context) -> list[Link]:
     table = Table(body, header, mapped, LAYOUT, findings)
     if not table.is_sound:
         raise InputError()
-    named, bare = _further_columns(table, context)
+    named, bare = _further_columns(table, file)
     neighbor = header[table.position["neighbor"]]
     is_list = bool(named or _LIST.fullmatch(plain(neighbor)))
     extra = {cell for at in bare for cell in body.column(at) if cell}
     are_notes = all(
-        weight_of(cell) is None and not any(map(context.is_stand, names_in(cell, context)))
+        weight_of(cell) is None and not any(map(file.is_stand, names_in(cell, file)))
         for cell in extra
     )
     further = named + (bare if is_list or not are_notes else [])
@@ -172,12 +172,12 @@ def headed_links(header: Row, body: Grid, context: Context) -> list[Link]:
         )
     cells = [table.cells("stand"), table.cells("neighbor"), *map(body.column, further)]
     grid = replace(body, rows=[list(row) for row in zip(*cells, strict=True)])
-    grid = grid.take(rows_of_pairs(table, context, is_list or bool(further)))
+    grid = grid.take(rows_of_pairs(table, file, is_list or bool(further)))
     if is_list:
-        return list_links(grid, context)
+        return list_links(grid, file)
     if not further:
-        return pair_links(grid, context)
+        return pair_links(grid, file)
     for row in grid.rows:
         while len(row) > 1 and not row[-1]:
             row.pop()
-    return unlabelled_links(grid, context)
+    return unlabelled_links(grid, file)

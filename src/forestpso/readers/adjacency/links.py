@@ -20,7 +20,7 @@ class Link(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Context:
+class AdjacencyFile:
     source: Source
     index: NameIndex
     contiguity: Contiguity

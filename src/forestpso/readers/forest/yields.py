@@ -8,7 +8,7 @@ from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Growth
 from forestpso.model.yields import AGE_SPAN, Yields
 from forestpso.readers.forest.age_classes import age_step_advice, ages_in_years, doubt_about_years
-from forestpso.readers.forest.estate import read_harvest_ages, read_regrowth
+from forestpso.readers.forest.class_tables import read_harvest_ages, read_regrowth
 from forestpso.readers.forest.stands import Stands
 from forestpso.readers.forest.yield_table import read_amounts, read_yield_table
 from forestpso.readers.tables.names import NameIndex, naturally_sorted

@@ -32,13 +32,13 @@ method: hybrid
 
 
 @dataclass(frozen=True)
-class Imported:
+class FvsImport:
     stands: int
     files: dict[str, str]
     warnings: list[str]
 
 
-def import_fvs(path: Path, volume: str | None = None) -> Imported:
+def import_fvs(path: Path, volume: str | None = None) -> FvsImport:
     findings = Findings()
     summary = read_summary(path, volume, findings)
     cases = defaultdict(list)
@@ -94,4 +94,4 @@ def import_fvs(path: Path, volume: str | None = None) -> Imported:
             price=_EXAMPLE_PRICES[unit],
         ),
     }
-    return Imported(len(stands), files, findings.warnings)
+    return FvsImport(len(stands), files, findings.warnings)

@@ -9,7 +9,7 @@ from forestpso.base.errors import listing
 from forestpso.base.spelling import plain
 from forestpso.config.misplaced import seen_from
 from forestpso.readers.guessing.draft import Draft
-from forestpso.readers.guessing.sample import Guess, Sample
+from forestpso.readers.guessing.guessed_table import Guess, GuessedTable
 
 COMMENT_COLUMN = 38
 _HEAD = """\
@@ -61,36 +61,38 @@ def _path_text(folder: Path, path: Path) -> str:
     return seen_from(folder, path) if is_near else path.resolve().as_posix()
 
 
-def _write_source(text: _Text, key: str, sample: Sample, folder: Path, priced: list[str]) -> None:
-    source = sample.source
+def _write_source(
+    text: _Text, key: str, table: GuessedTable, folder: Path, priced: list[str]
+) -> None:
+    source = table.source
     text.line(1, f"{key}:")
     text.line(2, f"path: {_yaml(_path_text(folder, source.path))}")
     for name, value in source.model_dump(exclude={"path", "columns"}, exclude_none=True).items():
         text.line(2, f"{name}: {_yaml(value)}")
-    if sample.age_doubt and not source.age_step:
+    if table.age_doubt and not source.age_step:
         # Left as a comment, the key would let the config run, and take the classes for years.
-        need = f"the years in each age class, or 1 for years; {sample.age_doubt}"
+        need = f"the years in each age class, or 1 for years; {table.age_doubt}"
         text.guesses[f"data.{key}.age_step"] = Guess(None, need)
         text.line(2, "age_step: YOUR_NUMBER", f"MISSING: {need}")
-    if sample.sheet and not source.sheet:
-        text.guess(f"data.{key}.sheet", Guess(sample.sheet, "from its name or its headers"))
+    if table.sheet and not source.sheet:
+        text.guess(f"data.{key}.sheet", Guess(table.sheet, "from its name or its headers"))
     # A column that is named for one purpose is no longer found unasked for another.
-    named = {header for name in sample.guesses for header in sample.known.get(name, [])}
+    named = {header for name in table.guesses for header in table.known.get(name, [])}
     unasked = {
         name: headers
-        for name, headers in sample.known.items()
-        if name not in sample.guesses and plain(name) not in map(plain, source.columns)
+        for name, headers in table.known.items()
+        if name not in table.guesses and plain(name) not in map(plain, source.columns)
     }
     given = source.columns | {name: h[0] for name, h in unasked.items() if named & {*h}}
-    if given or sample.guesses:
+    if given or table.guesses:
         text.line(2, "columns:", "our name: your name")
     for name, theirs in given.items():
         text.line(3, f"{_yaml(name)}: {_yaml(theirs)}")
-    for name, guess in sample.guesses.items():
+    for name, guess in table.guesses.items():
         text.guess(f"data.{key}.columns.{name}", guess)
     if found := [headers[0] for name, headers in unasked.items() if name not in given]:
         text.line(2, "", f"Found by their names: {listing(found)}")
-    if others := [header for header in sample.spare if header not in priced]:
+    if others := [header for header in table.spare if header not in priced]:
         text.line(2, "", f"Its other columns: {listing(others, 30)}")
 
 

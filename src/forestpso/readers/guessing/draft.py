@@ -16,8 +16,8 @@ from forestpso.readers.forest.age_classes import doubt_about_years, rows_marked_
 from forestpso.readers.forest.yield_table import read_yield_table
 from forestpso.readers.formats.layer_files import is_layer
 from forestpso.readers.guessing import stand_columns, yield_columns
+from forestpso.readers.guessing.guessed_table import Guess, GuessedTable, read_for_guessing
 from forestpso.readers.guessing.products import guess_products, program_of
-from forestpso.readers.guessing.sample import Guess, Sample, read_sample
 from forestpso.readers.guessing.vocabulary import VOLUME_UNITS, unit_in
 from forestpso.readers.tables.layout import parts_of
 
@@ -32,8 +32,8 @@ USUAL_AGE_STEP = 10
 
 @dataclass
 class Draft:
-    stands: Sample
-    table: Sample | None
+    stands: GuessedTable
+    table: GuessedTable | None
     kind: str = "yields"
     """The key of `table` under `data`."""
     adjacency: Path | None = None
@@ -62,16 +62,16 @@ def _refuse_other_programs_files(path: Path) -> None:
                 )
 
 
-def _yields_in_the_workbook(stands: Sample) -> Sample | None:
+def _yields_in_the_workbook(stands: GuessedTable) -> GuessedTable | None:
     with suppress(InputError):
         if stands.sheet:
             source = Source(path=stands.source.path)
-            table = read_sample(source, "data.yields", yield_columns.WANTED)
+            table = read_for_guessing(source, "data.yields", yield_columns.WANTED)
             return table if table.sheet != stands.sheet else None
     return None
 
 
-def _adjacency_beside(stands: Sample) -> Path | None:
+def _adjacency_beside(stands: GuessedTable) -> Path | None:
     path = stands.source.path
     if stands.sheet:
         from python_calamine import CalamineWorkbook
@@ -84,13 +84,13 @@ def _adjacency_beside(stands: Sample) -> Path | None:
     return found[0] if len(found) == 1 and found != [path] else None
 
 
-def _with_guesses(sample: Sample) -> Source:
-    columns = {name: guess.value for name, guess in sample.guesses.items() if guess.value}
-    update = {"columns": sample.source.columns | columns, "sheet": sample.sheet}
-    return sample.source.model_copy(update=update)
+def _with_guesses(table: GuessedTable) -> Source:
+    columns = {name: guess.value for name, guess in table.guesses.items() if guess.value}
+    update = {"columns": table.source.columns | columns, "sheet": table.sheet}
+    return table.source.model_copy(update=update)
 
 
-def _with_a_row_for_each_age(stands: Sample, table: Sample) -> Sample | None:
+def _with_a_row_for_each_age(stands: GuessedTable, table: GuessedTable) -> GuessedTable | None:
     """The reader knows best what a table with a column for each age or class holds."""
     source = _with_guesses(table).model_copy(update={"age_step": 1})  # so that P1 is an age too
     data = {"stands": stands.source, "yields": source}
@@ -102,18 +102,18 @@ def _with_a_row_for_each_age(stands: Sample, table: Sample) -> Sample | None:
         long, amounts, _ = read_yield_table(source, config, classes, Findings())
         keys = [name for name in ("yield_class", "regime", "age") if name in long]
         columns = {name: long.unchecked_names(name) for name in keys + amounts}
-        return Sample(source, columns, known={name: [name] for name in keys})
+        return GuessedTable(source, columns, known={name: [name] for name in keys})
     return None
 
 
-def _ages(sample: Sample) -> Array:
+def _ages(table: GuessedTable) -> Array:
     """As the file gives them, in a column or in its headings."""
-    if "age" in sample.known:
-        return sample.numbers(sample.known["age"][0])
-    return np.array(list(yield_columns.numbered_headers(sample).values()))
+    if "age" in table.known:
+        return table.numbers(table.known["age"][0])
+    return np.array(list(yield_columns.numbered_headers(table).values()))
 
 
-def _doubt_the_ages(stands: Sample, table: Sample | None) -> None:
+def _doubt_the_ages(stands: GuessedTable, table: GuessedTable | None) -> None:
     oldest = 0.0
     if "age" in stands.known:
         oldest = _ages(stands).max(initial=0) * (stands.source.age_step or 1)
@@ -126,14 +126,14 @@ def _doubt_the_ages(stands: Sample, table: Sample | None) -> None:
         table.age_doubt = doubt_about_years(_ages(table), headers, oldest)
 
 
-def _period_length(table: Sample) -> int:
+def _period_length(table: GuessedTable) -> int:
     """So that the example's horizon is about as long as the curves."""
     step = table.source.age_step or (USUAL_AGE_STEP if table.age_doubt else 1)
     oldest = _ages(table).max(initial=0) * step or 50
     return 1 if oldest <= 20 else 5 if oldest <= 100 else 10
 
 
-def _guess_yields(draft: Draft, table: Sample) -> None:
+def _guess_yields(draft: Draft, table: GuessedTable) -> None:
     is_wide = yield_columns.guess_yield_columns(draft.stands, table)
     long = _with_a_row_for_each_age(draft.stands, table) if is_wide else table
     if long is None:
@@ -157,10 +157,10 @@ def draft_of(stands_file: Source, yields_file: Source | None, this_year: int) ->
         _refuse_other_programs_files(source.path)
     if yields_file and is_layer(yields_file):
         raise InputError(f"{yields_file.path}: the yields must be a table; give the stands first")
-    stands = read_sample(stands_file, "data.stands", stand_columns.WANTED)
+    stands = read_for_guessing(stands_file, "data.stands", stand_columns.WANTED)
     stand_columns.guess_stand_columns(stands, this_year)
     if yields_file:
-        draft = Draft(stands, read_sample(yields_file, "data.yields", yield_columns.WANTED))
+        draft = Draft(stands, read_for_guessing(yields_file, "data.yields", yield_columns.WANTED))
     else:
         draft = Draft(stands, _yields_in_the_workbook(stands))
     headers = _unit_hints(draft)

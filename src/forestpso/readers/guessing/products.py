@@ -11,7 +11,7 @@ import numpy as np
 
 from forestpso.base.errors import listing
 from forestpso.base.spelling import plain
-from forestpso.readers.guessing.sample import Guess, Sample
+from forestpso.readers.guessing.guessed_table import Guess, GuessedTable
 from forestpso.readers.guessing.vocabulary import VOLUME_UNITS, likeness, unit_in, words_of
 from forestpso.readers.tables.units_and_totals import ROUNDING
 
@@ -47,7 +47,7 @@ def _has(header: str, pattern: str | re.Pattern[str]) -> bool:
     return any(re.fullmatch(pattern, word) for word in words_of(header))
 
 
-def _is_other_measure(table: Sample, header: str) -> bool:
+def _is_other_measure(table: GuessedTable, header: str) -> bool:
     """By its name, or because it numbers the rows, or never changes along a curve."""
     harmless = _IN_NAMES_OF_VOLUMES if likeness(header, "volume") else ()
     telling = " ".join(word for word in words_of(header) if word not in harmless)
@@ -63,7 +63,7 @@ def _is_other_measure(table: Sample, header: str) -> bool:
     return bool((is_fixed and values.any()) or (len(values) > 3 and (np.diff(values) == 1).all()))
 
 
-def _parts_of_a_total(table: Sample, headers: list[str]) -> list[str]:
+def _parts_of_a_total(table: GuessedTable, headers: list[str]) -> list[str]:
     for header in headers if len(headers) > 2 else []:
         others = [one for one in headers if one != header]
         total, parts = table.numbers(header), [table.numbers(one) for one in others]
@@ -88,7 +88,7 @@ def _are_named_as_parts(headers: list[str]) -> bool:
     return len(set(names)) == len(names) and not any(a < b for a in names for b in names)
 
 
-def _choose(table: Sample, wood: list[str]) -> tuple[list[str], str]:
+def _choose(table: GuessedTable, wood: list[str]) -> tuple[list[str], str]:
     if len(wood) == 1:
         return wood, "it is the only column that can be a volume"
     named = [
@@ -123,7 +123,7 @@ def program_of(headers: list[str]) -> tuple[list[str], str] | None:
     return None
 
 
-def guess_products(table: Sample) -> Guess:
+def guess_products(table: GuessedTable) -> Guess:
     """Of a table with a row for each age."""
     amounts = [header for header in table.spare if len(table.numbers(header))]
     wood = [header for header in amounts if not _is_other_measure(table, header)]

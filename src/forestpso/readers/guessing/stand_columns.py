@@ -10,7 +10,7 @@ from forestpso.model.projection import metres_per_map_unit, polygons_in_metres, 
 from forestpso.readers.forest.ages import CALENDAR_YEARS
 from forestpso.readers.formats.cells import FLAGS, is_missing
 from forestpso.readers.formats.dates import year_of
-from forestpso.readers.guessing.sample import MOSTLY, Guess, Sample
+from forestpso.readers.guessing.guessed_table import MOSTLY, Guess, GuessedTable
 from forestpso.readers.guessing.vocabulary import AREA_UNITS, likeness, unit_in
 
 WANTED = ("stand", "area", "age", "yield_class", "planted")
@@ -18,42 +18,42 @@ OLDEST = 1_500
 UNITED_STATES = shapely.box(-125, 25, -67, 49)
 
 
-def holds_ages(sample: Sample, header: str) -> bool:
-    values = sample.numbers(header)
+def holds_ages(table: GuessedTable, header: str) -> bool:
+    values = table.numbers(header)
     return bool(len(values)) and values.min() >= 0 and np.median(values) < OLDEST
 
 
-def _holds_dates(sample: Sample, this_year: int, header: str) -> bool:
-    cells = {cell for cell in sample.columns[header] if not is_missing(cell)}
+def _holds_dates(table: GuessedTable, this_year: int, header: str) -> bool:
+    cells = {cell for cell in table.columns[header] if not is_missing(cell)}
     years = [found.year for cell in cells if (found := year_of(cell, this_year))]
     is_date = [CALENDAR_YEARS[0] <= year <= this_year for year in years]
     return bool(cells) and sum(is_date) >= MOSTLY * len(cells)
 
 
-def _holds_areas(sample: Sample, header: str) -> bool:
+def _holds_areas(table: GuessedTable, header: str) -> bool:
     """Not basal area, nor a volume for each hectare."""
     is_other = likeness(header, "volume") or likeness(header, "not_wood")
-    return bool(likeness(header, "area") and not is_other and len(sample.numbers(header)))
+    return bool(likeness(header, "area") and not is_other and len(table.numbers(header)))
 
 
-def _holds_names(sample: Sample, header: str) -> bool:
+def _holds_names(table: GuessedTable, header: str) -> bool:
     """In a layer, a few stands may be in several features."""
-    cells, values = sample.columns[header], sample.numbers(header)
-    is_named = sample.geometry is not None and likeness(header, "stand") > likeness("unit", "stand")
+    cells, values = table.columns[header], table.numbers(header)
+    is_named = table.geometry is not None and likeness(header, "stand") > likeness("unit", "stand")
     enough = len(cells) / 2 if is_named else len(cells)
     has_fractions = (values % 1).any() and not likeness(header, "stand")
-    is_amount = has_fractions or likeness(header, "volume") or _holds_areas(sample, header)
+    is_amount = has_fractions or likeness(header, "volume") or _holds_areas(table, header)
     return all(cells) and len(set(cells)) >= enough and not is_amount
 
 
-def _guess_names(stands: Sample) -> None:
+def _guess_names(stands: GuessedTable) -> None:
     stands.take_by_name("stand", partial(_holds_names, stands))
     first = next(iter(stands.columns), None)
     if "stand" not in stands.known and first in stands.spare and _holds_names(stands, first):
         stands.take("stand", first, "it is the first column, and no two are alike")
 
 
-def _guess_ages(stands: Sample, this_year: int) -> None:
+def _guess_ages(stands: GuessedTable, this_year: int) -> None:
     for header in [] if "planted" in stands.known else stands.known.get("age", []):
         if not holds_ages(stands, header) and _holds_dates(stands, this_year, header):
             stands.take("planted", stands.known.pop("age")[0], "it holds calendar years")
@@ -63,7 +63,7 @@ def _guess_ages(stands: Sample, this_year: int) -> None:
         stands.take_by_name("planted", partial(_holds_dates, stands, this_year))
 
 
-def _unit_by_polygons(stands: Sample, geometry: Geometry) -> Guess | None:
+def _unit_by_polygons(stands: GuessedTable, geometry: Geometry) -> Guess | None:
     """Takes the field whose sum is the polygons' area in acres or hectares."""
     square_metres = shapely.area(polygons_in_metres(geometry)).sum()
     named = stands.named_like("area", partial(_holds_areas, stands))
@@ -91,7 +91,7 @@ def _usual_unit(geometry: Geometry | None) -> Guess:
     return Guess(unit, "only from where the forest lies")
 
 
-def area_unit(stands: Sample, yield_headers: list[str]) -> Guess:
+def area_unit(stands: GuessedTable, yield_headers: list[str]) -> Guess:
     """Also settles which column is the area. A layer needs none."""
     if stands.geometry and (measured := _unit_by_polygons(stands, stands.geometry)):
         return measured
@@ -107,7 +107,7 @@ def area_unit(stands: Sample, yield_headers: list[str]) -> Guess:
     return _usual_unit(stands.geometry)
 
 
-def guess_stand_columns(stands: Sample, this_year: int) -> None:
+def guess_stand_columns(stands: GuessedTable, this_year: int) -> None:
     """All but the area and the class, which are judged beside the yields."""
     stands.recognise(
         *WANTED, "harvestable", "regrowth_class", "regime", "initial_inventory", "cost_per_volume"

@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from forestpso.base.spelling import plain
-from forestpso.readers.guessing.sample import MOSTLY, Sample, alternatives
+from forestpso.readers.guessing.guessed_table import MOSTLY, GuessedTable, alternatives
 from forestpso.readers.guessing.stand_columns import holds_ages
 from forestpso.readers.guessing.vocabulary import likeness
 from forestpso.readers.tables.names import NameIndex
@@ -17,7 +17,7 @@ FEWEST_STEPS = 2
 _CLASSIFIER = re.compile(r"(?:c|classifier|theme)\d+")
 
 
-class Link(NamedTuple):
+class SharedColumn(NamedTuple):
     """A column of the stands whose values are found in one of the other table."""
 
     strength: tuple[bool, int, int]
@@ -32,8 +32,10 @@ def _found(cells: list[str], index: NameIndex) -> tuple[float, int]:
     return count / max(len(values), 1), count
 
 
-def _links(stands: Sample, own: list[str], table: Sample, theirs: list[str]) -> list[Link]:
-    links = []
+def _shared_columns(
+    stands: GuessedTable, own: list[str], table: GuessedTable, theirs: list[str]
+) -> list[SharedColumn]:
+    shared = []
     for other in theirs:
         index = NameIndex(list(dict.fromkeys(table.columns[other])))
         for header in own:
@@ -42,11 +44,11 @@ def _links(stands: Sample, own: list[str], table: Sample, theirs: list[str]) -> 
             named += 2 * (plain(header) == plain(other))
             is_text = not len(stands.numbers(header))
             if share >= 0.5 and (named or is_text or count > 2):
-                links.append(Link((share >= MOSTLY, named, count), header, other))
-    return sorted(links, key=lambda link: link.strength, reverse=True)
+                shared.append(SharedColumn((share >= MOSTLY, named, count), header, other))
+    return sorted(shared, key=lambda column: column.strength, reverse=True)
 
 
-def numbered_headers(table: Sample) -> dict[str, float]:
+def numbered_headers(table: GuessedTable) -> dict[str, float]:
     """Those of a table with a column for each age or period, with their numbers."""
     steps = {
         header: float(found[0])
@@ -58,12 +60,12 @@ def numbered_headers(table: Sample) -> dict[str, float]:
     return steps if len(set(steps.values())) >= FEWEST_STEPS else {}
 
 
-def _class_candidates(stands: Sample) -> list[str]:
+def _class_candidates(stands: GuessedTable) -> list[str]:
     """A stand may be a class of its own."""
     return stands.known.get("yield_class") or stands.spare + stands.known.get("stand", [])
 
 
-def _take_classes_in_headers(stands: Sample, table: Sample) -> bool:
+def _take_classes_in_headers(stands: GuessedTable, table: GuessedTable) -> bool:
     index = NameIndex([header.casefold() for header in table.spare])
     for header in _class_candidates(stands) if "yield_class" not in table.known else []:
         if _found([cell.casefold() for cell in stands.columns[header]], index)[0] >= MOSTLY:
@@ -73,18 +75,18 @@ def _take_classes_in_headers(stands: Sample, table: Sample) -> bool:
     return False
 
 
-def _key(table: Sample) -> list[str]:
+def _key(table: GuessedTable) -> list[str]:
     return [
         h for name in ("yield_class", "regime", "kind", "age") for h in table.known.get(name, [])
     ]
 
 
-def _take_class(sample: Sample, headers: list[str], reason: str) -> None:
-    if sample.known.get("yield_class") != headers:
-        sample.take("yield_class", headers[0] if len(headers) == 1 else headers, reason)
+def _take_class(table: GuessedTable, headers: list[str], reason: str) -> None:
+    if table.known.get("yield_class") != headers:
+        table.take("yield_class", headers[0] if len(headers) == 1 else headers, reason)
 
 
-def _guess_age_by_content(table: Sample) -> None:
+def _guess_age_by_content(table: GuessedTable) -> None:
     """Ages come again in each curve, and volumes do not."""
     fitting = [
         header
@@ -100,42 +102,42 @@ def _guess_age_by_content(table: Sample) -> None:
         table.take("age", None, "the age in years")
 
 
-def is_from_cbm(table: Sample) -> bool:
+def is_from_cbm(table: GuessedTable) -> bool:
     """It has a leading species, and then only the volumes of the age classes."""
     stems = {re.sub(r"\d+", "", plain(header)) for header in numbered_headers(table)}
     has_species = any(plain(header) in SPECIES_HEADERS for header in table.columns)
     return has_species and bool(stems) and stems <= {"", "v", "vol"}
 
 
-def _classifiers(stands: Sample, table: Sample, keys: list[str]) -> list[Link]:
+def _classifiers(stands: GuessedTable, table: GuessedTable, keys: list[str]) -> list[SharedColumn]:
     """CBM's class is made of all the columns that both tables have. `?` stands for any value."""
     own = {plain(header): header for header in _class_candidates(stands)}
     return [
-        Link((True, 0, 0), own[plain(header)], header)
+        SharedColumn((True, 0, 0), own[plain(header)], header)
         for header in keys
         if plain(header) in own and set(table.columns[header]) != {"?"}
     ]
 
 
-def _guess_classes(stands: Sample, table: Sample, is_wide: bool) -> None:
+def _guess_classes(stands: GuessedTable, table: GuessedTable, is_wide: bool) -> None:
     steps = numbered_headers(table) if is_wide else {}
     keys = table.known.get("yield_class") or [
         header
         for header in table.spare
         if header not in steps and (is_wide or table.distinct_rows([header]) < table.rows)
     ]
-    if not (links := _links(stands, _class_candidates(stands), table, keys)):
-        for sample in (stands, table):
-            sample.take_by_name("yield_class", bool)
+    if not (shared := _shared_columns(stands, _class_candidates(stands), table, keys)):
+        for either in (stands, table):
+            either.take_by_name("yield_class", bool)
         return
-    best, reason = links[0], "its values are in both tables"
-    rivals = [one.of_stands for one in links[1:] if one.of_table == best.of_table]
+    best, reason = shared[0], "its values are in both tables"
+    rivals = [one.of_stands for one in shared[1:] if one.of_table == best.of_table]
     parts, is_open = [best], not any("yield_class" in one.known for one in (stands, table))
-    for link in links[1:] if is_open and (is_wide or "age" in table.known) else []:
+    for column in shared[1:] if is_open and (is_wide or "age" in table.known) else []:
         key = _key(table) + [part.of_table for part in parts]
-        is_new = link.strength[0] and link.of_stands not in (part.of_stands for part in parts)
-        if is_new and table.distinct_rows([*key, link.of_table]) > table.distinct_rows(key):
-            parts.append(link)
+        is_new = column.strength[0] and column.of_stands not in (part.of_stands for part in parts)
+        if is_new and table.distinct_rows([*key, column.of_table]) > table.distinct_rows(key):
+            parts.append(column)
     if is_open and is_wide and is_from_cbm(table):
         parts, rivals = _classifiers(stands, table, keys) or parts, []
     parts.sort(key=lambda part: keys.index(part.of_table))
@@ -145,7 +147,7 @@ def _guess_classes(stands: Sample, table: Sample, is_wide: bool) -> None:
         _take_class(table, [part.of_table for part in parts], reason)
 
 
-def guess_yield_columns(stands: Sample, table: Sample) -> bool:
+def guess_yield_columns(stands: GuessedTable, table: GuessedTable) -> bool:
     """Returns whether the table has a column for each age or class."""
     table.recognise("yield_class", "age", "regime", "kind")
     if "age" not in table.known:
@@ -166,7 +168,7 @@ def guess_yield_columns(stands: Sample, table: Sample) -> bool:
     return is_wide
 
 
-def holds_prescriptions(table: Sample) -> bool:
+def holds_prescriptions(table: GuessedTable) -> bool:
     """Schedules run over periods, and name their stands."""
     headers = list(table.columns)
     has = {name: any(likeness(h, name) for h in headers) for name in (*WANTED, "prescription")}
@@ -176,13 +178,13 @@ def holds_prescriptions(table: Sample) -> bool:
     return has_stands and has["prescription"] and has["period"] and not has["age"]
 
 
-def guess_prescription_columns(stands: Sample, table: Sample) -> int:
+def guess_prescription_columns(stands: GuessedTable, table: GuessedTable) -> int:
     """Returns the number of periods."""
     amounts = ("period", "npv", "volume", "clearcut")
     table.recognise("stand", "prescription", "ending_inventory", *amounts)
     if "stand" not in table.known:
-        links = _links(stands, stands.known.get("stand", []), table, table.spare)
-        named = sorted(links, key=lambda link: -likeness(link.of_table, "stand"))
+        shared = _shared_columns(stands, stands.known.get("stand", []), table, table.spare)
+        named = sorted(shared, key=lambda column: -likeness(column.of_table, "stand"))
         found = named[0].of_table if named else None
         table.take("stand", found, "its values are the stands' names" if found else "their names")
     table.take_by_name("prescription", bool)
@@ -195,5 +197,5 @@ def guess_prescription_columns(stands: Sample, table: Sample) -> int:
     return int(max(periods, default=1))
 
 
-def _has_numbers(table: Sample, header: str) -> bool:
+def _has_numbers(table: GuessedTable, header: str) -> bool:
     return bool(len(table.numbers(header)))

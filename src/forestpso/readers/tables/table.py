@@ -42,7 +42,7 @@ from forestpso.readers.tables.layout import (
     parts_of,
 )
 from forestpso.readers.tables.names import NameIndex, joined, lookalikes
-from forestpso.readers.tables.units_and_totals import without_margins
+from forestpso.readers.tables.units_and_totals import without_units_and_totals
 
 _MAY_BE_BLANK = {"period", "harvest_period", "neighbor"}
 _MAY_NAME_NOTHING = re.compile(r"regrowth_class|(?:yield_class|regime)_\d+")
@@ -367,7 +367,7 @@ def table_under(
     found = layout.find(source, header)
     names = [at for name, parts in found.items() if holds_names(name) for at in parts]
     needed = [found[n][0] for n in layout.required if n in found and n not in _MAY_BE_BLANK]
-    body = without_margins(body, header, names, needed, findings)
+    body = without_units_and_totals(body, header, names, needed, findings)
     table = Table(body, header, source, layout, findings)
     if body.delimiter and table.is_sound:
         hint = "; a number with a comma must be quoted" if body.delimiter == "," else ""

@@ -88,7 +88,7 @@ def _total_rows(grid: Grid, names: Collection[int], needed: Collection[int]) -> 
     return sorted(set(totals))
 
 
-def without_margins(
+def without_units_and_totals(
     grid: Grid, header: Row, names: Collection[int], needed: Collection[int], findings: Findings
 ) -> Grid:
     """`names` are the columns that hold names, and `needed` those that each row of data fills."""

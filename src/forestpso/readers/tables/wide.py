@@ -61,7 +61,7 @@ def _heading(cell: str, axis: Axis) -> _Heading | None:
     return _Heading("_".join(named), f"{float(found[2].replace(',', '.')):.15g}")
 
 
-class _Reading:
+class _WideHeader:
     """One row of a grid, taken as a header with a column for each step of the axis."""
 
     def __init__(self, header: Row, source: Source, layout: Layout, axis: Axis) -> None:
@@ -154,7 +154,7 @@ def _with_stacked_header_joined(grid: Grid, axis: Axis) -> Grid:
     return replace(body, rows=[header, *body.rows[1:]])
 
 
-def _quantity_column(table: Table, reading: _Reading) -> int | None:
+def _quantity_column(table: Table, reading: _WideHeader) -> int | None:
     """The column that says which quantity each row holds, if the headings do not."""
     if len({one.quantity for one in reading.headings.values()}) > 1:
         return None
@@ -169,10 +169,10 @@ def _quantity_column(table: Table, reading: _Reading) -> int | None:
     return None
 
 
-class _Lengthening:
+class _LongTable:
     """The long table: keys, the columns that have no steps, the step, and the quantities."""
 
-    def __init__(self, table: Table, reading: _Reading) -> None:
+    def __init__(self, table: Table, reading: _WideHeader) -> None:
         self.table, self.headings, self.axis = table, reading.headings, reading.axis
         found, grid = reading.found, table.grid
         self.which = _quantity_column(table, reading)
@@ -257,17 +257,17 @@ class _Lengthening:
         return replace(grid, rows=list(rows), lines=list(lines))
 
 
-def _with_row_names(reading: _Reading) -> _Reading:
+def _with_row_names(reading: _WideHeader) -> _WideHeader:
     """R and pandas leave the header of a matrix's row names blank."""
     header, source, layout = reading.header, reading.source, reading.layout
     missing = [name for name in layout.required if name not in (*reading.found, reading.axis.name)]
     known = {0, *reading.headings, *chain(*reading.found.values())}
     if header[0] or len(missing) != 1 or missing[0] in source.columns or len(known) < len(header):
         return reading
-    return _Reading([missing[0], *header[1:]], source, layout, reading.axis)
+    return _WideHeader([missing[0], *header[1:]], source, layout, reading.axis)
 
 
-def _long_table(grid: Grid, at: int, reading: _Reading, findings: Findings) -> Table:
+def _long_table(grid: Grid, at: int, reading: _WideHeader, findings: Findings) -> Table:
     source, layout, axis = reading.source, reading.layout, reading.axis
     heading = replace(grid.take([at]), rows=[reading.header])
     refuse_error_cells(heading, dict.fromkeys(range(len(reading.header)), "a heading"))
@@ -286,7 +286,7 @@ def _long_table(grid: Grid, at: int, reading: _Reading, findings: Findings) -> T
         raise InputError()
     if not len(wide):
         raise InputError(f"{grid.name}: there are no rows under the header")
-    long = _Lengthening(wide, reading)
+    long = _LongTable(wide, reading)
     long.check()
     if not wide.is_sound:
         raise InputError()
@@ -306,7 +306,7 @@ def read_long_or_wide(
     rate_long = layout.rating(source)
 
     def rate(row: Row) -> int:
-        return rate_long(row) and max(rate_long(row), _Reading(row, source, layout, axis).rating)
+        return rate_long(row) and max(rate_long(row), _WideHeader(row, source, layout, axis).rating)
 
     grid = _with_stacked_header_joined(read_grid(source, layout.key, rate, findings), axis)
     if (reshaped := other_shape(grid)) is not None:
@@ -315,7 +315,7 @@ def read_long_or_wide(
     long_header = grid.rows[long_at]
     is_long = axis.name in layout.find(source, long_header)
     readings = [
-        (_Reading(row, source, layout, axis), at)
+        (_WideHeader(row, source, layout, axis), at)
         for at, row in _headers(grid, axis)
         if row and (not is_long or (at == long_at + 1 and len(row) > len(long_header)))
     ]

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 from forestpso.base import limits
 from forestpso.readers.formats.cells import UNCOMPUTED, is_error
-from forestpso.readers.formats.workbooks.marks import Marks
+from forestpso.readers.formats.workbooks.special_cells import SpecialCells
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -32,23 +32,23 @@ def _count(element: ElementTree.Element, what: str) -> int:
     return int(element.get(f"{_TABLE}number-{what}", 1))
 
 
-def _mark_row(element: ElementTree.Element, rows: range, marks: Marks) -> None:
+def _add_row(element: ElementTree.Element, rows: range, special: SpecialCells) -> None:
     column = 0
     for cell in element:
         columns = range(column, column + _count(cell, "columns-repeated"))
         if error := _error_of(cell):
-            if len(marks.errors) + len(rows) * len(columns) > limits.SHEET_CELLS:
+            if len(special.errors) + len(rows) * len(columns) > limits.SHEET_CELLS:
                 raise ValueError(f"more than {limits.SHEET_CELLS:,} error cells")
-            marks.errors |= dict.fromkeys(product(rows, columns), error)
+            special.errors |= dict.fromkeys(product(rows, columns), error)
         if (height := _count(cell, "rows-spanned")) > 1:
-            marks.merged += [((rows[0], at), (rows[0] + height - 1, at)) for at in columns]
+            special.merged += [((rows[0], at), (rows[0] + height - 1, at)) for at in columns]
         column = columns.stop
 
 
-def sheet_marks(archive: zipfile.ZipFile, sheet: str) -> Marks:
-    content, marks, row = archive.read("content.xml"), Marks(), 0
+def special_cells(archive: zipfile.ZipFile, sheet: str) -> SpecialCells:
+    content, special, row = archive.read("content.xml"), SpecialCells(), 0
     if not _WORTH_PARSING.search(content):
-        return marks
+        return special
     is_wanted = False
     for event, element in ElementTree.iterparse(io.BytesIO(content), ("start", "end")):
         if event == "start" and element.tag == f"{_TABLE}table":
@@ -56,7 +56,7 @@ def sheet_marks(archive: zipfile.ZipFile, sheet: str) -> Marks:
         elif event == "end" and element.tag == f"{_TABLE}table-row":
             if is_wanted:
                 rows = range(row, row + _count(element, "rows-repeated"))
-                _mark_row(element, rows, marks)
+                _add_row(element, rows, special)
                 row = rows.stop
             element.clear()
-    return marks
+    return special

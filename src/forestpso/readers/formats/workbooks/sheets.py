@@ -24,7 +24,7 @@ from forestpso.readers.formats.cells import (
     numbered_grid,
 )
 from forestpso.readers.formats.workbooks import ods, xls, xlsb, xlsx
-from forestpso.readers.formats.workbooks.marks import Marks, Place
+from forestpso.readers.formats.workbooks.special_cells import Place, SpecialCells
 
 _SHEET_ALIASES = {"adjacency": ("neighbors", "neighbours")}
 _DAMAGE = (
@@ -33,16 +33,16 @@ _DAMAGE = (
 )
 
 
-def _marks(path: Path, is_zip: bool, sheets: list[str], sheet: str) -> Marks:
+def _special_cells(path: Path, is_zip: bool, sheets: list[str], sheet: str) -> SpecialCells:
     if not is_zip:
-        return xls.sheet_marks(path.read_bytes(), sheets.index(sheet))
+        return xls.special_cells(path.read_bytes(), sheets.index(sheet))
     with open_zip(path) as archive:
         members = archive.namelist()
         if "content.xml" in members:
-            return ods.sheet_marks(archive, sheet)
+            return ods.special_cells(archive, sheet)
         if "xl/workbook.bin" in members:
-            return xlsb.sheet_marks(archive, sheet)
-        return xlsx.sheet_marks(archive, sheet)
+            return xlsb.special_cells(archive, sheet)
+        return xlsx.special_cells(archive, sheet)
 
 
 def _fill_merged(rows: list[Row], ranges: list[tuple[Place, Place]]) -> None:
@@ -59,12 +59,12 @@ def _fill_merged(rows: list[Row], ranges: list[tuple[Place, Place]]) -> None:
 def _grid(workbook: CalamineWorkbook, path: Path, is_zip: bool, name: str) -> Grid:
     sheet = workbook.get_sheet_by_name(name)
     rows = [[cell_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
-    marks = _marks(path, is_zip, workbook.sheet_names, name)
-    for (row, column), error in marks.errors.items():
+    special = _special_cells(path, is_zip, workbook.sheet_names, name)
+    for (row, column), error in special.errors.items():
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (column + 1 - len(rows[row]))
         rows[row][column] = error
-    _fill_merged(rows, sheet.merged_cell_ranges or marks.merged)
+    _fill_merged(rows, sheet.merged_cell_ranges or special.merged)
     return replace(numbered_grid(f"{path}, sheet '{name}'", enumerate(rows, start=1)), sheet=name)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from forestpso.readers.formats.workbooks.marks import Marks, error_text
+from forestpso.readers.formats.workbooks.special_cells import SpecialCells, error_text
 
 _FORMULA, _END, _SHEET, _BOOL_OR_ERROR, _BEGIN = 0x0006, 0x000A, 0x0085, 0x0205, 0x0809
 _SMALL_SECTOR, _SMALL_STREAM, _ENTRY = 64, 4096, 128
@@ -58,8 +58,8 @@ def _records(stream: bytes, at: int) -> Iterator[tuple[int, int]]:
         at += 4 + size
 
 
-def sheet_marks(file: bytes, sheet: int) -> Marks:
-    stream, marks = _workbook_stream(file), Marks()
+def special_cells(file: bytes, sheet: int) -> SpecialCells:
+    stream, special = _workbook_stream(file), SpecialCells()
     sheets = [at for kind, at in _records(stream, 0) if kind == _SHEET]
     for kind, at in _records(stream, struct.unpack_from("<I", stream, sheets[sheet])[0]):
         if kind == _BOOL_OR_ERROR and stream[at + 7]:
@@ -69,5 +69,5 @@ def sheet_marks(file: bytes, sheet: int) -> Marks:
         else:
             continue
         row, column = struct.unpack_from("<HH", stream, at)
-        marks.errors[row, column] = error_text(code)
-    return marks
+        special.errors[row, column] = error_text(code)
+    return special

@@ -4,7 +4,7 @@ import struct
 import zipfile
 from collections.abc import Iterator
 
-from forestpso.readers.formats.workbooks.marks import Marks, error_text
+from forestpso.readers.formats.workbooks.special_cells import SpecialCells, error_text
 from forestpso.readers.formats.workbooks.xlsx import linked_member, read_member
 
 _ROW, _CELL_ERROR, _FORMULA_ERROR, _SHEET, _MERGED = 0, 3, 11, 156, 176
@@ -35,13 +35,13 @@ def _text(data: bytes, at: int) -> tuple[str, int]:
     return data[at + 4 : end].decode("utf-16-le", "replace"), end
 
 
-def sheet_marks(archive: zipfile.ZipFile, sheet: str) -> Marks:
+def special_cells(archive: zipfile.ZipFile, sheet: str) -> SpecialCells:
     book, links = read_member(archive, "xl/workbook.bin"), {}
     for kind, at in _records(book):
         if kind == _SHEET:
             link, at = _text(book, at + 8)
             links[_text(book, at)[0]] = link
-    data, marks = linked_member(archive, "workbook.bin", links[sheet]), Marks()
+    data, special = linked_member(archive, "workbook.bin", links[sheet]), SpecialCells()
     row, column = 0, -1
     for kind, at in _records(data):
         if kind == _ROW:
@@ -49,12 +49,12 @@ def sheet_marks(archive: zipfile.ZipFile, sheet: str) -> Marks:
         elif kind in _CELLS:
             column = struct.unpack_from("<I", data, at)[0]
             if kind in (_CELL_ERROR, _FORMULA_ERROR):
-                marks.errors[row, column] = error_text(data[at + 8])
+                special.errors[row, column] = error_text(data[at + 8])
         elif kind in _SHORT_CELLS:
             column += 1
             if kind == _SHORT_ERROR:
-                marks.errors[row, column] = error_text(data[at + 4])
+                special.errors[row, column] = error_text(data[at + 4])
         elif kind == _MERGED:
             top, bottom, left, right = struct.unpack_from("<4I", data, at)
-            marks.merged.append(((top, left), (bottom, right)))
-    return marks
+            special.merged.append(((top, left), (bottom, right)))
+    return special

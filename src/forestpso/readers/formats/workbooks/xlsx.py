@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 from forestpso.base import limits
 from forestpso.base.errors import InputError
 from forestpso.readers.formats.cells import UNCOMPUTED, is_error
-from forestpso.readers.formats.workbooks.marks import Marks
+from forestpso.readers.formats.workbooks.special_cells import SpecialCells
 
 _CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d+)"[^>]*[^/]>')
 _ERROR_TYPE = re.compile(rb"""t=["']e["']""")
@@ -61,13 +61,13 @@ def _error_of(cell: ElementTree.Element) -> str | None:
     return None
 
 
-def sheet_marks(archive: zipfile.ZipFile, sheet: str) -> Marks:
+def special_cells(archive: zipfile.ZipFile, sheet: str) -> SpecialCells:
     book = ElementTree.fromstring(read_member(archive, "xl/workbook.xml"))
     entry = {one.get("name"): one for one in book.iterfind(".//{*}sheet")}[sheet]
     link = {name.rpartition("}")[2]: value for name, value in entry.items()}["id"]
-    content, marks = linked_member(archive, "workbook.xml", link), Marks()
+    content, special = linked_member(archive, "workbook.xml", link), SpecialCells()
     if not _ERROR_TYPE.search(content) and not _FORMULA_WITHOUT_VALUE.search(content):
-        return marks
+        return special
     row = 0
     for _, element in ElementTree.iterparse(io.BytesIO(content)):
         if element.tag.rpartition("}")[2] == "row":
@@ -76,6 +76,6 @@ def sheet_marks(archive: zipfile.ZipFile, sheet: str) -> Marks:
                 letters = cell.get("r", "").rstrip("0123456789")
                 column = _column_number(letters.encode()) or column + 1
                 if error := _error_of(cell):
-                    marks.errors[row - 1, column - 1] = error
+                    special.errors[row - 1, column - 1] = error
             element.clear()
-    return marks
+    return special

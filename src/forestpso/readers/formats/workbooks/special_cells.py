@@ -9,7 +9,7 @@ _ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAM
 
 
 @dataclass
-class Marks:
+class SpecialCells:
     errors: dict[Place, str] = field(default_factory=dict)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     """Only for the formats whose merged cells calamine does not give."""

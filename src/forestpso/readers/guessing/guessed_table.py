@@ -17,7 +17,7 @@ from forestpso.readers.geometry.layer import read_layer
 from forestpso.readers.guessing.vocabulary import likeness
 from forestpso.readers.tables.layout import Layout, parts_of
 from forestpso.readers.tables.table import Table, header_row
-from forestpso.readers.tables.units_and_totals import without_margins
+from forestpso.readers.tables.units_and_totals import without_units_and_totals
 
 MOSTLY = 0.9
 
@@ -30,7 +30,7 @@ class Guess:
 
 
 @dataclass
-class Sample:
+class GuessedTable:
     source: Source
     columns: dict[str, Row]
     geometry: Geometry | None = None
@@ -94,13 +94,13 @@ def _columns(table: Table) -> dict[str, Row]:
     return {cell: table.cells_at(header.index(cell)) for cell in header if cell}
 
 
-def read_sample(source: Source, key: str, wanted: tuple[str, ...]) -> Sample:
+def read_for_guessing(source: Source, key: str, wanted: tuple[str, ...]) -> GuessedTable:
     """`wanted` are our columns, by whose words the sheet and the row of headers are found."""
     findings, layout = Findings(), Layout(key, [])
     unmapped = source.model_copy(update={"columns": {}})
     if is_layer(source):
         layer = read_layer(source, layout, findings)
-        return Sample(source, _columns(layer.table), layer.geometry)
+        return GuessedTable(source, _columns(layer.table), layer.geometry)
 
     def rate(row: Row) -> int:
         """How many of the wanted have a cell, and no more than there are such cells."""
@@ -117,8 +117,8 @@ def read_sample(source: Source, key: str, wanted: tuple[str, ...]) -> Sample:
         )
     header = grid.rows[at]
     names = [n for n, cell in enumerate(header[:1]) if not likeness(cell, "age")]
-    body = without_margins(grid.below(at), header, names, range(len(header)), findings)
+    body = without_units_and_totals(grid.below(at), header, names, range(len(header)), findings)
     if not body.rows:
         raise InputError(f"{grid.name}: there are no rows under the header")
     columns = _columns(Table(body, header, unmapped, layout, findings))
-    return Sample(source, columns, sheet=grid.sheet)
+    return GuessedTable(source, columns, sheet=grid.sheet)
