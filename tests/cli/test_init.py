@@ -143,6 +143,7 @@ def test_what_is_missing_is_marked_and_set_settles_it():
         (STANDS, ("--out", "yields.csv", "--force"), "this is an input"),
         (STANDS, ("--set", "horizon.periods=3"), "set the others in the config"),
         (STANDS, ("--set", "data.stands.shet=a"), "shet"),
+        (STANDS, ("--set", "data.yields.columns.area=[]"), "expected a column's name"),
     ],
 )
 def test_bad_input_writes_nothing(stands, flags, said):

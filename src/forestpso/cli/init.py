@@ -36,10 +36,14 @@ def _sources(paths: dict[str, str | None], assignments: tuple[str, ...]) -> dict
             )
     try:
         data = with_overrides({"data": given}, overrides)["data"]
-        return {key: Source.model_validate(options) for key, options in data.items()}
+        sources = {key: Source.model_validate(options) for key, options in data.items()}
     except ValidationError as error:
         causes = (f"--set ...{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors())
         raise InputError(*causes) from error
+    for name, source in sources.items():
+        if misplaced := source.misplaced_options(f"data.{name}"):
+            raise InputError(*(f"--set {key}: {cause}" for key, cause in misplaced))
+    return sources
 
 
 def _trial(

@@ -38,7 +38,7 @@ def _read_stands(layer: StandLayer, area_unit: str, findings: Findings) -> Stand
     columns = layer.source.columns | {"age": layer.age}
     # The import has its own flags for the unit of age.
     source = layer.source.model_copy(update={"columns": columns, "age_step": 1})
-    data = {"stands": source, "prescriptions": source}
+    data = {"stands": source, "prescriptions": layer.source}
     settings = {"data": data, "units": {"area": area_unit}, "horizon": {"periods": 1}}
     return read_stands(Config.model_validate(settings), findings)
 
