@@ -1,3 +1,4 @@
+import random
 import signal
 
 import pytest
@@ -15,9 +16,14 @@ def pytest_addoption(parser):
     parser.addoption("--thorough", action="store_true", help="every seed, and the slowest tests")
 
 
+def is_kept(seed):
+    """One in each four, by lot: tests choose their settings by a seed's remainders."""
+    return seed % 4 == random.Random(seed // 4).randrange(4)
+
+
 def is_for_a_thorough_run(test):
     seed = test.callspec.params.get("seed") if hasattr(test, "callspec") else None
-    is_further_seed = isinstance(seed, int) and 12 <= seed < 1000 and seed % 4
+    is_further_seed = isinstance(seed, int) and 12 <= seed < 1000 and not is_kept(seed)
     return is_further_seed or test.get_closest_marker("thorough")
 
 
