@@ -1,6 +1,7 @@
 """Numbers must not be passed off as those of other inputs, settings or plans."""
 
 import json
+import shutil
 
 import pytest
 
@@ -16,6 +17,19 @@ def test_changed_data_are_noticed_by_summarize_and_recover(tmp_path):
     cli_json("solve", config, "--out", "runs/b")
     assert "data.stands had different content" in cli_json("summarize", "runs")["warnings"][0]
     assert "stands.csv is gone or has changed" in cli("recover", "sweep", "--out", "after").stderr
+
+
+def test_a_copied_or_repeated_run_is_summarized_once(tmp_path):
+    config = four_stands(tmp_path, {"pso": {"generations": 2}})
+    for name, seed in (("a", 1), ("repeat", 1), ("b", 2)):
+        cli_json("solve", config, "--seed", seed, "--out", f"runs/{name}")
+    shutil.copytree("runs/a", "elsewhere/copy")
+    answer = cli_json("summarize", "runs", "elsewhere")
+    [warning] = answer["warnings"]
+    assert answer["summary"][0]["runs"] == 2
+    assert all(word in warning for word in ("repeat", "copy", "counted as one run"))
+    cli_json("solve", config, "--seed", 1, "--set", "pso.inertia=0.5", "--out", "runs/c")
+    assert cli_json("summarize", "runs")["summary"][0]["runs"] == 3
 
 
 def test_an_edited_plan_is_not_reported_under_the_old_totals(tmp_path):

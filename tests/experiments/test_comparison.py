@@ -3,16 +3,18 @@ import re
 import shutil
 import subprocess
 import sys
-from itertools import product
+from itertools import permutations, product
 from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.stats
 
 from forestpso.experiments.comparison import compare_methods
 from forestpso.experiments.convergence import curves
 from forestpso.experiments.design import StoredSetting
 from forestpso.experiments.history import Improvement, packed
+from forestpso.experiments.rank_tests import friedman, wilcoxon
 from forestpso.experiments.ranking import PairedTest, Ranking, holm, rank
 from forestpso.experiments.record import Group, Record
 from forestpso.experiments.store import ERROR, Run
@@ -41,7 +43,8 @@ def compared(problems, bound=None, fingerprint=None):
     groups = []
     for problem, methods in problems.items():
         for method, values in methods.items():
-            setting = StoredSetting({"method": method}, "", 0, {}, fingerprint or {}, problem)
+            marks = fingerprint(problem) if callable(fingerprint) else fingerprint or {}
+            setting = StoredSetting({"method": method}, "", 0, {}, marks, problem)
             own = bound.get(method) if isinstance(bound, dict) else bound
             runs = [run_of(seed, value, own) for seed, value in enumerate(values)]
             groups.append(Group(len(groups), setting, runs))
@@ -114,15 +117,69 @@ def test_only_seeds_that_every_method_has_finished_are_compared():
 
 def test_rounding_is_no_win_and_equal_methods_have_a_p_of_1():
     found = compared({"p": {"a": [0.1 + 0.2] * 7, "b": [0.3] * 7, "c": [0.3] * 7}}).by_run
-    assert (set(found.mean_ranks.values()), found.friedman) == ({2}, (0, 1))
+    assert (set(found.mean_ranks.values()), found.friedman) == ({2}, (0, 1, True))
     assert {pair[2:] for pair in found.pairs} == {(0, 7, 0, 1, 1, None)}
 
 
 def test_friedmans_test_by_hand():
     # Rank sums 3.5, 6 and 8.5: 2 × 12.5 / (41 − 36), on two degrees of freedom.
     tied = rank("abc", np.array([[1, 2, 3], [1, 1, 3], [1, 2, 2]], float))
-    assert tied.friedman == pytest.approx((5, math.exp(-2.5)))
-    assert rank("abc", np.array([[1.0, 2, 3]] * 4)).friedman == pytest.approx((8, math.exp(-4)))
+    # Whatever the first block's order, one of three orders of each other block agrees with it.
+    assert tied.friedman == pytest.approx((5, 1 / 9, True))
+    assert rank("abc", np.array([[1.0, 2, 3]] * 4)).friedman == pytest.approx((8, 1 / 6**3, True))
+    # One method wins three times and two tie. χ² would give 0.0498.
+    assert friedman(np.array([[1.0, 2, 2]] * 3)) == pytest.approx((6, 1 / 9, True))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_friedmans_test_matches_every_order_of_every_block(seed):
+    values = np.random.default_rng(seed).integers(0, 4, (3, 4) if seed % 2 else (5, 3))
+    ranks = scipy.stats.rankdata(values, axis=1)
+    spreads = (np.array([*product(*map(permutations, ranks))]).sum(axis=1) ** 2).sum(axis=1)
+    expected = scipy.stats.friedmanchisquare(*values.T).statistic, np.mean(spreads >= spreads[0])
+    assert friedman(values) == pytest.approx((*expected, True))
+
+
+def test_friedmans_test_of_many_methods_is_called_approximate():
+    values = np.random.default_rng(1).random((12, 3))
+    found = compared({"p": {str(at): own.tolist() for at, own in enumerate(values)}})
+    expected = scipy.stats.friedmanchisquare(*values)
+    assert found.by_run.friedman == pytest.approx((*expected, False))
+    assert "(approximate)" in comparison_tables(found)[2].note
+
+
+@pytest.mark.parametrize(("wins", "losses"), [(11, 3), (14, 0), (7, 7), (21, 39), (540, 460)])
+def test_equal_leads_give_the_sign_tests_p(wins, losses):
+    tail = sum(math.comb(wins + losses, count) for count in range(min(wins, losses) + 1))
+    expected = np.sign(wins - losses), min(2 * tail / 2 ** (wins + losses), 1)
+    assert wilcoxon(np.repeat([0.5, 0, -0.5], [wins, 4, losses])) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_wilcoxons_p_is_exact_for_many_pairs_with_ties(seed):
+    leads = np.random.default_rng(seed).choice([-3, -1, 1, 2, 3], 14 + seed % 3)
+    ranks = scipy.stats.rankdata(abs(leads))
+    sums = abs(np.array([*product((-1, 1), repeat=len(ranks))]) @ ranks)
+    assert wilcoxon(leads)[1] == pytest.approx(np.mean(sums >= abs(np.sign(leads) @ ranks)))
+
+
+def test_wilcoxons_p_of_thousands_of_pairs_is_near_the_normal_one():
+    leads = np.random.default_rng(1).normal(0.05, 1, 3000).round(1)
+    assert wilcoxon(leads)[1] == pytest.approx(scipy.stats.wilcoxon(leads).pvalue, rel=1e-3)
+
+
+def test_scenarios_of_one_forest_are_one_block():
+    def scenarios(forest, factors):
+        return {f"{forest} {n}": {"a": [9 * n, 8 * n], "b": [5 * n, 6 * n]} for n in factors}
+
+    def stands(problem):
+        return {"data.stands": f"sha256:{problem.split()[0]}"}
+
+    found = compared(scenarios("north", range(1, 8)), fingerprint=stands)
+    assert (found.by_problem, found.by_run.pairs) == (None, [("a", "b", 2, 0, 0, 0.5, 0.5, None)])
+    assert "The 7 problems are on 1 forest." in comparison_tables(found)[2].note
+    found = compared(scenarios("north", range(1, 8)) | scenarios("south", [1]), fingerprint=stands)
+    assert (found.by_run.blocks, found.by_problem.blocks) == (4, 2)
 
 
 def test_two_methods_get_the_paired_test_alone_and_one_seed_gets_none():
@@ -204,6 +261,8 @@ def test_a_sweep_compares_each_variant_of_a_method_on_each_variant_of_a_problem(
     assert [(row["problem"], row["method"], row["runs"]) for row in answer["comparison"]["gaps"]][
         :6
     ] == [(f"north (green_up={g})", method, 2) for g in (1, 2) for method in methods]
+    blocks = {row["scope"]: row["blocks"] for row in answer["comparison"]["pairs"]}
+    assert blocks == {"problem": 2, "overall": 2}  # two seeds of one forest
 
     runs = [row for row in rows_of(Path("out/runs.csv")) if row["constraints.green_up"] == "1"]
     objectives = [float(row["objective"]) for row in runs]

@@ -112,6 +112,28 @@ def test_verdicts_follow_the_runs():
     assert verdicts(unlike_it) == ["differs"] * 5 + ["inconclusive"]
 
 
+@pytest.mark.parametrize(
+    ("shares", "top", "verdict"),
+    [
+        ([85, 86, 87], 87, "inconclusive"),
+        ([60, 61, 62], 62, "inconclusive"),
+        ([85, 86, 90], 90, "differs"),
+        ([70] * 99 + [87], 87, "agrees"),
+        ([70] * 100, 70, "differs"),
+        ([70] * 99 + [87, 95], 87, "agrees"),
+    ],
+)
+def test_the_best_run_is_judged_as_a_best_of_100(shares, top, verdict):
+    def group(label, values):
+        runs = [Run("", at, 0, "feasible", v, v) for at, v in enumerate(values)]
+        return Group(0, StoredSetting(label, "", 0, {}, {}), runs)
+
+    usual = {"series": paper.MODIFIED, **paper.USUAL._asdict()}
+    found = findings(paper.Replication(Record({}, [group({}, [100]), group(usual, shares)])))[0]
+    assert (found.estimate, found.verdict) == (top, verdict)
+    assert ("of only 3" in found.measure) == (len(shares) == 3)
+
+
 def test_the_open_questions_are_answered_from_paired_runs(tmp_path):
     answer = cli_json("tables", "--study", "open-questions", "--quick", "--jobs", 1, "--out", "out")
     runs, best = rows_of(tmp_path / "out" / "runs.csv"), {}

@@ -60,7 +60,8 @@ def test_a_released_result_verifies_repeats_and_reports(project):
     assert again["plan_hash"] == stored["plan_hash"]
     assert again["npv_parts"] == pytest.approx(stored["npv_parts"])
     pooled = cli_json("summarize", folder, project / "again")
-    assert (pooled["summary"][0]["runs"], pooled["warnings"]) == (2, [])
+    [warning] = pooled["warnings"]
+    assert (pooled["summary"][0]["runs"], "counted as one run" in warning) == (1, True)
     cli_json("report", folder)
     assert "94,589" in (folder / "report.html").read_text("utf-8")
 

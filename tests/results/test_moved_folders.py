@@ -36,7 +36,8 @@ def test_a_moved_project_verifies_resumes_and_recovers(npv):
     shutil.move("project", "new place")
     assert verified("new place/runs/a") == (npv, [])
     assert cli_json("solve", "new place/runs/a/config.yaml", "--out", "again")["npv"] == npv
-    assert cli_json("summarize", "new place/runs/a", "again")["warnings"] == []
+    cli_json("solve", "new place/runs/a/config.yaml", "--seed", 2, "--out", "other")
+    assert cli_json("summarize", "new place/runs/a", "other")["warnings"] == []
     assert cli("recover", "new place/sweep", "--out", "two").stderr == ""
     assert verified("new place/one") == verified("two") == (float(first["npv"]), [])
     cli_json("sweep", "new place/config.yaml", *SWEEP, 2, "--out", "new place/sweep")

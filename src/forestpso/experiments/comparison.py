@@ -1,6 +1,6 @@
 """How the methods of a sweep compare: their gaps and ranks, on each problem and overall."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -56,9 +56,13 @@ class MethodComparison:
     results: list[ProblemResult]
     overall: dict[str, Standing]
     by_run: Ranking
-    """Each seed of each problem is a block."""
+    """Each seed of each forest is a block, with its mean over that forest's problems."""
     by_problem: Ranking | None
-    """Each problem is a block, with its mean over the seeds. It needs two."""
+    """Each forest is a block, with its mean over problems and seeds. It needs two."""
+
+    @property
+    def forests(self) -> int:
+        return len({result.problem.forest_key for result in self.results})
 
     def standing_rows(self) -> list[dict[str, Any]]:
         rows = [
@@ -95,6 +99,7 @@ class MethodComparison:
                 "mean_rank": mean_rank,
                 "friedman_statistic": ranking.friedman and ranking.friedman.statistic,
                 "friedman_p_value": ranking.friedman and ranking.friedman.p_value,
+                "friedman_is_exact": ranking.friedman and ranking.friedman.is_exact,
             }
             for scope, ranking in self._rankings()
             for method, mean_rank in ranking.mean_ranks.items()
@@ -174,6 +179,13 @@ def _overall(results: list[ProblemResult], method: str, mean_rank: float) -> Sta
     )
 
 
+def _means_by_block(rows: Iterable[tuple[Hashable, Array]]) -> Array:
+    blocks: dict[Hashable, list[Array]] = {}
+    for block, row in rows:
+        blocks.setdefault(block, []).append(row)
+    return without_rounding_noise(np.array([np.mean(own, axis=0) for own in blocks.values()]))
+
+
 def compare_methods(record: Record) -> MethodComparison | None:
     """None unless the method is varied, and two or more have run on one problem with one seed."""
     problems = paired_problems(record) if varies_the_method(record) else []
@@ -186,7 +198,17 @@ def compare_methods(record: Record) -> MethodComparison | None:
         results.append(ProblemResult(problem, standings, ranking))
     by_run, by_problem = results[0].ranking, None
     if len(problems) > 1:
-        means = without_rounding_noise(np.array([own.mean(axis=0) for own in shortfalls]))
-        by_run, by_problem = rank(methods, np.vstack(shortfalls)), rank(methods, means)
+        # A forest's scenarios are not independent: at twice the prices, a seed gives the same plan.
+        each = list(zip(problems, shortfalls, strict=True))
+        runs = _means_by_block(
+            ((problem.forest_key, run.seed), row)
+            for problem, own in each
+            for run, row in zip(problem.runs[methods[0]], own, strict=True)
+        )
+        forests = _means_by_block((problem.forest_key, own.mean(axis=0)) for problem, own in each)
+        by_run, by_problem = (
+            rank(methods, runs),
+            rank(methods, forests) if len(forests) > 1 else None,
+        )
     overall = {m: _overall(results, m, mean_rank) for m, mean_rank in by_run.mean_ranks.items()}
     return MethodComparison(methods, results, overall, by_run, by_problem)

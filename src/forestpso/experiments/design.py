@@ -81,6 +81,13 @@ class StoredSetting(NamedTuple):
     def input_hashes(self) -> dict[str, str]:
         return {k: v for k, v in self.fingerprint.items() if str(v).startswith("sha256:")}
 
+    @property
+    def forest_key(self) -> str:
+        """Problems on the same stands are one forest's, whatever their prices, yields or rules."""
+        parts = {k: v for k, v in self.input_hashes.items() if k.startswith("data.stands")}
+        within = [self.fingerprint.get(f"data.stands.{key}") for key in ("layer", "sheet")]
+        return json.dumps([parts or self.problem, within], sort_keys=True)
+
     def moved(self, before: str, now: Path) -> "StoredSetting":
         """With the paths that its files have since the store went from one folder to the other."""
         origin = Origin(folder=before, hashes=self.input_hashes)
@@ -217,7 +224,9 @@ def design_over_problems(
     first_of: dict[str, str] = {}
     for name, part in parts.items():
         if (first := first_of.setdefault(repr(list(part.forests)), name)) != name:
-            findings.warn(f"{first} and {name} state the same problem, which is counted twice")
+            findings.warn(
+                f"{first} and {name} state the same problem, which counts twice in the mean gaps"
+            )
     return Design(
         kind,
         [setting for part in parts.values() for setting in part.settings],

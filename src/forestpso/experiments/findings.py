@@ -12,7 +12,7 @@ import numpy as np
 import scipy  # its slow submodule `stats` loads on first use
 
 from forestpso.experiments import paper
-from forestpso.experiments.paper import PUBLISHED, USUAL, Replication
+from forestpso.experiments.paper import PAPER_RUNS, PUBLISHED, USUAL, Replication
 from forestpso.experiments.record import Group
 from forestpso.model.forest import Array
 
@@ -101,18 +101,16 @@ def _share_of_optimum(group: Group | None, best: float) -> list[Finding]:
         return AGREES if low >= PAPER_SHARE - NEAR and high <= PAPER_SHARE + NEAR else UNCLEAR
 
     mean, low, high = mean_interval(shares)
-    top = float(shares.max())
-    return [
-        Finding(
-            claim,
-            "best run of 50 particles, %, which is the paper's measure",
-            top,
-            None,
-            None,
-            verdict(top, top),
-        ),
-        Finding(claim, "average run of 50 particles, %", mean, low, high, verdict(low, high)),
-    ]
+    average = Finding(claim, "average run of 50 particles, %", mean, low, high, verdict(low, high))
+    runs = [run for run in group.runs if run.error is None]
+    top = most = max(run.objective or 0.0 for run in runs[:PAPER_RUNS]) * 100 / best
+    among = "which is the paper's measure"
+    if len(runs) < PAPER_RUNS:  # the runs that are lacking could raise it to any height
+        among, most = f"of only {len(runs)} where the paper has {PAPER_RUNS}", np.inf
+    elif len(runs) > PAPER_RUNS:
+        among = f"of the first {PAPER_RUNS}, {among}"
+    measure = f"best run of 50 particles, %, {among}"
+    return [Finding(claim, measure, top, None, None, verdict(top, most)), average]
 
 
 def _judged(claim: str, measure: str, differences: Array, comparisons: int) -> Finding:

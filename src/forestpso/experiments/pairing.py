@@ -27,6 +27,7 @@ class PairedProblem:
     bound: float | None
     """The tightest that any run proved."""
     has_common_budget: bool
+    forest_key: str
 
 
 def are_tied(one: float, other: float) -> bool:
@@ -119,7 +120,6 @@ def paired_problems(record: Record) -> list[PairedProblem]:
             maximises = groups[0].setting.maximises
             runs = {name: [own[seed] for seed in seeds] for name, own in by_seed.items()}
             best, bound = _best_and_bound([r for group in groups for r in group.runs], maximises)
-            paired.append(
-                PairedProblem(title, maximises, runs, best, bound, _has_common_budget(groups))
-            )
+            is_even, forest = _has_common_budget(groups), groups[0].setting.forest_key
+            paired.append(PairedProblem(title, maximises, runs, best, bound, is_even, forest))
     return paired

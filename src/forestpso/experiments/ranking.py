@@ -2,23 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
+from forestpso.experiments.rank_tests import Friedman, friedman, wilcoxon
 from forestpso.model.forest import Array
 
 SIGNIFICANCE = 0.05
 MOST_METHODS_IN_PAIRS = 20
 """Past this there are too many pairs to read, or for any to pass the correction."""
-MOST_SIGNS_ENUMERATED = 13
-"""With tied ranks SciPy does the same up to here, but takes over a second for one test."""
-
-
-class Friedman(NamedTuple):
-    statistic: float
-    p_value: float
 
 
 class PairedTest(NamedTuple):
@@ -61,45 +55,19 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return np.minimum(np.maximum.accumulate(stepped), 1)[np.argsort(order)].tolist()
 
 
-def _friedman(shortfalls: Array) -> Friedman | None:
-    from scipy.stats import friedmanchisquare
-
-    if len(shortfalls) < 2 or shortfalls.shape[1] < 3:
-        return None
-    if (shortfalls == shortfalls[:, :1]).all():  # the correction for ties would divide by 0
-        return Friedman(0.0, 1.0)
-    result = friedmanchisquare(*shortfalls.T)
-    statistic = max(float(result.statistic), 0.0)  # rounding can take equal ranks below 0
-    return Friedman(statistic, float(result.pvalue) if statistic else 1.0)
-
-
-def _signed_ranks(leads: Array) -> tuple[float, float]:
-    """Their sum and the test's p, without the ties."""
-    from scipy.stats import rankdata, wilcoxon
-
-    if not len(leads := leads[leads != 0]):
-        return 0.0, 1.0
-    ranks = rankdata(abs(leads))
-    total = float(np.sign(leads) @ ranks)
-    if len(set(ranks)) < len(ranks) <= MOST_SIGNS_ENUMERATED:
-        signs = np.array([*product((-1, 1), repeat=len(ranks))])
-        return total, float((abs(signs @ ranks) >= abs(total)).mean())
-    return total, float(wilcoxon(leads).pvalue)
-
-
 def _paired_tests(shortfalls: dict[str, Array]) -> list[PairedTest]:
     leads = {
         (method, rival): without_rounding_noise(shortfalls[rival] - shortfalls[method])
         for method, rival in combinations(shortfalls, 2)
     }
-    sums, p_values = zip(*map(_signed_ranks, leads.values()), strict=True)
+    signs, p_values = zip(*map(wilcoxon, leads.values()), strict=True)
     tests = []
-    for (pair, lead), total, p, corrected in zip(
-        leads.items(), sums, p_values, holm(p_values), strict=True
+    for (pair, lead), direction, p, corrected in zip(
+        leads.items(), signs, p_values, holm(p_values), strict=True
     ):
         wins, ties, losses = (int((np.sign(lead) == sign).sum()) for sign in (1, 0, -1))
         raw, adjusted = (p, corrected) if len(lead) > 1 else (None, None)
-        better = pair[total < 0] if corrected < SIGNIFICANCE else None
+        better = pair[direction < 0] if corrected < SIGNIFICANCE else None
         tests.append(PairedTest(*pair, wins, ties, losses, raw, adjusted, better))
     return tests
 
@@ -114,6 +82,6 @@ def rank(methods: Sequence[str], shortfalls: Array) -> Ranking:
     return Ranking(
         len(shortfalls),
         {methods[at]: float(mean_ranks[at]) for at in order},
-        _friedman(shortfalls),
+        friedman(shortfalls) if len(shortfalls) > 1 and len(methods) > 2 else None,
         _paired_tests(in_order) if len(methods) <= MOST_METHODS_IN_PAIRS else [],
     )

@@ -28,6 +28,15 @@ class Solved:
         return value_at(self.config, key)
 
     @property
+    def identity(self) -> str:
+        """A copy of the folder has the same, and so has a repeat that gave the same plan."""
+        flat = flattened(self.config.model_dump(mode="json"))
+        keys = [key for key in flat if key != "threads" and not key.endswith(".path")]
+        settings = {key: flat[key] for key in keys} | {"seed": self.setting("seed")}
+        facts = [self.summary.get(key) for key in ("method", "input_hashes", "plan_hash")]
+        return json.dumps([settings, facts], sort_keys=True)
+
+    @property
     def feasible_objective(self) -> float | None:
         return None if self.summary["status"] == "breaks_rules" else self.summary["objective"]
 
@@ -63,6 +72,19 @@ def _order(value: Any) -> tuple[int, float, str]:
     return (0, value, "") if isinstance(value, int | float) else (1, 0, str(value))
 
 
+def _each_run_once(results: list[Solved], findings: Findings) -> list[Solved]:
+    alike: dict[str, list[Solved]] = {}
+    for result in results:
+        alike.setdefault(result.identity, []).append(result)
+    for same in alike.values():
+        if len(same) > 1:
+            findings.warn(
+                f"{listing([one.folder for one in same])} have the same inputs, settings, seed and "
+                "plan, so they are counted as one run"
+            )
+    return [same[0] for same in alike.values()]
+
+
 def summarize(
     folders: Sequence[Path], keys: Sequence[str]
 ) -> tuple[list[dict[str, Any]], list[str]]:
@@ -81,7 +103,8 @@ def summarize(
     for result in sorted(results, key=lambda r: [_order(r.setting(key)) for key in keys]):
         groups.setdefault(repr([result.setting(key) for key in keys]), []).append(result)
     rows = []
-    for group in groups.values():
+    for given in groups.values():
+        group = _each_run_once(given, findings)
         flats = [
             flattened(result.config.model_dump(mode="json")) | {"method": result.setting("method")}
             for result in group

@@ -201,9 +201,8 @@ def method_charts(comparison: MethodComparison) -> list[Chart]:
     looks = _looks(comparison.methods)
     charts = [_rank_chart(comparison.by_run, "paired run", looks)]
     if comparison.by_problem:
-        charts += [
-            _rank_chart(comparison.by_problem, "problem", looks),
-            _gap_chart(comparison, looks),
-        ]
+        charts.append(_rank_chart(comparison.by_problem, "problem", looks))
+    if len(comparison.results) > 1:
+        charts.append(_gap_chart(comparison, looks))
     convergence = [chart for e in _EFFORTS for chart in _convergence_charts(comparison, e, looks)]
     return charts + sorted(convergence, key=lambda chart: chart.name[-1].isdigit())

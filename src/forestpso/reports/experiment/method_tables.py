@@ -78,7 +78,17 @@ def friedman_text(ranking: Ranking, blocks: str) -> str:
     p = p_text(test.p_value)
     return (
         f"Friedman's test {over}: χ² = {test.statistic:,.2f}, df = {len(ranking.mean_ranks) - 1}, "
-        f"p {p.replace('<', '< ') if '<' in p else f'= {p}'}."
+        f"p {p.replace('<', '< ') if '<' in p else f'= {p}'} "
+        f"({'exact' if test.is_exact else 'approximate'})."
+    )
+
+
+def _shared_forests_text(comparison: MethodComparison) -> str | None:
+    if comparison.forests == len(comparison.results):
+        return None
+    return (
+        f"The {len(comparison.results)} problems are on {counted(comparison.forests, 'forest')}. "
+        "Those on one forest are not independent, so ranks and tests count them as one."
     )
 
 
@@ -104,6 +114,7 @@ def _overall_table(comparison: MethodComparison) -> TextTable:
     note = _sentences(
         "Rank 1 is the best, and a run without a plan ranks last.",
         f"So does each that ended in an error ({failed:,} in all)." if failed else None,
+        _shared_forests_text(comparison),
         friedman_text(comparison.by_run, "paired run"),
         friedman_text(by_problem, "problem") if by_problem else None,
         None
@@ -142,10 +153,11 @@ def _has_tests(ranking: Ranking) -> bool:
 def comparison_tables(comparison: MethodComparison) -> list[TextTable]:
     tables = [*(_gap_table(comparison, measure) for measure in _GAPS), _overall_table(comparison)]
     if _has_tests(comparison.by_run):
-        scope = f"This holds for {'these problems' if comparison.by_problem else 'this problem'}."
+        these = "these problems" if len(comparison.results) > 1 else "this problem"
+        scope = _sentences(f"This holds for {these}.", _shared_forests_text(comparison))
         tables.append(_pairs_table("Paired tests, by run", comparison.by_run, scope))
     if comparison.by_problem and _has_tests(comparison.by_problem):
-        scope = "Each problem counts once, so this speaks for others like them."
+        scope = "Each forest counts once, so this speaks for others like them."
         tables.append(_pairs_table("Paired tests, by problem", comparison.by_problem, scope))
     return tables
 
@@ -157,7 +169,7 @@ def problem_tables(comparison: MethodComparison) -> list[TextTable]:
             f"Paired tests on {problem.name}", ranking, friedman_text(ranking, "paired run")
         )
         for problem, _, ranking in comparison.results
-        if comparison.by_problem and _has_tests(ranking)
+        if len(comparison.results) > 1 and _has_tests(ranking)
     ]
 
 

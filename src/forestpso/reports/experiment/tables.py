@@ -4,7 +4,7 @@ from typing import Any
 
 from forestpso.config.schema import Config
 from forestpso.experiments.findings import Finding
-from forestpso.experiments.paper import PAPER_OPTIMUM, TITLES, Replication
+from forestpso.experiments.paper import PAPER_OPTIMUM, PAPER_RUNS, TITLES, Replication
 from forestpso.experiments.record import STATISTICS, Record
 from forestpso.reports.render.text_tables import TextTable, number, p_text, plain_value
 from forestpso.reports.wording import objective_label
@@ -88,6 +88,8 @@ def paper_table(replication: Replication, table: int) -> TextTable:
     ]
     header = [*_VARIED[table].values(), *_STATISTIC_HEADINGS, *shares.values()]
     note = f"{budget_note(replication, rows)} {shares_note(replication)}"
+    if any(row["runs"] != PAPER_RUNS for row in rows):
+        note += f" Its maxima are of {PAPER_RUNS} runs, so these do not compare with them."
     return TextTable(f"Table {table}. {TITLES[table]}", header, cells, note)
 
 
