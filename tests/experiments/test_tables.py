@@ -2,13 +2,15 @@ import numpy as np
 import pytest
 import scipy.stats
 
+from forestpso.cli.tables import _replication
 from forestpso.experiments import paper
 from forestpso.experiments.design import StoredSetting
 from forestpso.experiments.findings import findings, mean_interval
 from forestpso.experiments.record import Group, Record
 from forestpso.experiments.store import Run
+from forestpso.planning.solving import time_limit_of
 
-from support import cli_json, rows_of, shared
+from support import PAPER, cli_json, rows_of, shared
 
 
 def test_quick_tables_have_every_row_and_say_that_they_are_quick(tmp_path):
@@ -20,6 +22,7 @@ def test_quick_tables_have_every_row_and_say_that_they_are_quick(tmp_path):
     assert list(map(len, tables)) == [8, 8, 4]
     assert tables[0][0]["average"] == tables[1][2]["average"] == tables[2][0]["average"]
     best = max(float(row["npv"]) for row in rows_of(tmp_path / "out" / "runs.csv"))
+    assert best == pytest.approx(cli_json("verify", PAPER, paper.EXAMPLE_BEST_PLAN)["npv"])
     assert float(tables[0][0]["maximum_share_of_best"]) == pytest.approx(
         float(tables[0][0]["maximum"]) / best
     )
@@ -28,6 +31,18 @@ def test_quick_tables_have_every_row_and_say_that_they_are_quick(tmp_path):
         assert "Quick run" in (tmp_path / "out" / name).read_text("utf-8")
     assert len(cli_json("report", "out")["figures"]) == 8
     assert "Table 4" in (tmp_path / "out" / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("quick", [False, True])
+@pytest.mark.parametrize(
+    ("overrides", "reference"),
+    [({"time_limit": 5, "seed": 2}, "best plan known"), ({"constraints.green_up": 2}, "hybrid")],
+)
+def test_no_clock_limits_the_reference(tmp_path, quick, overrides, reference):
+    design = _replication(None, PAPER, ("5",), 1, quick, tmp_path, overrides)
+    [found] = (one for one in design.settings if one.label["series"].startswith("reference"))
+    assert found.label["series"] == f"reference: {reference}"
+    assert time_limit_of(found.config) is None
 
 
 def test_our_copy_of_the_published_tables_is_exact():

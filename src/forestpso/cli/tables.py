@@ -45,17 +45,20 @@ def _replication(
 ) -> "Design":
     from forestpso.config.loading import ConfigFile
     from forestpso.experiments import paper
-    from forestpso.experiments.design import design_experiment
+    from forestpso.experiments.design import PlannedSetting, design_experiment
 
     overrides = ({"pso.generations": paper.QUICK_GENERATIONS} if quick else {}) | overrides
     config = config or _generated(console, out, "forest")
     own = {"method", "evaluations", *(f"pso.{name}" for name in paper.Parameters._fields)}
     _require_the_papers_problem(config, overrides, own)
     numbers = sorted(map(int, set(chosen))) or list(paper.PUBLISHED)
-    planned_settings = paper.planned_settings(
-        numbers, runs or (paper.QUICK_RUNS if quick else paper.PAPER_RUNS), quick
-    )
-    return design_experiment("tables", ConfigFile(config), overrides, planned_settings)
+    file, runs = ConfigFile(config), runs or (paper.QUICK_RUNS if quick else paper.PAPER_RUNS)
+    [stated] = design_experiment(
+        "tables", file, overrides, [PlannedSetting({"method": "pso"}, 1)]
+    ).settings
+    is_example = stated.problem_key == paper.EXAMPLE_PROBLEM_KEY
+    planned_settings = paper.planned_settings(numbers, runs, quick, is_example)
+    return design_experiment("tables", file, overrides, planned_settings)
 
 
 def _open_questions(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from forestpso.experiments.design import PlannedSetting
@@ -66,11 +67,21 @@ CONTROLS: dict[str, dict[str, Any]] = {
     RANDOM: {"method": "random"},
     **{f"without the {name}": off for name, off in MODIFICATIONS.items()},
 }
-_REFERENCES: dict[str, dict[str, Any]] = {
-    "hybrid": {"method": "hybrid", "time_limit": None, "hybrid.evaluations": 500_000_000},
-    "ip": {"method": "ip", "time_limit": 30, "ip.solver": "highs", "ip.adjacency": "clique"},
-}
-_QUICK_REFERENCES: dict[str, dict[str, Any]] = {"hybrid": {"method": "hybrid", "time_limit": None}}
+EXAMPLE_PROBLEM_KEY = "409075fc5a68660b92352194e76110c6f3f30f27f506715058acf2e51d4d9fa7"
+EXAMPLE_BEST_PLAN = Path(__file__).with_name("example_best_plan.csv")
+"""Stored, so that the published shares do not move whenever a search method changes."""
+
+
+def _reference(quick: bool, is_example: bool) -> PlannedSetting:
+    """The source of the best integer solution. No clock limits it, so it repeats."""
+    overrides: dict[str, Any]
+    if is_example:  # a budget of one evaluation only scores the start
+        name = "best plan known"
+        overrides = {"method": "pso", "evaluations": 1, "start": str(EXAMPLE_BEST_PLAN)}
+    else:
+        name = "hybrid"
+        overrides = {"method": "hybrid"} | ({} if quick else {"hybrid.evaluations": 500_000_000})
+    return PlannedSetting(overrides | {"time_limit": None}, 1, {"series": f"reference: {name}"})
 
 
 def _planned(
@@ -82,16 +93,15 @@ def _planned(
     )
 
 
-def planned_settings(tables: Sequence[int], runs: int, quick: bool) -> list[PlannedSetting]:
-    """The reference solutions, the tables' settings (each once), and the controls."""
+def planned_settings(
+    tables: Sequence[int], runs: int, quick: bool, is_example: bool = False
+) -> list[PlannedSetting]:
+    """The reference solution, the tables' settings (each once), and the controls."""
     rows = dict.fromkeys(
         [USUAL, *(parameters for table in tables for parameters in PUBLISHED[table])]
     )
     return [
-        *(
-            PlannedSetting(overrides, 1, {"series": f"reference: {name}"})
-            for name, overrides in (_QUICK_REFERENCES if quick else _REFERENCES).items()
-        ),
+        _reference(quick, is_example),
         *(_planned(MODIFIED, parameters, {}, runs) for parameters in rows),
         *(_planned(name, USUAL, extra, runs) for name, extra in CONTROLS.items() if extra),
     ]
@@ -109,7 +119,7 @@ class Replication:
 
     @property
     def best(self) -> float | None:
-        """The best integer solution: the best plan of any run, the references included."""
+        """The best integer solution: the best plan of any run, the reference included."""
         return max((v for group in self.record.groups for v in group.objectives), default=None)
 
     @property
