@@ -52,6 +52,7 @@ def test_a_falling_curve_closes_the_window_between_two_openings(tmp_path):
     [
         ({"act": operable("? ? _AGE >= 4 AND _CP <= 2")}, 1500),
         ({"act": operable("? ? _AGE >= 4", "_CP 1..1")}, 1000),
+        ({"act": operable("? ? _AGE >= 4", "_CP 1,2")}, 1500),
         ({"opt": "*EXCLUDE\ncut 3"}, 1500),
         ({"opt": "*EXCLUDE\ncut 1.._LENGTH"}, 0),
         (
@@ -204,6 +205,47 @@ def test_a_fire_is_not_a_harvest(tmp_path):
     }
     assert "estate.act, line 4: 'fire' ends a rotation" in refusals(tmp_path, **sections)
     assert Import(tmp_path, "--skip-unsupported", **sections).optimum == pytest.approx(1000)
+
+
+FIRE = {
+    "act": "*ACTION fire Y\n*OPERABLE fire\n? ? _AGE >= 1\n" + SECTIONS["act"],
+    "trn": SECTIONS["trn"] + "\n*CASE fire\n*SOURCE ? ?\n*TARGET ? planted 100",
+    "run": "*LENGTH 1",
+}
+LOSSES = SECTIONS["out"] + "*OUTPUT lost\n*SOURCE fire totvol"
+
+
+@pytest.mark.parametrize("outputs", [None, "*OUTPUT burnt\n*SOURCE fire _AREA", LOSSES])
+def test_where_nothing_tells_a_fire_from_a_harvest_the_user_must(tmp_path, outputs):
+    sections = FIRE | {"out": outputs}
+    error = refusals(tmp_path, "--skip-unsupported", **sections)
+    assert "estate.act, line 4: fire, cut each end a rotation" in error
+    for flags in (["--without", "FIRE"], ["--harvest", "cut", "--skip-unsupported"]):
+        imported = Import(tmp_path, *flags, **sections)
+        assert {row["action"] for row in imported.table("woodstock")} == {"cut"}
+    assert imported.optimum == pytest.approx(1000)
+    assert "did you mean 'fire'" in refusals(tmp_path, "--without", "fir", **sections)
+
+
+def test_the_objective_tells_the_harvest_from_a_fire_whose_loss_is_an_output(tmp_path):
+    sections = FIRE | {"out": LOSSES, "opt": "*OBJECTIVE\n_MAX harvest 1"}
+    assert "--without fire" in refusals(tmp_path, **sections)
+    assert Import(tmp_path, "--skip-unsupported", **sections).optimum == pytest.approx(1000)
+    sections["opt"] += "\n*CONSTRAINTS\nburnt = 0 1"
+    sections["out"] += "\n*OUTPUT burnt\n*SOURCE fire _AREA"
+    assert Import(tmp_path, **sections).warnings == ""
+
+
+def test_an_action_may_take_the_lines_of_another(tmp_path):
+    sections = THINNING | {
+        "act": THINNING["act"].replace("cut thin", "cut tend")
+        + "*ACTION tend N\n*OPERABLE tend _SAMEAS thin\n*PARTIAL tend _SAMEAS thin",
+        "trn": "*CASE tend _SAMEAS thin\n" + THINNING["trn"],
+    }
+    imported = Import(tmp_path, "--periods", 4, "--without", "thin", **sections)
+    assert imported.curve("north/fir", "tend_30", "thinning") == {30: 60 - 40}
+    assert imported.optimum == pytest.approx(10 * (100 - 70 + 200))
+    assert imported.warnings == ""
 
 
 def test_a_conversion_that_no_output_counts_gives_no_wood(tmp_path):

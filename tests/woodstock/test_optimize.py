@@ -25,6 +25,9 @@ def proportional(*volumes):
         ("harvest >= 500 1", 500 + 5 * 180),
         ("1,000 <= 2 * harvest 1", 500 + 5 * 180),
         ("harvest = 300 1..2", 600 + 5 * 180),
+        ("harvest <= 180 1,3", 180 + 9 * 150),
+        ("*GROUP caps\nharvest <= 0 2..2, 3..9", 1000),
+        ("cleared = 0 3", 1500),
         ("harvest\n<= 900 3.._LENGTH", 900 + 5 * 150),
         ("harvest <= #cap 1.._LENGTH", 100 + 300 + 360),
         ("harvest >= floor 1.._LENGTH", 200 + 300 + 6 * 180),
@@ -77,6 +80,44 @@ def test_goals(tmp_path, objective, weight, optimum):
     assert Import(tmp_path, are=FIR, opt=text).optimum == pytest.approx(optimum)
 
 
+@pytest.mark.parametrize(
+    ("constraint", "optimum"),
+    [
+        ("harvest = 2000 3 _GOAL(g,2,100)", 1800 - 200 * 100),
+        ("harvest = 900 3 _GOAL(g,0.1,100)", 1800 - 900 * 0.1),
+        ("900 = harvest 3 _GOAL(g,100,0)", 1800),
+        ("harvest >= 2000 3 _GOAL(g,1,000)", 1800 - 200 * 1000),
+    ],
+)
+def test_a_goal_has_a_weight_for_above_and_one_for_below(tmp_path, constraint, optimum):
+    text = f"*OBJECTIVE\n_MAX harvest - _PENALTY(g) 1..3\n*CONSTRAINTS\n{constraint}"
+    assert Import(tmp_path, are=FIR, opt=text).optimum == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize(
+    ("constraints", "optimum"),
+    [
+        ("local(_EACH) <= 90 1..3", 3 * 90 + 90),
+        ("FOREACH xx IN (_TH1(regions))\nlocal(xx) <= 90 1..3\nENDFOR", 3 * 90),
+    ],
+)
+def test_a_constraint_for_each_code_or_member(tmp_path, constraints, optimum):
+    landscape = "*AGGREGATE(_TH1) regions\nboth\n*AGGREGATE(_TH1) both\nnorth south"
+    imported = Import(
+        tmp_path,
+        lan=SECTIONS["lan"] + landscape,
+        out=SECTIONS["out"] + "*GROUP mine\nharvest, land\n*OUTPUT local(_TH1)\n*SOURCE cut totvol",
+        opt=MAXIMUM + constraints,
+    )
+    assert imported.optimum == pytest.approx(optimum)
+
+
+def test_a_number_after_a_levels_name_only_describes_it(tmp_path):
+    outputs = SECTIONS["out"] + "*LEVEL cap$ 2030\n*SOURCE #most%"
+    text = MAXIMUM + "harvest <= cap$ 1..3"
+    assert Import(tmp_path, con="most% 90", out=outputs, opt=text).optimum == pytest.approx(270)
+
+
 def test_a_mask_on_a_lasting_theme_is_a_where(tmp_path):
     outputs = SECTIONS["out"] + "*OUTPUT local(_TH1)\n*SOURCE cut totvol"
     imported = Import(tmp_path, out=outputs, opt=MAXIMUM + "local(north) <= 0 3")
@@ -106,6 +147,9 @@ def test_a_mask_on_a_changing_theme_is_a_column(tmp_path):
         ("cut _AREA", 15),
         ("south ? cut totvol / 2 - north ? cut _AREA", 100),
         ("? ? @YLD(totvol,0..160) cut totvol", 1500 + 200),
+        ("? ? @AGE(1..3,5) cut totvol", 1500),
+        ("? ? @YLD(totvol,0..50,90..110) cut totvol", 1000 + 200),
+        ("? ? @YLD(totvol,160..1,000) cut totvol", 1800),
         ("? ? _INVENT totvol", 10 * (150 + 180 + 180) + 5 * (20 + 40 + 60)),
     ],
 )

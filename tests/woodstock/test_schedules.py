@@ -2,14 +2,20 @@
 
 import pytest
 
-from support import cli_json, rows_of
+from forestpso.woodstock.faults import Remarks
+from forestpso.woodstock.reading.model import read_model
+
+from support import cli, cli_json, rows_of
 from support.layers import boxes_in_a_row, write_layer
-from support.woodstock import SECTIONS, THINNING, Import, refusals
+from support.woodstock import SECTIONS, THINNING, Import, refusals, write_model
 
 SCHEDULE = """SOUTH OAK 4 5 CUT 3 _EXISTING
 NORTH FIR 4 2.5 CUT 1
 north fir 5 4 0 cut 2
 north fir 4 1 cut 5 _FUTURE
+*STRATA north fir 10
+south oak 5
+_UPPERLIMIT(harvest)[1] = 1000
 """
 
 
@@ -133,3 +139,47 @@ def test_export_refuses_what_the_model_cannot_replay(tmp_path):
     assert "clearcut of stand 2 in period 1" in export(imported.out, "x.seq", status=2)["errors"][0]
     (imported.out / "woodstock.csv").unlink()
     assert "no woodstock.csv" in export(imported.out, "x.seq", status=2)["errors"][0]
+
+
+PLAN = "stand,regime,harvest_period\n1,none,2\n2,none,\n"
+
+
+def as_released(imported):
+    """Format 1 of woodstock.csv lacks the last three columns."""
+    path = imported.out / "woodstock.csv"
+    lines = path.read_text("utf-8").splitlines()
+    path.write_text("\n".join(line.rsplit(",", 3)[0] for line in lines), "utf-8")
+
+
+@pytest.mark.parametrize(("unit", "age"), [("periods", 5), ("years", 14)])
+def test_export_refuses_a_period_length_that_was_edited(tmp_path, unit, age):
+    imported = Import(tmp_path, "--age-unit", unit)
+    (imported.out / "plan.csv").write_text(PLAN)
+    text = imported.config.read_text("utf-8")
+    imported.config.write_text(text.replace("period_length: 10", "period_length: 20"), "utf-8")
+    assert "imported with 10" in export(imported.out, "x.seq", status=2)["errors"][0]
+    as_released(imported)
+    if unit == "periods":
+        assert "imported with 10" in export(imported.out, "x.seq", status=2)["errors"][0]
+    imported.config.write_text(text, "utf-8")
+    ran = cli("export", "woodstock", imported.out, "--out", tmp_path / "plan.seq")
+    assert f"north fir {age} 10 cut 2" in (tmp_path / "plan.seq").read_text()
+    assert ("does not record its period length" in ran.stderr) == (unit == "years")
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-8-sig", "utf-16"])
+def test_a_schedule_is_written_in_the_models_encoding(tmp_path, encoding):
+    model, out = write_model(tmp_path / "model"), tmp_path / "out"
+    for name in ("lan", "are"):
+        text = SECTIONS[name].replace("north", "forêt")
+        (model / f"estate.{name}").write_bytes(text.encode(encoding))
+    cli_json("import", "woodstock", model, "--period-length", 10, "--out", out)
+    stands = (out / "stands.csv").read_text("utf-8")
+    (out / "stands.csv").write_text(stands.replace("\n1,", "\nŁ1,"), "utf-8")
+    (out / "plan.csv").write_text(PLAN.replace("\n1,", "\nŁ1,"), "utf-8")
+    export(out, model / "estate.seq")
+    name = r"\u01411" if encoding == "cp1252" else "Ł1"
+    heading = "; A schedule from forestpso: type, age, area, action and period"
+    expected = f"{heading}\r\nforêt fir 5 10 cut 2 ; stand {name}\r\n"
+    assert (model / "estate.seq").read_bytes() == expected.encode(encoding)
+    assert read_model(model, None, True, Remarks()).schedule[0].stand == "Ł1"

@@ -47,12 +47,16 @@ def test_a_section_may_stand_in_the_primary_file(tmp_path):
     assert "not confirmed" in imported.warnings
 
 
-@pytest.mark.parametrize("given", ["", "estate._are"])
-def test_a_scenario_replaces_single_sections(tmp_path, given):
+@pytest.mark.parametrize("given", ["", "file"])
+@pytest.mark.parametrize("name", ["estate._are", "estate.are", "young.are"])
+def test_a_scenario_replaces_single_sections(tmp_path, given, name):
     scenario = write_model(tmp_path / "model", pri=PRIMARY) / "Scenarios" / "young"
     scenario.mkdir(parents=True)
-    (scenario / "estate._are").write_text("*A north fir 1 3")
-    assert import_path(scenario / given, tmp_path / "out")["initial_inventory"] == 30
+    (scenario / name).write_text("*A north fir 1 3\n*INCLUDE more.are")
+    (scenario / "more.are").write_text("*A north fir 1 1")
+    assert import_path(scenario / (given and name), tmp_path / "out")["initial_inventory"] == 40
+    (scenario / "rival._are").write_text("")
+    assert "several files for AREAS" in import_path(scenario, "out", status=2)["errors"][0]
 
 
 def test_a_missing_or_doubtful_model_is_named(tmp_path):
@@ -138,6 +142,8 @@ def test_includes_are_relative_to_the_including_file(tmp_path):
         ("FOREACH n IN (1..3)\n*A south oak n n\nENDFOR", 5 + 2 * 10 + 3 * 20),
         ("FOREACH xx IN (_TH2)\n*A north XX 1 1\nENDFOR", 10 + 5 + 5 + 10 + 0),
         ("foreach xx in (_TH2(soft))\n*A north xx 2 1\nendfor", 60),
+        ("FOREACH n IN (1..2, 4..5,3)\n*A south oak n 1\nENDFOR", 5 + 10 + 40 + 60 + 20),
+        ("FOR x := 1 TO 1\nFOR xx := 2 TO 2\n*A north fir xx x\nENDFOR\nENDFOR", 30),
         ("FOR a := 2 TO 3\n*A north fir a 1\nENDFOR", 30 + 60),
         ("FOR x:=1 TO 2\nFOR y := x TO 2\n*A north fir y 1\nENDFOR\nENDFOR", 10 + 30 + 30),
     ],

@@ -23,6 +23,12 @@ def fir(folder, yields, *flags, **sections):
         ("*Y ? ?\ntotvol 1 7\n*Y north fir _OVERRIDE\ntotvol 1 9", [9] * 5),
         ("*Y ? fir\nother 1 3\n*Y ? ?\ntotvol 1 9", [9] * 5),
         ("*Y ? fir\n*P 90\ntotvol 1 10 20", [9, 18, 18, 18, 18]),
+        ("*Y ? fir\ntotvol 1 10 20\n*P 50\npulp 1 8", [10, 20, 20, 20, 20]),
+        ("*Y ? fir\n*P 10\npulp 1 8\n*P 50%\ntotvol 1 10 20", [5, 10, 10, 10, 10]),
+        ("*Y ? fir\n_AGE pulp totvol\n*P 10 50\n1 8 20", [10] * 5),
+        ("*Y ? ?\ntotvol 1 8" + "\n*YC north ? _OVERRIDE\ntotvol _DIVIDE(totvol,2)" * 2, [2] * 5),
+        ("*GROUP a\n*Y ? ? _VIEW\nv$ 1 8\n%v 1 50\n*YC ? ?\ntotvol _SUM(v$,%v)", [58] * 5),
+        ("*Y ? ash\ntotvol 1 3\n*Y ? ?\ntotvol 1 9", [9] * 5),
         ("*YC ? ?\ntotvol _SUM(later, b)\nlater _SUM(b, 1)\n*Y ? ?\nb 1 2\n*Y ? ?\nb 1 2", [5] * 5),
         ("*Y ? oak\nb 1 2\n*Y ? ?\na 1 3\n*YC ? ?\ntotvol _SUM(a,\nb)", [3] * 5),
     ],
@@ -97,6 +103,17 @@ def test_ages_in_years_with_rows_by_period(tmp_path):
     assert imported.answer["initial_inventory"] == 2 * 45 + 4
     assert imported.window("north/fir") == ("35", "")
     assert imported.optimum == pytest.approx(2 * 125)
+
+
+def test_the_step_of_the_curves_is_not_the_period_length(tmp_path):
+    flags, areas = ("--age-unit", "years", "--period-length", 5), "*A north fir 20 1"
+    guessed = Import(tmp_path, *flags, are=areas)
+    assert guessed.answer["initial_inventory"] == 100
+    assert "for every 5 years" in guessed.warnings and "--curve-step" in guessed.warnings
+    stated = Import(tmp_path, *flags, "--curve-step", 10, are=areas)
+    assert stated.answer["initial_inventory"] == 30 and "--curve-step" not in stated.warnings
+    assert stated.curve("north/fir")[25] == 45
+    assert "needs --age-unit years" in refusals(tmp_path, "--curve-step", 10)
 
 
 def test_a_formula_is_exact_between_periods_when_ages_are_years(tmp_path):

@@ -67,6 +67,12 @@ def detected_encoding(data: bytes, path: Path, findings: Findings, remedy: str) 
     return "utf-8"
 
 
+def encoding_of(data: bytes) -> str:
+    """The one that `decode` finds, or `ascii` where any would do."""
+    plain = "ascii" if data.isascii() else None
+    return _marked_encoding(data) or plain or detected_encoding(data, Path(), Findings(), "")
+
+
 def decode(
     path: Path, findings: Findings, encoding: str | None = None, remedy: str = "save it as UTF-8"
 ) -> str:

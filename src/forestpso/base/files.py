@@ -58,23 +58,27 @@ def refuse_to_overwrite(outputs: Iterable[Path], inputs: Sequence[Path]) -> None
             )
 
 
-def write_texts(folder: Path, texts: Mapping[str, str]) -> None:
+def _encoded(text: str | bytes) -> bytes:
+    return text.encode() if isinstance(text, str) else text
+
+
+def write_texts(folder: Path, texts: Mapping[str, str | bytes]) -> None:
     with staged(folder) as scratch:
         for name, text in texts.items():
             (scratch / name).parent.mkdir(parents=True, exist_ok=True)
-            (scratch / name).write_bytes(text.encode())
+            (scratch / name).write_bytes(_encoded(text))
 
 
-def refuse_to_change(folder: Path, texts: Mapping[str, str]) -> None:
+def refuse_to_change(folder: Path, texts: Mapping[str, str | bytes]) -> None:
     for name, text in texts.items():
-        if (folder / name).exists() and (folder / name).read_bytes() != text.encode():
+        if (folder / name).exists() and (folder / name).read_bytes() != _encoded(text):
             raise InputError(
                 f"{folder / name}: it exists and would be overwritten; write elsewhere, "
                 "or add --force"
             )
 
 
-def write_new_texts(folder: Path, texts: Mapping[str, str], force: bool) -> None:
+def write_new_texts(folder: Path, texts: Mapping[str, str | bytes], force: bool) -> None:
     """For files that users go on to edit: one that differs is replaced only with `force`."""
     if not force:
         refuse_to_change(folder, texts)

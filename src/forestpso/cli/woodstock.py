@@ -20,6 +20,10 @@ _FLAGS_FOR_KEYS = {
 }
 
 
+def _names(given: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(" ".join(given).replace(",", " ").split())
+
+
 @command("woodstock")
 @click.argument("model", type=PATH)
 @click.option(
@@ -33,12 +37,27 @@ _FLAGS_FOR_KEYS = {
     "--age-unit", type=AGE_UNIT, default="periods", show_default=True, help="Of the model's ages."
 )
 @click.option(
+    "--curve-step",
+    type=click.IntRange(1, limits.YEARS),
+    metavar="YEARS",
+    help="With ages in years: the years between the values in a row of yields.",
+)
+@click.option(
     "--periods",
     type=click.IntRange(1, limits.PERIODS),
     metavar="N",
     help="In place of the model's *LENGTH.",
 )
 @click.option("--volume", metavar="YIELD", help="The yield that is the volume.  [default: totvol]")
+@click.option(
+    "--without", multiple=True, metavar="ACTION,...", help="Actions to leave out, such as a fire."
+)
+@click.option(
+    "--harvest",
+    multiple=True,
+    metavar="ACTION,...",
+    help="The clearcuts that give wood, where the model does not say.",
+)
 @click.option(
     "--area-unit", default="ha", show_default=True, metavar="UNIT", help="Of the model's areas."
 )
@@ -73,8 +92,11 @@ def import_model(
     model: Path,
     period_length: int,
     age_unit: str,
+    curve_step: int | None,
     periods: int | None,
     volume: str | None,
+    without: tuple[str, ...],
+    harvest: tuple[str, ...],
     area_unit: str,
     volume_unit: str,
     layer: str | None,
@@ -91,8 +113,7 @@ def import_model(
     """
     from forestpso.config.data import source_from_flags
     from forestpso.woodstock.importing import import_woodstock
-    from forestpso.woodstock.options import Options
-    from forestpso.woodstock.translating.polygons import StandLayer
+    from forestpso.woodstock.options import Options, StandLayer
 
     themes, age, polygons = of_layer["themes"], of_layer["age"], None
     if layer and themes and age:
@@ -108,8 +129,11 @@ def import_model(
         period_length=period_length,
         out=out,
         ages_in_years=age_unit == "years",
+        curve_step=curve_step,
         periods=periods,
         volume=volume,
+        harvests=_names(harvest),
+        without=_names(without),
         area_unit=area_unit,
         volume_unit=volume_unit,
         layer=polygons,
@@ -163,7 +187,7 @@ def export_schedule(console: Console, result: Path, out: Path, force: bool) -> N
     from forestpso.config.loading import ConfigFile
     from forestpso.readers.inputs import read_forest
     from forestpso.readers.plans.reading import read_plan
-    from forestpso.woodstock.exporting import actions_file, schedule_text
+    from forestpso.woodstock.exporting import actions_file, schedule_of
 
     plan_file, config_file = result / "plan.csv", result / "config.yaml"
     if not (plan_file.is_file() and config_file.is_file()):
@@ -173,9 +197,9 @@ def export_schedule(console: Console, result: Path, out: Path, force: bool) -> N
     refuse_to_overwrite([out], inputs)
     forest, _ = read_forest(config)
     plan, warnings = read_plan(Source(path=plan_file), "plan", forest, config)
-    console.warn(warnings)
-    text, count = schedule_text(config, forest, plan, plan_file)
-    write_new_texts(out.parent, {out.name: text}, force)
+    content, count, doubts = schedule_of(config, forest, plan, plan_file)
+    console.warn([*warnings, *doubts])
+    write_new_texts(out.parent, {out.name: content}, force)
     console.answer(
         {"schedule": str(out), "lines": count}, f"Wrote {counted(count, 'line')} to {out}"
     )

@@ -36,6 +36,10 @@ class Fault(InputError):
         super().__init__(line.says(cause))
         self.line, self.cause = line, cause
 
+    @property
+    def message(self) -> Message:
+        return self.problems[0]
+
 
 def sound(definition: T | Fault) -> T:
     if isinstance(definition, Fault):
@@ -51,7 +55,7 @@ class Remarks(Findings):
         self._omitted: dict[str, tuple[Line, str]] = {}
 
     def omit(self, fault: Fault, instead: str) -> None:
-        self._omitted.setdefault(str(fault), (fault.line, instead))
+        self._omitted.setdefault(fault.message, (fault.line, instead))
 
     @contextmanager
     def omitting(self, instead: str) -> Iterator[None]:

@@ -1,6 +1,6 @@
 """One import from end to end: a model to the texts of a config and its tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from forestpso.woodstock.settings import config_of
 from forestpso.woodstock.translating.constraints import state_constraints
 from forestpso.woodstock.translating.curves import Curves
 from forestpso.woodstock.translating.estate import Stand, build_estate, warn_of_young_ages
+from forestpso.woodstock.translating.harvests import doubtful_harvests, named_actions
 from forestpso.woodstock.translating.objective import state_objective
 from forestpso.woodstock.translating.polygons import read_polygons
 from forestpso.woodstock.translating.quantities import Quantities
@@ -76,22 +77,22 @@ def _volume(rows: Rows, stands: list[Stand], remarks: Remarks) -> Statement:
     return Statement({"volume": np.maximum(volume, 0)})
 
 
-def _warn_of_slips(rows: Rows, stands: list[Stand], remarks: Remarks) -> None:
-    model, time = rows.treatments.model, rows.time
+def _warn_of_slips(rows: Rows, stands: list[Stand], options: Options, remarks: Remarks) -> None:
+    time = rows.time
     oldest = max(stand.age for stand in stands) * time.years
     if time.years > 1 and oldest > LIKELY_OLDEST_YEARS:
         remarks.warn(
             f"the oldest area is {oldest:,} years old; if the ages are years, not periods, add "
             "--age-unit years, or for a layer alone --layer-age-unit years"
         )
-    for (position, word), line in model.landscape.undeclared.items():
-        if word not in model.landscape.themes[position].codes:
-            remarks.warn(line.says(f"LANDSCAPE does not declare '{word}' in theme {position + 1}"))
-    cutting = {one.clearcut.action.name for _, r in rows.estate.regimes() for one in r.outcomes}
-    if len(cutting) > 1 and not model.outputs.defined:
+    row = rows.treatments.curves.longest_row
+    if row and options.ages_in_years and not options.curve_step:
         remarks.warn(
-            "the model has no outputs to say what its actions yield, so each that resets the age "
-            f"is taken as a clearcut: {', '.join(sorted(cutting))}"
+            row.line.says(
+                f"rows of yields are read as one value for every {counted(time.step, 'year')}, "
+                f"the --period-length, so this one ends at {max(row.points) * time.step:,} years; "
+                "with any other step trees grow too fast or too slowly, so give --curve-step YEARS"
+            )
         )
     if not rows.is_due.any():
         remarks.warn("no action can be applied to any stand within the horizon")
@@ -100,8 +101,14 @@ def _warn_of_slips(rows: Rows, stands: list[Stand], remarks: Remarks) -> None:
 def _translate(model: Model, options: Options, remarks: Remarks) -> Imported:
     stands = _stands(model, options, remarks)
     oldest = max(stand.age for stand in stands)
-    time = timescale_of(model, oldest, options.period_length, options.ages_in_years)
-    treatments = Treatments(Curves(model, time, remarks), volume_of(model, options.volume), remarks)
+    time = timescale_of(model, oldest, options)
+    without = named_actions(model, "--without", options.without)
+    volume = volume_of(model, options.volume, named_actions(model, "--harvest", options.harvests))
+    volume = replace(volume, doubtful=volume.doubtful - without)
+    horizon = tuple(range(1, model.periods + 1))
+    model.optimization.exclude(without, horizon)
+    model.optimization.exclude(doubtful_harvests(model, time, volume, stands, remarks), horizon)
+    treatments = Treatments(Curves(model, time, remarks), volume, remarks)
     estate = build_estate(treatments, stands, remarks)
     rows = Rows(estate)
     statement = _volume(rows, stands, remarks)
@@ -109,7 +116,7 @@ def _translate(model: Model, options: Options, remarks: Remarks) -> Imported:
     state_constraints(state_objective(quantities, remarks), quantities, remarks)
     state_closures(rows, statement)
     warn_of_young_ages(estate, remarks)
-    _warn_of_slips(rows, stands, remarks)
+    _warn_of_slips(rows, stands, options, remarks)
 
     files = {}
     if model.schedule is not None:

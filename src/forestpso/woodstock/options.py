@@ -3,7 +3,15 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from forestpso.woodstock.translating.polygons import StandLayer
+from forestpso.config.data import Source
+
+
+@dataclass(frozen=True)
+class StandLayer:
+    source: Source
+    themes: list[str]
+    age: str
+    ages_in_years: bool
 
 
 @dataclass(frozen=True)
@@ -11,8 +19,11 @@ class Options:
     period_length: int
     out: Path
     ages_in_years: bool = False
+    curve_step: int | None = None
     periods: int | None = None
     volume: str | None = None
+    harvests: tuple[str, ...] = ()
+    without: tuple[str, ...] = ()
     area_unit: str = "ha"
     volume_unit: str = "m3"
     layer: StandLayer | None = None

@@ -6,8 +6,8 @@ from typing import Any
 
 from forestpso.base import limits
 from forestpso.woodstock.config_text import config_text
-from forestpso.woodstock.options import Options
-from forestpso.woodstock.translating.polygons import StandLayer, rounding
+from forestpso.woodstock.options import Options, StandLayer
+from forestpso.woodstock.translating.polygons import rounding
 from forestpso.woodstock.translating.quantities import theme_column
 from forestpso.woodstock.translating.rows import Rows
 from forestpso.woodstock.translating.statement import Statement
@@ -31,6 +31,10 @@ def _geometry(layer: StandLayer, out: Path) -> Any:
 def config_of(rows: Rows, statement: Statement, options: Options, omissions: list[str]) -> str:
     model, layer = rows.treatments.model, options.layer
     heading = [f"The Woodstock model {model.name}, as `forestpso import woodstock` states it."]
+    if options.without:
+        heading.append(
+            f"As --without asked, these are never applied: {', '.join(options.without)}."
+        )
     if omissions:
         heading += ["", "THIS IS NOT THE WHOLE MODEL. --skip-unsupported left out:"]
         heading += [f"- {text}" for text in omissions[:MOST_LISTED]]
@@ -79,6 +83,7 @@ def config_of(rows: Rows, statement: Statement, options: Options, omissions: lis
         else [],
         "units": ["Labels only: a Woodstock model does not state its units."],
         "horizon.periods": ["For another horizon, import again with --periods."],
+        "horizon.period_length": ["For another length, import again with --period-length."],
         "constraints.green_up": [
             "The model has no spatial rule. Set 1 or more to keep neighbours' clearcuts apart."
             if layer

@@ -23,6 +23,9 @@ ACTION_COLUMNS = (
     *("yield_class", "regime", "kind", "regrowth_class", "from_age", "to_age", "closed_periods"),
     *("type", "action", "years_per_age", "age_shift", "then"),
 )
+ACTIONS_FORMAT = 2
+MODEL_COLUMNS = ("format", "period_length", "encoding")
+"""They are the same in every row. Format 1 has none of them."""
 
 
 def stands_table(estate: Estate, stands: list[Stand]) -> str:
@@ -157,4 +160,5 @@ def actions_table(rows: Rows) -> str:
                     regrowth = estate.class_names[outcome.regrowth]
                     yield *names, "clearcut", regrowth, run[0], run[-1], periods, *action
 
-    return csv_of_rows(ACTION_COLUMNS, lines())
+    of_model = ACTIONS_FORMAT, time.period_length, estate.treatments.model.encoding
+    return csv_of_rows((*ACTION_COLUMNS, *MODEL_COLUMNS), ((*one, *of_model) for one in lines()))

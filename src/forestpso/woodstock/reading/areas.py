@@ -23,12 +23,14 @@ def _records(
     line: Line, landscape: Landscape, constants: Constants, remarks: Remarks
 ) -> list[Record]:
     count = len(landscape.themes)
-    word, *words = re.sub(r"\|[^|]*\|?", " ", line.text).split()
+    word, *words = re.sub(r"\|[^|]*\|", " ", line.text).split()
     if len(words) < count + 2:
         raise Fault(line, f"a record needs {count} codes, an age and an area")
     kind, age, rest = tuple(words[:count]), constants.whole(words[count], line), words[count + 1 :]
     closing = next((at for at, one in enumerate(rest) if one in _RESTRICTIONS), len(rest))
     areas = [constants.number(one, line) for one in rest[: 1 if word == "*aa" else closing]]
+    if word == "*aa" and closing > 2:
+        raise Fault(line, f"*AA takes one area and one unit code, but '{rest[2][:40]}' follows")
     if not areas or min(areas) < 0:
         raise Fault(line, "the area is missing or negative")
     for at, (theme, code) in enumerate(zip(landscape.themes, kind, strict=True)):
@@ -62,6 +64,6 @@ def read_areas(
                 fault = Fault(line, "an exclusion of area cannot be stated")
                 remarks.omit(fault, "the area stays, and may be treated")
         except Fault as fault:
-            faults.append(str(fault))
+            faults.append(fault.message)
     remarks.errors_of_a_kind(faults, len(faults))
     return records

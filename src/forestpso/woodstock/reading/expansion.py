@@ -11,7 +11,7 @@ from forestpso.base.errors import Findings, InputError
 from forestpso.woodstock.faults import Fault, Line
 from forestpso.woodstock.reading.constants import Constants
 from forestpso.woodstock.reading.landscape import Landscape
-from forestpso.woodstock.reading.text import file_within, read_lines
+from forestpso.woodstock.reading.text import file_within, items, keyword, read_lines
 
 _OPENING = re.compile(r"\*?(?:foreach\b|for \S+ ?:?=)", re.IGNORECASE)
 _CLOSING = re.compile(r"\*?endfor$", re.IGNORECASE)
@@ -19,7 +19,8 @@ _FOREACH = re.compile(r"\*?foreach (\S+) in ?\((.*)\)", re.IGNORECASE)
 _FOR = re.compile(r"\*?for ([^\s:=]+) ?:?= ?(\S+ (?:down)?to \S+(?: step \S+)?)", re.IGNORECASE)
 _KEYWORDS = (
     r"^\*[a-z]+\b|@[a-z]+|\b(?:and|or|to|downto|step)\b|\b_(?:age|area|cp|invent|length|lock"
-    r"|max|min|even|ndy|seq|goal|penalty|sum|subtract|multiply|divide|equation|range|shift)\b"
+    r"|max|min|even|ndy|seq|goal|penalty|sum|subtract|multiply|divide|equation|range|shift"
+    r"|sameas|each|override|lockexempt|death|maxage|index|all)\b"
 )
 LINE_CHARACTERS = 200
 """A longer line counts as several, so that a loop cannot grow a line without limit."""
@@ -27,6 +28,7 @@ LINE_CHARACTERS = 200
 
 class _Binding(NamedTuple):
     variable: re.Pattern[str]
+    width: int
     value: str
     turns: int
 
@@ -68,7 +70,8 @@ class Expander:
             raise InputError(line.says(f"loops and includes expand past the limit of {most} lines"))
 
     def _replaced(self, text: str, bindings: Bindings, line: Line) -> str:
-        for pattern, value, _ in bindings:
+        # The longest variable first, or `x` would spoil `xx`.
+        for pattern, _, value, _ in sorted(bindings, key=lambda binding: -binding.width):
             self._spend(len(pattern.findall(text)) * len(value) // LINE_CHARACTERS, line)
             text = pattern.sub(lambda found: found[1] or value, text)  # noqa: B023
         return text
@@ -91,7 +94,7 @@ class Expander:
             else:
                 if bindings:
                     line = line._replace(typed=self._replaced(line.typed, bindings, line))
-                if line.typed[:8].lower() == "*include":
+                if keyword(line) == "*include":
                     yield from self._include(line, bindings, files)
                 else:
                     yield line
@@ -125,7 +128,7 @@ class Expander:
         foreseen = count * math.prod(outer.turns for outer in bindings)
         self._spend(foreseen if foreseen > 10 * limits.WOODSTOCK_REPEATED_LINES else count, line)
         for value in values:
-            binding = _Binding(pattern, str(value), len(values))
+            binding = _Binding(pattern, len(header[1]), str(value), len(values))
             yield from self._expand(body, (*bindings, binding), files)
 
     def _count(self, text: str, line: Line) -> range:
@@ -138,14 +141,24 @@ class Expander:
             range(start, end + 1, stride) if direction == "to" else range(start, end - 1, -stride)
         )
 
-    def _list(self, text: str, line: Line) -> Sequence[str | int]:
-        text = text.strip()
-        if theme := re.fullmatch(r"(_th\d+) ?(?:\( ?(\S+?) ?\))?", text.lower()):
-            found = self.landscape.theme(theme[1], line)
-            if theme[2] and theme[2] not in found.aggregates and theme[2] not in found.codes:
-                raise Fault(line, f"{theme[1].upper()} has no aggregate '{theme[2]}'")
-            members = found.members(theme[2]) if theme[2] else found.codes
-            return [typed for code, typed in found.codes.items() if code in members]
-        if span := re.fullmatch(r"([^\s,]+?) ?\.\. ?([^\s,]+)", text):
+    def _list(self, text: str, line: Line) -> list[str | int]:
+        values: list[str | int] = []
+        tight = re.sub(r" ?\( ?(\S+?) ?\)", r"(\1)", ",".join(items(text)))
+        for item in tight.replace(",", " ").split():
+            more = self._item(item, line)
+            self._spend(len(more) if values or len(more) > limits.WOODSTOCK_SERIES else 0, line)
+            values += more
+        return values
+
+    def _item(self, item: str, line: Line) -> Sequence[str | int]:
+        if named := re.fullmatch(r"(_th\d+)(?:\((\S+)\))?", item.lower()):
+            theme, word = self.landscape.theme(named[1], line), named[2]
+            if word and word not in theme:
+                raise Fault(line, f"{named[1].upper()} has no aggregate '{word}'")
+            members = theme.aggregates.get(word, [word]) if word else theme.codes
+            return [theme.codes.get(member, member) for member in members]
+        if span := re.fullmatch(r"(.+?)\.\.(.+)", item):
             return self._count(f"{span[1]} to {span[2]}", line)
-        return text.replace(",", " ").split()
+        if item.startswith("_") and item.lower() != "_length":
+            raise Fault(line, f"a loop over {item.upper()} cannot be read")
+        return [item]

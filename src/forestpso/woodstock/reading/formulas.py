@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from forestpso.base import limits
 from forestpso.woodstock.faults import Fault, Line
-from forestpso.woodstock.reading.constants import Constants
+from forestpso.woodstock.reading.constants import Constants, is_number
+from forestpso.woodstock.reading.text import NAME, items
 
 COMPARISONS = (">=", "<=", "=", ">", "<")
-_WORD = r"#\w+(?:\[\d+\])?%?|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?(?![\w.])%?|[\w$][\w.]*|[<>]=|\S"
+_NUMBER = r"#[\w$%]+(?:\[\d+\]%?)?|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?%?(?![\w.$%])"
+_WORD = rf"{_NUMBER}|{NAME}|[<>]=|\S"
 _TOKEN = re.compile(_WORD)
 _GROUPED_TOKEN = re.compile(rf"\d{{1,3}}(?:,\d{{3}})+(?:\.\d*)?(?!\w)|{_WORD}")
 _ONE_ARGUMENT = ("_equation", "ln", "exp")
@@ -125,7 +127,7 @@ class _Parser:
             node = self.either()
             self.expect(")")
             return node
-        if not self.tokens or not re.match(r"[\w$]|[#.]\w", self.tokens[-1]):
+        if not self.tokens or not re.match(r"[\w$%]|[#.][\w$%]", self.tokens[-1]):
             raise self.unexpected()
         token = self.tokens.pop()
         if re.fullmatch(r"#.*|_length|[\d.,]+(e[+-]?\d+)?%?", token):
@@ -151,7 +153,7 @@ def parse_condition(text: str, line: Line, constants: Constants) -> Node:
     """An operability condition."""
     if not text.strip():
         return ALWAYS
-    text = re.sub(r"(_age|_cp) ([#\w]+) \1 ([#\w]+)", r"(\1 >= \2 and \1 <= \3)", text)
+    text = re.sub(r"(_age|_cp) ([#\w$%]+) \1 ([#\w$%]+)", r"(\1 >= \2 and \1 <= \3)", text)
     node = parse_formula(text, line, constants)
     tests = [node]
     while tests:
@@ -163,17 +165,28 @@ def parse_condition(text: str, line: Line, constants: Constants) -> Node:
     return node
 
 
+def _within(name: str, span: str, line: Line, constants: Constants) -> Node:
+    first, dots, last = span.partition("..")
+    if re.search(r"(?<![\d.,])0\d\d", span) and name != "_age":
+        raise Fault(line, "a list of ranges cannot have commas within its numbers")
+    bounds = {">=": constants.number(first, line)}
+    if last != "_maxage":
+        bounds["<="] = constants.number(last if dots else first, line)
+        if bounds[">="] > bounds["<="]:
+            raise Fault(line, f"the range {span} runs backwards")
+    tested = Node("name", name=name)
+    return Node("and", tuple(Node(sign, (tested, number(at))) for sign, at in bounds.items()))
+
+
 def parse_state_tests(text: str, line: Line, constants: Constants) -> Node:
-    """`@AGE(3..4)` and `@YLD(vol,50..90)`, all of which must hold."""
+    """`@AGE(1,3..4)` and `@YLD(vol,50..90)`, all of which must hold."""
     if rest := _STATE_TEST.sub("", text).strip():
         raise Fault(line, f"'{rest[:40]}' is neither @AGE(3..4) nor @YLD(vol,50..90)")
     tests = []
     for kind, inside in _STATE_TEST.findall(text):
-        inside = inside.replace(" ", "")
-        name, _, span = ("_age", "", inside) if kind == "age" else inside.partition(",")
-        least, dots, most = span.partition("..")
-        for sign, word in ((">=", least), ("<=", most if dots else least)):
-            if (sign, word) != ("<=", "_maxage"):
-                sides = Node("name", name=name), number(constants.number(word, line))
-                tests.append(Node(sign, sides))
+        name, *spans = ["_age", *items(inside)] if kind == "age" else items(inside)
+        ends = ",".join(spans).split("..")
+        if kind == "yld" and len(ends) <= 2 and (all(map(is_number, ends)) or not spans):
+            spans = [",".join(spans)]  # its commas separate thousands
+        tests.append(Node("or", tuple(_within(name, span, line, constants) for span in spans)))
     return Node("and", tuple(tests))

@@ -1,16 +1,30 @@
 """The LANDSCAPE section: themes and their codes, and the masks that select types."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple
 
+from forestpso.base.errors import counted, suggestion
 from forestpso.woodstock.faults import Fault, Line, Remarks, T
 from forestpso.woodstock.reading.constants import Constants
-from forestpso.woodstock.reading.text import keyword
+from forestpso.woodstock.reading.text import (
+    NAME,
+    NOT_READ,
+    check_description,
+    keyword,
+    out_of_place,
+)
 
 Type = tuple[str, ...]
 """One code from each theme, in lower case."""
+_AGGREGATE = re.compile(r"\*aggregate(?: ?\( ?(\S+?) ?\) ?| )([^\s(]\S*)(.*)")
+_INDEXES = re.compile(r"\b_index ?\((.*?)\)")
+_INDEX = re.compile(rf"({NAME}) ?= ?((?:[^\s,]|,(?=\d{{3}}\b))+)")
+
+
+class Undeclared(Fault):
+    """A word of a mask that names nothing."""
 
 
 class Selection(NamedTuple):
@@ -31,23 +45,37 @@ def matches(mask: Mask, kind: Type) -> bool:
     return all(map(Selection.admits, mask, kind))
 
 
+Aggregates = dict[str, dict[str, None]]
+"""The members of each, as they are declared."""
+
+
+def members_of(word: str, aggregates: Aggregates, basic: Container[str]) -> frozenset[str]:
+    """What a word stands for, through any depth of aggregates."""
+    if word not in aggregates:
+        return frozenset([word])
+    found, waiting = set[str](), [word]
+    while waiting:
+        new = aggregates[waiting.pop()].keys() - found
+        found |= new
+        waiting += new & aggregates.keys()
+    return frozenset(found - {one for one in found & aggregates.keys() if one not in basic})
+
+
 @dataclass
 class Theme:
     description: str
     codes: dict[str, str] = field(default_factory=dict)
     """Each code, with its spelling."""
-    aggregates: dict[str, set[str]] = field(default_factory=dict)
+    aggregates: Aggregates = field(default_factory=dict)
     indexes: dict[str, dict[str, float | Fault]] = field(default_factory=dict)
 
-    def members(self, word: str) -> frozenset[str]:
-        return frozenset(self.aggregates.get(word, (word,)))
+    def __contains__(self, word: object) -> bool:
+        return word in self.codes or word in self.aggregates
 
 
 @dataclass
 class Landscape:
     themes: list[Theme] = field(default_factory=list)
-    undeclared: dict[tuple[int, str], Line] = field(default_factory=dict)
-    """Words of masks that name nothing, each with its theme and first line."""
 
     @property
     def everything(self) -> Mask:
@@ -64,8 +92,8 @@ class Landscape:
 
     def mask(self, words: Sequence[str], line: Line) -> Mask:
         if len(words) != len(self.themes):
-            count = len(self.themes)
-            raise Fault(line, f"a mask needs {count} words, one for each theme, not {len(words)}")
+            has, needs = counted(len(words), "word"), len(self.themes)
+            raise Fault(line, f"the mask has {has} and needs {needs}, one for each theme")
         return tuple(self.selection(at, word, line) for at, word in enumerate(words))
 
     def selection(self, position: int, word: str, line: Line) -> Selection:
@@ -73,9 +101,16 @@ class Landscape:
             return ANYTHING
         theme = self.themes[position]
         name = word if word in theme.codes else word.removeprefix("!")
-        if name not in theme.codes and name not in theme.aggregates:
-            self.undeclared.setdefault((position, name), line)
-        return Selection(theme.members(name), negated=name != word)
+        if name not in theme:
+            raise self.undeclared(position, name, line)
+        return Selection(members_of(name, theme.aggregates, theme.codes), negated=name != word)
+
+    def undeclared(self, position: int, word: str, line: Line) -> Undeclared:
+        theme = self.themes[position]
+        hint = suggestion(word, [*theme.codes, *theme.aggregates]) if len(theme.codes) < 500 else ""
+        return Undeclared(
+            line, f"LANDSCAPE does not declare '{word}' in theme {position + 1}{hint}"
+        )
 
     def spelled(self, kind: Type) -> list[str]:
         return [theme.codes.get(code, code) for theme, code in zip(self.themes, kind, strict=True)]
@@ -102,43 +137,58 @@ class MaskedList(Generic[T]):
             bits ^= lowest
 
 
-def _read_indexes(theme: Theme, line: Line, constants: Constants) -> None:
-    found = re.search(r"_index ?\((.*?)\)", line.text)
-    for name, word in re.findall(r"(\w+) ?= ?([^\s,]+)", found[1] if found else ""):
-        values = theme.indexes.setdefault(name, {})
-        try:
-            values[line.words[0]] = constants.number(word, line)
-        except Fault as fault:
-            values[line.words[0]] = fault
+def _read_code(theme: Theme, line: Line, constants: Constants) -> None:
+    code, _, rest = line.text.partition(" ")
+    if code == "?" or code.startswith("_index"):
+        raise Fault(line, "a line of a theme must start with a code")
+    theme.codes.setdefault(code, line.typed.split()[0])
+    for listed in _INDEXES.findall(rest):
+        if unread := _INDEX.sub("", listed).strip(" ,"):
+            raise Fault(line, f"_INDEX takes pairs such as haul=7, not '{unread[:40]}'")
+        for name, word in _INDEX.findall(listed):
+            values = theme.indexes.setdefault(name, {})
+            try:
+                value = constants.number(word, line)
+                if values.setdefault(code, value) != value:
+                    raise Fault(line, f"'{code}' has two values of the index '{name}'")
+            except Fault as fault:
+                values[code] = fault
+    check_description(_INDEXES.sub("", rest), line)
+
+
+Members = list[tuple[int, str, Line]]
+"""Each member of an aggregate, with its theme and line."""
 
 
 def read_landscape(
     lines: Iterable[Line], landscape: Landscape, constants: Constants, remarks: Remarks
-) -> None:
+) -> Members:
     """Fills `landscape` line by line, as a loop in the section may use the themes above it."""
     themes = landscape.themes
-    aggregate: tuple[int, set[str]] | None = None
+    listed: Members = []
+    aggregate: tuple[int, dict[str, None]] | None = None
     for line in lines:
-        word, members = keyword(line), line.words
-        if word == "*theme":
-            themes.append(Theme(line.typed[6:].strip()))
-            aggregate = None
-            continue
-        if not themes:
+        word = keyword(line)
+        if word != "*theme" and not themes:
             raise Fault(line, "the section must open with *THEME")
-        if word == "*aggregate":
-            found = re.fullmatch(r"\*aggregate ?(?:\( ?(\S+?) ?\))? ?([^\s(]\S*).*", line.text)
-            if not found:
-                raise Fault(line, "*AGGREGATE needs a name")
-            at = landscape.position(found[1], line) if found[1] else len(themes) - 1
-            aggregate = at, themes[at].aggregates.setdefault(found[2], set())
-        elif word:
-            fault = Fault(line, f"{word.upper()} is no keyword of LANDSCAPE")
-            remarks.omit(fault, "it is not read, nor are the lines under it")
-            aggregate = len(themes) - 1, set()
-        elif aggregate:
-            for member in members:
-                aggregate[1].update(landscape.selection(aggregate[0], member, line).codes)
-        else:
-            themes[-1].codes.setdefault(members[0], line.typed.split()[0])
-            _read_indexes(themes[-1], line, constants)
+        with remarks.omitting(NOT_READ):
+            if word == "*theme":
+                themes.append(Theme(line.typed[6:].strip()))
+                aggregate = None
+                check_description(line.text[6:], line)
+            elif word:
+                aggregate = len(themes) - 1, {}  # the lines under a faulty heading are no codes
+                if not (found := _AGGREGATE.fullmatch(line.text)):
+                    raise out_of_place(line, "LANDSCAPE")
+                at = landscape.position(found[1], line) if found[1] else len(themes) - 1
+                aggregate = at, themes[at].aggregates.setdefault(found[2], {})
+                check_description(found[3], line, themes[at].codes)
+            elif aggregate:
+                at, members = aggregate
+                for one in line.words:
+                    for member in [one] if one in themes[at] else filter(None, one.split(",")):
+                        members[member] = None
+                        listed.append((at, member, line))
+            else:
+                _read_code(themes[-1], line, constants)
+    return listed

@@ -4,33 +4,36 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from forestpso.base import limits
+from forestpso.base.decoding import encoding_of
 from forestpso.base.errors import InputError
 from forestpso.woodstock.faults import Fault, Line, Remarks
 from forestpso.woodstock.reading.actions import Actions, read_actions
 from forestpso.woodstock.reading.areas import Record, read_areas
 from forestpso.woodstock.reading.constants import Constants
+from forestpso.woodstock.reading.control import NOTHING_FIXED, Control
 from forestpso.woodstock.reading.expansion import Expander
 from forestpso.woodstock.reading.landscape import Landscape, MaskedList, read_landscape
 from forestpso.woodstock.reading.optimize import Optimization, read_optimization
 from forestpso.woodstock.reading.outputs import Outputs
 from forestpso.woodstock.reading.schedule import Entry, read_schedule
 from forestpso.woodstock.reading.sections import Sections, find_sections
+from forestpso.woodstock.reading.text import NOT_READ, keyword
 from forestpso.woodstock.reading.transitions import Transitions, read_transitions
 from forestpso.woodstock.reading.yields import Yields, read_yields
 
-DEFAULT_PERIODS = 10
+_GROUPED = ("constants", "yields", "optimize")
+"""In these, `*GROUP` only gives the lines under it a title."""
 
 
 @dataclass(frozen=True)
 class Model:
     name: str
     files: list[Path]
+    encoding: str
     periods: int
     landscape: Landscape
     records: list[Record]
     yields: Yields
-    nameless_yields: MaskedList[Fault]
     actions: Actions
     transitions: Transitions
     lifespans: MaskedList[tuple[Line, int]]
@@ -52,12 +55,15 @@ class _Reader:
         if not self.has(section):
             if needed:
                 raise InputError(self.sections.absence(section))
+            if section in self.sections.named_at and section not in ("actions", "transitions"):
+                self.remarks.warn(f"{self.sections.absence(section)}, so the model goes without")
             return
         lines = self.sections.inline.get(section) or self.expander.read(
             self.sections.files[section]
         )
         for at, line in enumerate(self.expander.expand(lines)):
-            if at or line.text != section:  # a file may open with its section's name
+            is_title = keyword(line) == "*group" and section in _GROUPED
+            if not is_title and (at or line.text != section):  # a file may open with its name
                 yield line
 
     def lines_until_a_fault(self, section: str) -> Iterator[Line]:
@@ -70,30 +76,26 @@ class _Reader:
                 Fault(line, f"the {section.upper()} file is not there"), "nothing is cut"
             )
 
-    def control(self, periods: int | None) -> bool:
-        """Sets the number of periods, and tells whether OPTIMIZE is in force."""
-        switches: dict[str, Line] = {}
-        for line in self.lines_until_a_fault("control"):
-            switches.setdefault(line.words[0], line)
-        if periods is None and "*length" in switches:
-            line = switches["*length"]
-            periods = self.constants.whole("".join(line.words[1:2]), line)
-            if not 1 <= periods <= limits.PERIODS:
-                raise Fault(line, f"the length must be from 1 to {limits.PERIODS:,} periods")
-        if periods is None:
-            self.remarks.warn(
-                f"the model gives no *LENGTH, so the plan has {DEFAULT_PERIODS} periods; "
-                "--periods sets another number"
-            )
-        self.constants.length = periods or DEFAULT_PERIODS
-        settings = {name: line.words[1:2] for name, line in switches.items()}
-        if settings.get("*compresstime", ["off"]) != ["off"]:
-            fault = Fault(switches["*compresstime"], "periods of unequal length cannot be stated")
-            self.remarks.omit(fault, "all periods are equal")
-        if settings.get("*queue") == ["on"]:
-            cause = "the rules of the simulation (QUEUE) are not imported; the plan is optimised"
-            self.remarks.warn(switches["*queue"].says(cause))
-        return settings.get("*optimize") != ["off"]
+    def refuse_other_sections(self, control: Control) -> None:
+        for section in ("regimes", "allocation"):
+            with self.remarks.omitting(NOT_READ):
+                for line in self.lines(section):
+                    raise Fault(line, f"the {section.upper()} section cannot be stated")
+        with self.remarks.omitting(NOTHING_FIXED):
+            if control.setting("*lpschedule") == "off" or not control.optimizes:
+                return
+            for line in self.lines("lpschedule"):
+                raise Fault(line, "actions that the LPSCHEDULE section forces cannot be stated")
+            if control.setting("*lpschedule") and not self.has("lpschedule"):
+                raise Fault(control.lines["*lpschedule"], "the model has no LPSCHEDULE section")
+
+    def encoding(self) -> str:
+        """That of the files that spell the codes and actions, if they tell."""
+        named = (self.sections.files.get(one) for one in ("landscape", "actions", "areas"))
+        for path in filter(None, [*named, *self.expander.files, self.sections.primary]):
+            if path.is_file() and (found := encoding_of(path.read_bytes())) != "ascii":
+                return found
+        return "utf-8"
 
     def lifespans(self, landscape: Landscape) -> MaskedList[tuple[Line, int]]:
         found: MaskedList[tuple[Line, int]] = MaskedList()
@@ -108,36 +110,36 @@ def read_model(path: Path, periods: int | None, with_schedule: bool, remarks: Re
     sections = find_sections(path, remarks)
     reader = _Reader(sections, remarks)
     constants, landscape = reader.constants, reader.expander.landscape
-    for line in reader.lines_until_a_fault("constants"):
-        constants.define(line)
-    optimizes = reader.control(periods)
-    read_landscape(reader.lines("landscape", needed=True), landscape, constants, remarks)
+    constants.read(reader.lines_until_a_fault("constants"), remarks)
+    control = Control(reader.lines_until_a_fault("control"), constants, remarks)
+    constants.length = periods or control.length()
+    control.check_run(with_schedule)
+    members = read_landscape(reader.lines("landscape", needed=True), landscape, constants, remarks)
     if not landscape.themes:
         raise InputError(f"{sections.files.get('landscape', path)}: there is no *THEME")
     records = read_areas(reader.lines("areas", needed=True), landscape, constants, remarks)
     if not records and not remarks.errors:
         remarks.error(f"{sections.files.get('areas', path)}: no record has any area")
-    yields, nameless = read_yields(reader.lines("yields", needed=True), landscape, constants)
-    actions = read_actions(reader.lines_until_a_fault("actions"), landscape, constants, remarks)
+    for position, member, line in members:  # AREAS may have added codes
+        if member not in landscape.themes[position]:
+            remarks.omit(landscape.undeclared(position, member, line), NOT_READ)
+    yields = read_yields(reader.lines("yields", needed=True), landscape, constants, remarks)
+    measures = {*yields, *(name for theme in landscape.themes for name in theme.indexes)}
+    lines = reader.lines_until_a_fault("actions")
+    actions = read_actions(lines, landscape, constants, measures, remarks)
     lines = reader.lines_until_a_fault("transitions")
-    transitions = read_transitions(lines, landscape, constants, remarks)
+    transitions = read_transitions(lines, landscape, constants, actions, remarks)
     lifespans = reader.lifespans(landscape)
-    indexes = {name for theme in landscape.themes for name in theme.indexes}
-    outputs = Outputs(landscape, constants, actions, {*yields, *indexes})
-    try:
-        outputs.read(reader.lines("outputs"))
-    except Fault as fault:
-        outputs.unreadable = fault
+    outputs = Outputs(landscape, constants, actions, measures)
+    outputs.read(reader.lines("outputs"), remarks)
     optimization = Optimization()
-    if optimizes:
-        if "optimize" in sections.named_at and not reader.has("optimize"):
-            remarks.warn(f"{sections.absence('optimize')}, so the volume is maximised")
+    if control.optimizes:
         with remarks.omitting("the section is left out, and the volume is maximised"):
             optimization = read_optimization(list(reader.lines("optimize")), outputs, remarks)
-    for section in ("regimes", "allocation"):
-        with remarks.omitting("it is not read"):
-            for line in reader.lines(section):
-                raise Fault(line, f"the {section.upper()} section cannot be stated")
+    reader.refuse_other_sections(control)
+    for other in sections.left_out():
+        if other.resolve() not in reader.expander.files:
+            remarks.warn(f"{other}: this is no section of the model {sections.name}, so {NOT_READ}")
     schedule = None
     if with_schedule:
         lines = reader.lines("schedule", needed=True)
@@ -145,11 +147,11 @@ def read_model(path: Path, periods: int | None, with_schedule: bool, remarks: Re
     return Model(
         name=sections.name,
         files=[*reader.expander.files, *filter(None, [sections.primary])],
+        encoding=reader.encoding(),
         periods=constants.length,
         landscape=landscape,
         records=records,
         yields=yields,
-        nameless_yields=nameless,
         actions=actions,
         transitions=transitions,
         lifespans=lifespans,

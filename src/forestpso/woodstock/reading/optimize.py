@@ -6,16 +6,18 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from forestpso.woodstock.faults import Fault, Line, Remarks
-from forestpso.woodstock.reading.constants import Constants
+from forestpso.woodstock.reading.constants import Constants, Periods
 from forestpso.woodstock.reading.formulas import COMPARISONS, Node, parse_formula
-from forestpso.woodstock.reading.outputs import Outputs, Sum, add, scaled
-from forestpso.woodstock.reading.text import blocks
+from forestpso.woodstock.reading.outputs import AREA, Outputs, Sum, Term, add, scaled
+from forestpso.woodstock.reading.text import NAME, NOT_READ, blocks, items, out_of_place
 
 FLOWS = ("_even", "_ndy", "_seq")
-_BOUND = r"(?:\d+|#\w+|_length(?: ?[+-] ?\d+)?)"
-_INTERVAL = re.compile(rf"(?<=[\s)])({_BOUND}(?: ?\.\. ?{_BOUND})?) ?$")
-_GOAL = re.compile(r"_goal ?\(([^()]*)\)")
-_PENALTIES = re.compile(r"(?:[+-] ?)?_(?:goal|penalty) ?\(([^()]*)\)")
+_BOUND = r"(?:\d+|#[\w$%]+|_length(?: ?[+-] ?\d+)?)"
+_SPAN = rf"{_BOUND}(?: ?\.\. ?{_BOUND})?"
+_INTERVAL = re.compile(rf"(?<=[\s)])({_SPAN}(?: ?, ?{_SPAN})*) ?$")
+_GOAL = re.compile(r"\b_goal ?\(([^()]*)\)")
+_PENALTIES = re.compile(r"([+-]?) ?\b_(goal|penalty) ?\(([^()]*)\)")
+_VARIABLES = re.compile(rf"({NAME})(?: ?, ?{NAME})*(?: _(?:binary|integer)?(?:array)?\b.*)?")
 _REFUSED = {
     "_min": "a minimised objective",
     "_minmax": "a minimised objective",
@@ -37,7 +39,7 @@ class Constraint(NamedTuple):
     kind: str
     """A comparison of the terms with 0, or one of FLOWS."""
     terms: Sum
-    periods: range
+    periods: Periods
     tolerances: tuple[float, ...] = ()
     is_total: bool = False
     goal: tuple[str, float] | None = None
@@ -48,13 +50,19 @@ class Optimization:
     objective: Objective | None = None
     constraints: list[Constraint] = field(default_factory=list)
     excluded: dict[str, set[int]] = field(default_factory=dict)
+    maximised: Sum = field(default_factory=dict)
+    """What the objective maximises, even where it cannot be stated."""
+
+    def exclude(self, actions: Iterable[str], periods: Periods) -> None:
+        for action in actions:
+            self.excluded.setdefault(action, set()).update(periods)
 
 
-def _split_interval(text: str, line: Line, constants: Constants) -> tuple[str, range]:
+def _split_interval(text: str, line: Line, constants: Constants) -> tuple[str, Periods]:
     found = _INTERVAL.search(text := text.strip())
     if not found or text[: found.start()].rstrip().endswith((*COMPARISONS, "+", "-", "*", "/")):
         raise Fault(line, "the line must end in an interval of periods, such as 1.._LENGTH")
-    return text[: found.start()], constants.periods(found[1], line)
+    return text[: found.start()], constants.periods(found[1], line, may_start_at_0=False)
 
 
 def _first_output(node: Node, outputs: Outputs) -> str:
@@ -63,40 +71,71 @@ def _first_output(node: Node, outputs: Outputs) -> str:
     return "_".join(one.name for one in found.walk()) if found else "limit"
 
 
-def _objective(line: Line, outputs: Outputs) -> Objective:
-    sense = re.match(r"_[a-z]+|", line.text)
-    assert sense
-    if sense[0] != "_max":
-        what = _REFUSED.get(sense[0])
-        raise Fault(
-            line,
-            f"{sense[0].upper()}, {what}, cannot be stated"
-            if what
-            else "an objective starts with _MAX",
-        )
-    goals = ",".join(_PENALTIES.findall(line.text)).replace(",", " ").split()
-    text, periods = _split_interval(_PENALTIES.sub(" ", line.text[4:]), line, outputs.constants)
-    if periods != outputs.constants.horizon or ".." in text:
-        raise Fault(line, "an objective over part of the horizon cannot be stated")
+def _goal_names(text: str, line: Line) -> list[str]:
+    names = items(text)
+    if not all(name and " " not in name for name in names):
+        raise Fault(line, f"'{text[:40]}' is not a list with commas between its parts")
+    return names
+
+
+def _penalised(line: Line) -> frozenset[str]:
+    """The goals that an objective names. Each must be subtracted as it is."""
+    goals: set[str] = set()
+    for found in _PENALTIES.finditer(line.text):
+        before, after = line.text[: found.start()].strip(), line.text[found.end() :].strip()
+        is_scaled = before.endswith(tuple("*/^+-")) or after.startswith(tuple("*/^["))
+        is_added = (found[1], found[2]) == ("+", "penalty")
+        if is_scaled or is_added or before.count("(") != before.count(")"):
+            raise Fault(line, "penalties can be stated only as - _PENALTY(g), with no factor")
+        goals.update(_goal_names(found[3], line))
+    return frozenset(goals)
+
+
+def _read_objective(line: Line, outputs: Outputs, found: Optimization) -> None:
+    sense = re.split("[ (]", line.text)[0]
+    refusal = Fault(line, "an objective starts with _MAX")
+    if sense in _REFUSED:
+        refusal = Fault(line, f"{sense.upper()}, {_REFUSED[sense]}, cannot be stated")
+    if sense not in ("_max", "_maxmin"):
+        raise refusal
+    goals, text = _penalised(line), _PENALTIES.sub(" ", line.text.removeprefix(sense))
+    text, periods = _split_interval(text, line, outputs.constants)
+    partial = Fault(line, "an objective over part of the horizon cannot be stated")
+    if ".." in text:
+        raise partial
     node = parse_formula(text, line, outputs.constants)
     if node.operator == "call" and node.name == "_sum" and len(node.arguments) == 1:
         node = node.arguments[0]
-    return Objective(
-        line, _first_output(node, outputs), outputs.sum_of(node, line), frozenset(goals)
-    )
+    found.maximised = outputs.sum_of(node, line)
+    if sense != "_max":
+        raise refusal
+    if periods != outputs.constants.horizon:
+        raise partial
+    found.objective = Objective(line, _first_output(node, outputs), found.maximised, goals)
 
 
-def _goal(line: Line, constants: Constants) -> tuple[str, float] | None:
+def _with_goal(constraint: Constraint, constants: Constants) -> list[Constraint]:
+    """An equality with two weights, for above and below, is two constraints."""
+    line = constraint.line
     found = _GOAL.findall(line.text)
     if not found:
-        return None
-    name, _, weight = found[0].replace(" ", "").partition(",")
-    if len(found) > 1 or re.search(r",[a-z_]", weight):
+        return [constraint]
+    # No weight is spelled like the 000 of 1,000, so that comma separates thousands.
+    name, *words = _goal_names(re.sub(r"(?<=\d),(?=0\d\d\b)", "", found[0]), line)
+    if len(found) > 1 or any(re.match("[a-z_]", word) for word in words[1:]):
         raise Fault(line, "a constraint with two goals cannot be stated")
-    cost = constants.number(weight, line)
-    if cost < 0:
+    kinds = ["<=", ">="] if constraint.kind == "=" and len(words) == 2 else [constraint.kind]
+    if len(words) != len(kinds):
+        raise Fault(
+            line,
+            "a goal takes one weight, written without commas, or with = one weight for above "
+            "and one for below",
+        )
+    weights = [constants.number(word, line) for word in words]
+    if min(weights) < 0:
         raise Fault(line, "a goal's weight cannot be negative")
-    return name, cost
+    pairs = zip(kinds, weights, strict=True)
+    return [constraint._replace(kind=kind, goal=(name, cost)) for kind, cost in pairs if cost]
 
 
 def _tolerance(node: Node, line: Line, constants: Constants) -> float:
@@ -106,10 +145,8 @@ def _tolerance(node: Node, line: Line, constants: Constants) -> float:
     return node.values[0]
 
 
-def _constraint(line: Line, outputs: Outputs) -> Constraint:
+def _constraint(node: Node, periods: Periods, line: Line, outputs: Outputs) -> Constraint:
     constants = outputs.constants
-    text, periods = _split_interval(_GOAL.sub(" ", line.text), line, constants)
-    node, goal = parse_formula(text, line, constants), _goal(line, constants)
     name = _first_output(node, outputs)
     if node.operator == "call" and node.name in FLOWS:
         measured, *rest = node.arguments
@@ -117,7 +154,7 @@ def _constraint(line: Line, outputs: Outputs) -> Constraint:
             raise Fault(line, f"{node.name.upper()} has too many tolerances")
         tolerances = tuple(_tolerance(one, line, constants) for one in rest)
         terms = outputs.sum_of(measured, line)
-        return Constraint(line, name, node.name, terms, periods, tolerances, goal=goal)
+        return Constraint(line, name, node.name, terms, periods, tolerances)
     if node.operator not in (">=", "<=", "="):
         raise Fault(line, "a constraint compares by >=, <= or =, or is _EVEN, _NDY or _SEQ")
     left, right = node.arguments
@@ -128,7 +165,7 @@ def _constraint(line: Line, outputs: Outputs) -> Constraint:
     if is_total and (any(t.measured for t in sides[1]) or not all(t.measured for t in sides[0])):
         raise Fault(line, "_SUM can be stated only of outputs, and against a number")
     terms = add([sides[0], scaled(sides[1], -1)])
-    return Constraint(line, name, node.operator, terms, periods, is_total=is_total, goal=goal)
+    return Constraint(line, name, node.operator, terms, periods, is_total=is_total)
 
 
 def _whole_lines(lines: list[Line]) -> list[Line]:
@@ -146,22 +183,67 @@ def _whole_lines(lines: list[Line]) -> list[Line]:
     return joined
 
 
-def _for_each_code(line: Line, outputs: Outputs) -> list[Line]:
-    """A constraint on `cut(_TH1)` holds for each code of the theme."""
-    theme = re.search(r"\( ?(_th\d+) ?\)", line.text)
-    if not theme:
-        return [line]
-    codes = outputs.landscape.theme(theme[1], line).codes
-    return [line._replace(typed=line.text.replace(theme[0], f"({code})")) for code in codes]
+def _for_each_code(node: Node, line: Line, outputs: Outputs) -> list[tuple[Node, Line]]:
+    """A constraint on `cut(_EACH)` or `cut(_TH1)` holds for each code of the output's theme."""
+    calls = (one for one in node.walk() if one.arguments and one.name in outputs.defined)
+    themed = {
+        call: theme
+        for call in calls
+        for theme in [outputs.defined[call.name].theme]
+        if call.arguments in [(Node("name", name=word),) for word in ("_each", theme)]
+    }
+    if not themed:
+        return [(node, line)]
+    theme, *others = set(themed.values())
+    if others or not theme:
+        raise Fault(line, "_EACH needs outputs that are all declared by the same theme")
+
+    def with_code(one: Node, code: str) -> Node:
+        if one in themed:
+            return one._replace(arguments=(Node("name", name=code),))
+        return one._replace(arguments=tuple(with_code(part, code) for part in one.arguments))
+
+    return [
+        (with_code(node, code), line._replace(typed=f"{line.typed}, for {spelled}"))
+        for code, spelled in outputs.landscape.theme(theme, line).codes.items()
+    ]
 
 
-def _exclude(line: Line, outputs: Outputs, excluded: dict[str, set[int]]) -> None:
+def _barred(constraint: Constraint, outputs: Outputs) -> list[str]:
+    """The actions that a constraint such as `burnt = 0` forbids, if that is all it does."""
+    terms = {term: value for term, value in constraint.terms.items() if value.any()}
+    is_ban = constraint.kind in ("=", "<=") and not constraint.goal
+    for term, value in terms.items():
+        whole_area = Term(AREA, outputs.landscape.everything, actions=term.actions or frozenset())
+        is_ban &= term == whole_area and bool((value > 0).all())
+    return [action for term in terms for action in term.actions or ()] if is_ban else []
+
+
+def _read_constraint(line: Line, outputs: Outputs, found: Optimization) -> None:
+    constants = outputs.constants
+    text, periods = _split_interval(_GOAL.sub(" ", line.text), line, constants)
+    each = _for_each_code(parse_formula(text, line, constants), line, outputs)
+    constraints = [_constraint(node, periods, named, outputs) for node, named in each]
+    for constraint in [one for whole in constraints for one in _with_goal(whole, constants)]:
+        found.exclude(_barred(constraint, outputs), periods)
+        found.constraints.append(constraint)
+
+
+def _read_exclusion(line: Line, outputs: Outputs, found: Optimization) -> None:
     name, _, interval = line.text.partition(" ")
     if name not in outputs.actions:
-        raise Fault(line, f"no action '{name}' is declared")
-    periods = outputs.constants.periods(interval, line)
-    for action in outputs.actions.members(name):
-        excluded.setdefault(action, set()).update(periods)
+        raise outputs.actions.undeclared(name, line)
+    found.exclude(outputs.actions.members(name), outputs.constants.periods(interval, line))
+
+
+def _strays(word: str, heading: Line, body: list[Line], outputs: Outputs) -> list[Line]:
+    """The lines of any other block that could change the model. A variable alone does not."""
+    if word == "*format":
+        return [line for at, line in enumerate(body) if at or len(line.words) > 1]
+    if word in ("*variable", "*variables"):
+        named = ((line, _VARIABLES.fullmatch(line.text)) for line in body)
+        return [line for line, found in named if not found or found[1] in outputs.defined]
+    return [] if word == "*objective" else [heading]
 
 
 NO_OBJECTIVE = "the volume is maximised instead"
@@ -183,18 +265,22 @@ def read_optimization(lines: Iterable[Line], outputs: Outputs, remarks: Remarks)
             if not has_objective:
                 with remarks.omitting(NO_OBJECTIVE):
                     text = " ".join(one.typed for one in body[:end])
-                    found.objective = _objective(body[0]._replace(typed=text), outputs)
+                    _read_objective(body[0]._replace(typed=text), outputs, found)
             has_objective = True
         elif word in ("*constraints", "*constraint"):
             for line in _whole_lines(body):
                 with remarks.omitting(NO_CONSTRAINT):
-                    each = _for_each_code(line, outputs)
-                    found.constraints += [_constraint(one, outputs) for one in each]
+                    _read_constraint(line, outputs, found)
         elif word == "*exclude":
             for line in body:
                 with remarks.omitting("nothing is excluded"):
-                    _exclude(line, outputs, found.excluded)
-        elif word not in ("*format", "*objective", "*variable", "*variables"):
-            cause = f"'{heading.typed.split()[0]}' is no keyword of OPTIMIZE"
-            remarks.omit(Fault(heading, cause), "it is not read, nor are the lines under it")
+                    _read_exclusion(line, outputs, found)
+        else:
+            for line in _strays(word, heading, body, outputs):
+                under = ", nor are the lines under it" if line is heading else ""
+                remarks.omit(out_of_place(line, "OPTIMIZE"), NOT_READ + under)
+    if objective := found.objective:
+        goals = {one.goal[0] for one in found.constraints if one.goal}
+        for name in sorted(objective.goals - goals - {"_all"}):
+            remarks.warn(objective.line.says(f"no constraint in force has the goal '{name}'"))
     return found

@@ -10,17 +10,20 @@ import numpy as np
 from forestpso.base import limits
 from forestpso.base.errors import suggestion
 from forestpso.model.forest import Array
-from forestpso.woodstock.faults import Fault, Line, sound
+from forestpso.woodstock.faults import Fault, Line, Remarks, sound
 from forestpso.woodstock.reading.actions import Actions
 from forestpso.woodstock.reading.constants import Constants, is_number
 from forestpso.woodstock.reading.formulas import ALWAYS, Node, parse_formula, parse_state_tests
 from forestpso.woodstock.reading.landscape import Landscape, Mask, Selection
-from forestpso.woodstock.reading.text import blocks
+from forestpso.woodstock.reading.text import NAME, NOT_READ, blocks, check_description, out_of_place
 
 AREA = "_area"
 MOST_TERMS = 100_000
 _CODE = r"[^\s()*/+@]+"
-_MEASURE = rf"((?:@\w+ ?\([^()]*\) ?)*)({_CODE})( ?\([^()]*\) ?| )([\w.]+)"
+_MEASURE = rf"((?:@\w+ ?\([^()]*\) ?)*)({_CODE})( ?\([^()]*\) ?| )({NAME})"
+_WORDS = re.compile(rf"(?:(?!- ){_CODE}[ (]|@){{1,100}}")
+_HEADING = re.compile(r"\*\w+ ([^\s(]+)(?: ?\( ?(_th\d+) ?\)|(?= |$))(.*)")
+_INVENTORIES = ("_invent", "_invlock")
 
 
 class Term(NamedTuple):
@@ -72,6 +75,34 @@ class _Output(NamedTuple):
     """Its lines, joined."""
     theme: str
     is_level: bool
+    fault: Fault | None = None
+
+
+def _heading(line: Line, body: list[Line]) -> tuple[str, _Output]:
+    name = line.words[1].partition("(")[0]
+    output = _Output(line, None, "", line.words[0] == "*level")
+    try:
+        if not (found := _HEADING.fullmatch(line.text)):
+            raise Fault(line, "only one theme, such as (_TH1), may follow the name in brackets")
+        if body:
+            raise out_of_place(body[0], "OUTPUTS")
+        check_description(found[3], line)
+    except Fault as fault:
+        return name, output._replace(fault=fault)
+    return name, output._replace(theme=found[2] or "")
+
+
+def _with_source(output: _Output, line: Line, body: list[Line]) -> _Output:
+    text = " ".join([line.typed[7:], *(one.typed for one in body)]).strip()
+    if output.source and output.is_level:
+        return output._replace(fault=Fault(line, "a level takes one *SOURCE"))
+    if output.source:
+        line, text = output.source, f"{output.source.typed} + {text}"
+    return output._replace(source=line._replace(typed=text))
+
+
+def _meaning(output: _Output) -> tuple[object, ...]:
+    return output.source and output.source.text, output.theme, output.is_level, output.fault
 
 
 @dataclass
@@ -86,24 +117,31 @@ class Outputs:
     _sums: dict[str, Sum | Fault] = field(default_factory=dict)
     _open: list[str] = field(default_factory=list)
 
-    def read(self, lines: Iterable[Line]) -> None:
-        name = ""
-        for word, line, body in blocks(lines):
-            heading = re.match(r"\*(?:output|level) ([^\s(]+) ?(?:\( ?(_th\d+) ?\))?", line.text)
-            if heading:
-                name = "" if heading[1] in self.defined else heading[1]
-                values = " ".join(line.words[2:]) if word == "*level" else ""
-                given = values and all(map(is_number, values.split()))
-                source = line._replace(typed=values) if given else None
-                if name:
-                    self.defined[name] = _Output(line, source, heading[2] or "", word == "*level")
-            elif word == "*source" and name:
-                text = " ".join([line.typed[7:], *(one.typed for one in body)]).strip()
-                if earlier := self.defined[name].source:
-                    line, text = earlier, f"{earlier.typed} + {text}"
-                self.defined[name] = self.defined[name]._replace(source=line._replace(typed=text))
-            else:
-                name = ""
+    def read(self, lines: Iterable[Line], remarks: Remarks) -> None:
+        found: list[tuple[str, _Output]] = []
+        grouped: list[Line] = []
+        try:
+            for word, line, body in blocks(lines):
+                if word == "*source" and found:
+                    found[-1] = found[-1][0], _with_source(found[-1][1], line, body)
+                elif word == "*group":
+                    grouped += body
+                elif word in ("*output", "*level") and line.words[1:]:
+                    found.append(_heading(line, body))
+                else:
+                    remarks.omit(out_of_place(line, "OUTPUTS"), NOT_READ)
+                    found += [("", _Output(line, None, "", False))]  # to take its *SOURCE
+        except Fault as fault:
+            self.unreadable = fault
+            if found and not found[-1][1].source:
+                found.pop()
+        for name, output in found:
+            if name and _meaning(self.defined.setdefault(name, output)) != _meaning(output):
+                twice = Fault(output.line, f"'{name}' is defined above, in another way")
+                self.defined[name] = output._replace(fault=twice)
+        for line in grouped:  # a group only arranges reports
+            if not self.defined.keys() >= set(line.text.replace(",", " ").split()):
+                remarks.omit(out_of_place(line, "OUTPUTS"), NOT_READ)
 
     def sound_sums(self) -> list[Sum]:
         sums = (self._sum_or_fault(name) for name in self.defined)
@@ -126,6 +164,10 @@ class Outputs:
         return self._sums[name]
 
     def _source(self, name: str, output: _Output) -> Sum:
+        if output.fault:
+            raise output.fault
+        if output.theme:
+            self.landscape.position(output.theme, output.line)
         line = output.source
         if line is None:
             free = f"the level '{name}' is a free variable, which cannot be stated"
@@ -137,23 +179,21 @@ class Outputs:
         return self.sum_of(parse_formula(text, line, self.constants), line, terms)
 
     def _set_terms_aside(self, line: Line) -> tuple[str, dict[str, Term]]:
-        """Codes follow no rule of spelling, so terms are found first and named `$0`, `$1`..."""
+        """Codes follow no rule of spelling, so terms are found first and named `T0`, `T1`..."""
         masked = re.compile(rf"((?:(?!- ){_CODE} ){{{len(self.landscape.themes)}}}){_MEASURE}")
-        bare, other = re.compile(rf"(){_MEASURE}"), re.compile(r"[\w.#%]+|.")
+        bare, other = re.compile(rf"(){_MEASURE}"), re.compile(r"[\w.#$%]+|.")
         text, position, parts = line.text, 0, []
         terms: dict[str, Term] = {}
         while position < len(text):
             tried = (
                 [] if text[position] == "-" else [p.match(text, position) for p in (masked, bare)]
             )
-            measures = ("_invent", "_invlock")
-            found = next(
-                (m for m in tried if m and (m[3] in self.actions or m[3] in measures)), None
-            )
+            found = next((m for m in tried if m and self._is_measured(m[3])), None)
             if found:
-                parts.append(f"${len(terms)}")
+                parts.append(f"T{len(terms)}")
                 terms[parts[-1]] = self._term(found, line)
             else:
+                self._check_mask(text, position, line)
                 found = other.match(text, position)
                 assert found
                 if found[0] in ("?", "@"):
@@ -163,6 +203,18 @@ class Outputs:
                 parts.append(found[0])
             position = found.end()
         return "".join(parts), terms
+
+    def _is_measured(self, word: str) -> bool:
+        return word in self.actions or word in _INVENTORIES
+
+    def _check_mask(self, text: str, position: int, line: Line) -> None:
+        """Words before an action that make no term are most likely a mask of the wrong length."""
+        run = _WORDS.match(text, position)
+        words = run[0].replace("(", " ").split() if run and "(" not in run[0][:-1] else []
+        for at, word in enumerate(words[1:], 1):
+            if (word.startswith("@") or self._is_measured(word)) and words[0] != "-":
+                self.landscape.mask(words[:at], line)
+                return
 
     def _term(self, found: re.Match[str], line: Line) -> Term:
         codes, tests, action, operable, measured = found.groups()
@@ -221,7 +273,7 @@ class Outputs:
         if node.operator == "name":
             return terms
         theme, code = self.defined[node.name].theme, node.arguments[0].name
-        if not theme or len(node.arguments) > 1 or not code or code.startswith("_th"):
+        if not theme or len(list(node.walk())) != 2:
             raise Fault(line, f"'{node.name}' takes one code in brackets, if it has a theme")
         at = self.landscape.position(theme, line)
         chosen = self.landscape.selection(at, code, line)

@@ -1,7 +1,7 @@
 """A file as numbered lines without comments, and lines as blocks under their keywords."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 
 from forestpso.base.decoding import decode
@@ -11,6 +11,13 @@ from forestpso.woodstock.faults import Fault, Line
 
 _COMMENT = re.compile(r"[;{]")
 _LINE_END = re.compile(r"\r\n|\r|\n")
+_KEYWORD = re.compile(r"\*(?:(?:aggregate|source)(?=\()|include(?=[\"'\[])|theme(?=\d)|[a-z_]\S*)")
+_KEYWORD_IN_PROSE = re.compile(
+    r"^\(? ?_(?!th\d)[a-z]+|(?<![\w$%])_(?!th\d|age\b|area\b|invent\b)[a-z]+"
+    r"|\*(?:theme|aggregate|action|operable|partial|output|level|source)\b"
+)
+NAME = r"[\w$%][\w$%.]*"
+NOT_READ = "it is not read"
 
 
 def read_lines(path: Path, findings: Findings) -> list[Line]:
@@ -49,8 +56,29 @@ def read_lines(path: Path, findings: Findings) -> list[Line]:
 
 def keyword(line: Line) -> str:
     """Such as `*aggregate` of `*AGGREGATE(_TH2) soft`, or nothing."""
-    found = re.match(r"\*[a-z_]+", line.text)
+    found = _KEYWORD.match(line.text)
     return found[0] if found else ""
+
+
+def out_of_place(line: Line, section: str) -> Fault:
+    word = line.typed.split()[0][:40]
+    if keyword(line):
+        return Fault(line, f"'{word}' is no keyword of {section}, or is out of place")
+    return Fault(line, f"'{word}' opens a line that no keyword of {section} above it takes")
+
+
+def check_description(text: str, line: Line, names: Container[str] = ()) -> None:
+    """Free text must not hide a keyword, nor open with one of `names`, which belong under it."""
+    found = _KEYWORD_IN_PROSE.search(text := text.strip())
+    first = re.split("[ ,]", text)[0]
+    if found or first in names:
+        word = found[0].strip("( ").upper() if found else first
+        raise Fault(line, f"'{word}' cannot be read here; if it only describes, put ; before it")
+
+
+def items(text: str) -> list[str]:
+    """Of a list such as `1 .. 2, 5`. A blank between two words stays, to be refused."""
+    return re.sub(r" ?(\.\.|[,+-]) ?", r"\1", text.strip()).split(",")
 
 
 def blocks(lines: Iterable[Line]) -> Iterator[tuple[str, Line, list[Line]]]:

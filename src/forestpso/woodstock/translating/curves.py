@@ -10,9 +10,9 @@ from functools import reduce
 import numpy as np
 
 from forestpso.base import limits
-from forestpso.base.errors import Findings, suggestion
+from forestpso.base.errors import suggestion
 from forestpso.model.forest import Array
-from forestpso.woodstock.faults import Fault, Line, sound
+from forestpso.woodstock.faults import Fault, Line, Remarks, sound
 from forestpso.woodstock.reading.formulas import Node
 from forestpso.woodstock.reading.landscape import Type
 from forestpso.woodstock.reading.model import Model
@@ -60,53 +60,62 @@ def varies(values: Array) -> bool:
 
 
 class Curves:
-    def __init__(self, model: Model, time: Timescale, findings: Findings, initial: bool = False):
+    def __init__(self, model: Model, time: Timescale, remarks: Remarks, initial: bool = False):
         """With `initial`, values are those of period 0."""
-        self.model, self.time, self.findings = model, time, findings
+        self.model, self.time, self.remarks = model, time, remarks
         self.periods = np.array([0]) if initial else np.arange(1, time.periods + 1)
         self.ramps: dict[Type, list[tuple[Line, int]]] = defaultdict(list)
         """Curves that were used, and whose first value comes after age 0, with that age."""
         self.discount_rates: list[float] = []
         """The yearly rate of each discount factor that was used."""
-        self._values: dict[tuple[Type, str], Array] = {}
-        self._open: list[str] = []
+        self.longest_row: Yield | None = None
+        """Of the rows of yields by age that were used."""
+        self._values: dict[tuple[Type, str, Yield | None], Array] = {}
+        self._open: list[Yield] = []
 
-    def definition(self, kind: Type, name: str) -> Yield | None:
+    def definition(self, kind: Type, name: str, overridden_by: Yield | None = None) -> Yield | None:
         definitions = self.model.yields.get(name)
-        return next(definitions.matching(kind), None) if definitions else None
+        matching = definitions.matching(kind) if definitions else iter(())
+        while overridden_by and next(matching) is not overridden_by:
+            pass
+        curve = next(matching, None)
+        if curve and curve.misnamed:
+            self.remarks.omit(curve.misnamed, f"'{name}' is 0 where no other block gives it")
+            return None
+        return curve
 
     def of(self, kind: Type, name: str, line: Line) -> Array:
-        if (kind, name) not in self._values:
-            values = self._named(kind, name, line)
-            self._values[kind, name] = np.broadcast_to(values, (self.time.top + 1, values.shape[1]))
-        return self._values[kind, name]
+        """Within its own formula, a name under `_OVERRIDE` means the yield that it replaces."""
+        asking = next((c for c in self._open[-1:] if c.overrides and c.name == name), None)
+        if (key := (kind, name, asking)) not in self._values:
+            values = self._named(kind, name, line, asking)
+            self._values[key] = np.broadcast_to(values, (self.time.top + 1, values.shape[1]))
+        return self._values[key]
 
     def holds(self, kind: Type, condition: Node, line: Line) -> Array:
         with np.errstate(all="ignore"):
             values = self._evaluate(kind, condition, line) > 0
         return np.broadcast_to(values, (self.time.top + 1, values.shape[1]))
 
-    def _named(self, kind: Type, name: str, line: Line) -> Array:
+    def _named(self, kind: Type, name: str, line: Line, overridden_by: Yield | None) -> Array:
         if name == "_age":
             return self.time.ages[:, None].astype(float)
         if name == "_maxage":
             return np.full((1, 1), float(self.time.top))
         if name == "_cp":
             return self.periods[None, :].astype(float)
-        curve = self.definition(kind, name)
+        curve = self.definition(kind, name, overridden_by)
         if curve is None:
             return np.full((1, 1), self._index(kind, name, line))
         if curve.fault:
             raise curve.fault.with_traceback(None)
         if curve.formula is None:
-            return curve.scale * (
-                self._by_period(curve) if curve.by_period else self._by_age(kind, curve)
-            )
-        if name in self._open:
+            return self._by_period(curve) if curve.by_period else self._by_age(kind, curve)
+        if curve in self._open:
             raise Fault(curve.line, f"the yield '{name}' is defined by itself")
         if len(self._open) >= limits.WOODSTOCK_NESTING:
             raise Fault(curve.line, f"yields nest more than {limits.WOODSTOCK_NESTING} deep")
-        self._open.append(name)
+        self._open.append(curve)
         try:
             with np.errstate(all="ignore"):
                 values = curve.scale * self._evaluate(kind, curve.formula, curve.line)
@@ -115,7 +124,7 @@ class Curves:
         finally:
             self._open.pop()
         if not np.isfinite(values[1:] if len(values) > 1 else values).all():
-            self.findings.warn(curve.line.says(f"'{name}' is taken as 0 where it has no value"))
+            self.remarks.warn(curve.line.says(f"'{name}' is taken as 0 where it has no value"))
         return np.where(np.isfinite(values), values, 0.0)
 
     def _index(self, kind: Type, name: str, line: Line) -> float:
@@ -128,13 +137,16 @@ class Curves:
             raise Fault(line, f"{name.upper()} cannot be worked out")
         if name not in self.model.outputs.yields:
             hint = suggestion(name, self.model.yields)
-            self.findings.warn(line.says(f"no block defines '{name}', so it is 0{hint}"))
+            self.remarks.omit(Fault(line, f"no block defines '{name}'{hint}"), "it is 0")
         return 0.0
 
     def _by_age(self, kind: Type, curve: Yield) -> Array:
-        stride = 1 if curve.in_table else self.time.step
-        if curve.in_table and self.time.step > 1:
-            self.findings.warn(
+        stride = 1 if curve.in_table else self.time.row_step
+        if not curve.in_table:
+            rows = filter(None, [self.longest_row, curve])
+            self.longest_row = max(rows, key=lambda row: max(row.points))
+        elif self.time.step > 1:
+            self.remarks.warn(
                 f"{curve.line.file}: the ages of a table are read as years, like those of AREAS, "
                 "while a row's values step by periods"
             )
@@ -149,7 +161,7 @@ class Curves:
         listed, values = map(np.array, zip(*sorted(curve.points.items()), strict=True))
         held = np.append(values, 0.0)[np.searchsorted(listed, self.periods, side="right") - 1]
         if not np.allclose(held, np.interp(self.periods, listed, values, left=0)):
-            self.findings.warn(
+            self.remarks.warn(
                 curve.line.says(
                     f"between its listed periods, '{curve.name}' keeps the earlier value; "
                     "Woodstock may draw a line instead"
@@ -191,12 +203,12 @@ class Curves:
     def _shifted(self, curve: Array, periods: float, line: Line) -> Array:
         if varies(curve) or not periods.is_integer() or abs(periods) > limits.YEARS:
             raise Fault(line, "_SHIFT can move only a curve by age, and by whole periods")
-        ages = self.time.ages + int(periods) * self.time.step
+        ages = self.time.ages + int(periods) * self.time.row_step
         if ages[self.time.reach] > self.time.top and curve[-1, 0] != curve[-2, 0]:
             curves = [one for listed in self.model.yields.values() for _, one in listed.entries]
             if any(max(one.points, default=0) > self.time.top for one in curves):
                 raise Fault(line, "_SHIFT moves this curve too far")
-        self.findings.warn(
+        self.remarks.warn(
             line.says("_SHIFT by n is read as the value n periods older; check that direction")
         )
         return np.where(ages[:, None] < 0, 0.0, curve[np.clip(ages, 0, self.time.top)])
@@ -213,10 +225,10 @@ class Curves:
         if rate >= 1 or not 0 < years <= limits.YEARS:
             raise Fault(line, "the rate is a percentage, such as 4%, and the years are above 0")
         if timing == "half":
-            self.findings.warn(line.says("HALF is read as the middle of the period, unconfirmed"))
+            self.remarks.warn(line.says("HALF is read as the middle of the period, unconfirmed"))
         if years != self.time.period_length:
             cause = f"this discounts {years:g} years a period, not {self.time.period_length}"
-            self.findings.warn(line.says(f"{cause}; it is kept, but check --period-length"))
+            self.remarks.warn(line.says(f"{cause}; it is kept, but check --period-length"))
         growth = np.float64(1 + rate)
         self.discount_rates.append(float(growth ** (years / self.time.period_length) - 1))
         elapsed = np.maximum(self.periods - 1 + _DISCOUNT_TIMINGS[timing], 0) * years

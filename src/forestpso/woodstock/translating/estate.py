@@ -13,7 +13,7 @@ from forestpso.base import limits
 from forestpso.base.errors import InputError, counted
 from forestpso.model.forest import Array
 from forestpso.readers.forest.yields import PLAIN_REGIME
-from forestpso.woodstock.faults import Fault, Remarks
+from forestpso.woodstock.faults import Fault, Line, Remarks, sound
 from forestpso.woodstock.reading.landscape import Type
 from forestpso.woodstock.translating.classes import (
     NEVER,
@@ -97,19 +97,27 @@ def _build_classes(
     return classes
 
 
-def _check_types(estate: Estate, remarks: Remarks) -> None:
-    model = estate.treatments.model
-    last, after = (estate.ages_within(model.periods + more) for more in (0, 1))
+def _deaths(estate: Estate, kind: Type) -> Iterator[tuple[Line, Array]]:
+    """The lines of LIFESPAN and of `*OPERABLE _DEATH`, with the ages at which the type dies."""
+    model, curves = estate.treatments.model, estate.treatments.curves
+    for line, lifespan in islice(model.lifespans.matching(kind), 1):
+        yield line, curves.time.ages >= lifespan
+    for line, periods, condition in model.actions.death.operability.matching(kind):
+        holds = curves.holds(kind, sound(condition), line) & np.isin(curves.periods, periods)
+        yield line, np.asarray(holds.any(axis=1))
+
+
+def _check_deaths(estate: Estate, remarks: Remarks) -> None:
+    last, after = (estate.ages_within(estate.treatments.time.periods + more) for more in (0, 1))
     for (kind, due), (_, seen) in zip(last, after, strict=True):
-        for fault in model.nameless_yields.matching(kind) if len(seen) else ():
-            remarks.omit(fault, "the numbers are not read")
-        for line, lifespan in islice(model.lifespans.matching(kind), 1):
-            if (due >= lifespan).any():
-                cause = "area can reach this lifespan within the horizon; death cannot be stated"
-                remarks.omit(Fault(line, cause), "nothing dies")
-            elif (seen >= lifespan).any():
-                cause = "area can reach this lifespan as the horizon ends, and is taken to be alive"
-                remarks.warn(line.says(cause))
+        with remarks.omitting("nothing dies"):
+            for line, dies in _deaths(estate, kind) if len(seen) else ():
+                reached = "area can reach this lifespan"
+                if dies[due].any():
+                    raise Fault(line, f"{reached} within the horizon; death cannot be stated")
+                if dies[seen].any():
+                    cause = f"{reached} as the horizon ends, and is taken to be alive"
+                    remarks.warn(line.says(cause))
 
 
 def warn_of_young_ages(estate: Estate, remarks: Remarks) -> None:
@@ -151,5 +159,5 @@ def build_estate(treatments: Treatments, stands: list[Stand], remarks: Remarks) 
         for notice in one.notices:
             notice.tell(remarks)
     estate = Estate(treatments, classes, class_names, regime_names, starting_class)
-    _check_types(estate, remarks)
+    _check_deaths(estate, remarks)
     return estate

@@ -2,17 +2,16 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from forestpso.base.errors import Findings, InputError, counted, listing
-from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.readers.forest.stands import Stands, read_stands
 from forestpso.readers.formats.layer_files import is_layer
 from forestpso.readers.tables.names import NameIndex
 from forestpso.readers.tables.table import Table, plain
+from forestpso.woodstock.options import StandLayer
 from forestpso.woodstock.reading.areas import Record
 from forestpso.woodstock.reading.landscape import Type
 from forestpso.woodstock.reading.model import Model
@@ -21,14 +20,6 @@ from forestpso.woodstock.translating.estate import Stand
 AGREEMENT = 0.001
 """The share by which a type's area may differ, unreported, between the layer and AREAS."""
 MOST_REPORTED = 30
-
-
-@dataclass(frozen=True)
-class StandLayer:
-    source: Source
-    themes: list[str]
-    age: str
-    ages_in_years: bool
 
 
 def _read_stands(layer: StandLayer, area_unit: str, findings: Findings) -> Stands:

@@ -39,7 +39,7 @@ class Quantities:
         self.volume = np.sum(list(statement.products.values()), axis=0)
         self.types = list(dict.fromkeys(stand.type for stand in stands))
         self._measured: dict[object, Quantity] = {}
-        self._at_start = Curves(self.model, self.time, self.curves.findings, initial=True)
+        self._at_start = Curves(self.model, self.time, self.curves.remarks, initial=True)
 
     def _where(self, terms: Sum) -> tuple[Sum, dict[str, list[str]]]:
         """A stand never leaves a theme that no transition changes, so `where` can test it."""

@@ -1,6 +1,6 @@
 """What each action can do to a type: at which ages, in which periods, and into what."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
@@ -52,7 +52,7 @@ class Notice(NamedTuple):
         if self.instead:
             remarks.omit(self.fault, self.instead)
         else:
-            remarks.warn(str(self.fault))
+            remarks.warn(self.fault.message)
 
 
 class Prospects(NamedTuple):
@@ -141,7 +141,7 @@ class Treatments:
             [] if self.volume.name in action.partial else self.volume.removals.get(action.name, [])
         )
 
-    def _mask_of_periods(self, periods: range | frozenset[int]) -> Array:
+    def _mask_of_periods(self, periods: Iterable[int]) -> Array:
         within = np.isin(self.curves.periods, list(periods))[None, :]
         return within if varies(within) else within[:, :1]
 
@@ -157,8 +157,7 @@ class Treatments:
                 holds = self.curves.holds(kind, sound(condition), line) & within
             except Fault as fault:
                 holds = np.zeros_like(first)
-                if (within & ~decided).any():
-                    notices.append(Notice(action, np.ones(len(first), bool), fault, NOT_APPLIED))
+                notices.append(Notice(action, np.ones(len(first), bool), fault, NOT_APPLIED))
             first, any_line = first | (holds & ~decided), any_line | holds
             decided = decided | within
             if latest is None and (any_line != first).any():
@@ -225,8 +224,9 @@ class Treatments:
         if action.name in self.volume.credited:
             return np.zeros_like(is_grown)
         is_stocked = is_grown & (self.stock(clearcut.type) > 0)
-        cause = f"'{action.name}' ends a rotation, but no output takes wood from it"
-        note(action.line, f"{cause}, and here a clearcut gives the volume", NOT_APPLIED, is_stocked)
+        cause = f"'{action.name}' ends a rotation, but the model takes no wood from it"
+        remedy = f"--without {action.name} leaves it out, and --harvest counts its wood"
+        note(action.line, f"{cause}, as a clearcut here would ({remedy})", NOT_APPLIED, is_stocked)
         note(
             action.line, f"{cause}; it counts as a clearcut of nothing", "", is_grown & ~is_stocked
         )

@@ -1,8 +1,10 @@
-"""Which yield is the volume, and which actions give it. Only OUTPUTS says so."""
+"""Which yield is the volume, and which actions give it. Only OUTPUTS and OPTIMIZE say so."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 
 from forestpso.base.errors import InputError, listing, suggestion
+from forestpso.woodstock.faults import Fault
 from forestpso.woodstock.reading.formulas import ALWAYS
 from forestpso.woodstock.reading.model import Model
 from forestpso.woodstock.reading.outputs import AREA, Sum
@@ -19,6 +21,8 @@ class Volume:
     """The yields that are made of any of those, such as a revenue."""
     credited: frozenset[str]
     """The actions that give wood."""
+    doubtful: frozenset[str]
+    """Those of them that reset the age, if nothing says that they all give wood."""
     removals: dict[str, list[str]]
     """For a thinning, the yields that an output adds to the volume of the clearcuts."""
 
@@ -78,28 +82,60 @@ def _removals(model: Model, volume: str, sums: list[Sum]) -> dict[str, list[str]
     return removals
 
 
-def volume_of(model: Model, chosen: str | None) -> Volume:
+def _gaining(terms: Sum, measures: Container[str]) -> set[str]:
+    """The actions that add one of these yields to a sum."""
+    gains = (t for t, factor in terms.items() if t.measured in measures and (factor > 0).any())
+    return {action for term in gains for action in term.actions or ()}
+
+
+def _resetting(model: Model) -> set[str]:
+    """The actions that can end a rotation."""
+    found = {name for name, one in model.actions.declared.items() if one.resets_age is True}
+    for name, sources in model.transitions.sources.items():
+        targets = (target for _, source in sources.entries for target in source.targets)
+        if any(not isinstance(target, Fault) and target.age == 0 for target in targets):
+            found.add(name)
+    return found
+
+
+def _credited(model: Model, wood: set[str], harvests: frozenset[str]) -> tuple[set[str], set[str]]:
+    """The actions that give wood, and those among them that may rather be a fire.
+
+    A fire resets the age as a clearcut does, and may have an output of the volume that is lost.
+    So the user's word comes first, then the objective, and only then the other outputs.
+    """
+    resetting, maximised = _resetting(model), model.optimization.maximised
+    sums = sums_in_force(model) + model.outputs.sound_sums()
+    counted = {a for one in sums for t in one if t.measured in wood for a in t.actions or ()}
+    earning = _gaining(maximised, model.outputs.yields)  # a revenue may be a curve of its own
+    with_wood = counted | earning
+    if not with_wood & resetting:
+        with_wood = set(model.actions.declared)
+    thinnings, candidates = with_wood - resetting, with_wood & resetting
+    if harvests:
+        return thinnings | harvests, set()
+    if earning & resetting:
+        return thinnings | earning, set()
+    if any(candidates <= _gaining(one, wood) for one in sums):
+        return with_wood, set()
+    if cleared := _gaining(maximised, [AREA]) & candidates:
+        return thinnings | cleared, set()
+    return with_wood, candidates
+
+
+def volume_of(model: Model, chosen: str | None, harvests: frozenset[str]) -> Volume:
     name = _name(model, chosen)
     uses: dict[str, set[str]] = {}
     used_by: dict[str, set[str]] = {}
     for user, definitions in model.yields.items():
         formulas = {curve.formula for _, curve in definitions.entries if curve.formula}
         names = {node.name for formula in formulas for node in formula.walk()}
-        uses[user] = names & model.yields.keys()
+        uses[user] = (names & model.yields.keys()) - {user}
         for used in uses[user]:
             used_by.setdefault(used, set()).add(user)
     made_of = _reached({name}, uses)
     related = _reached(made_of, used_by)
-    sums = sums_in_force(model) + model.outputs.sound_sums()
-    terms = [term for one in sums for term in one if term.actions]
-    credited = {action for t in terms if t.measured in related for action in t.actions or ()}
-    if objective := model.optimization.objective:  # a revenue may be a curve of its own
-        gains = [t for t, c in objective.terms.items() if t.measured != AREA and (c > 0).any()]
-        credited |= {action for term in gains for action in term.actions or ()}
-    declared = model.actions.declared
-    if not any(declared[one].resets_age is True for one in credited & declared.keys()):
-        credited = set(declared)
+    credited, doubtful = map(frozenset, _credited(model, related, harvests))
     parts = sorted(part for part in made_of if not uses[part])
-    return Volume(
-        name, parts, frozenset(related), frozenset(credited), _removals(model, name, sums)
-    )
+    removals = _removals(model, name, sums_in_force(model) + model.outputs.sound_sums())
+    return Volume(name, parts, frozenset(related), credited, doubtful, removals)
