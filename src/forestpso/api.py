@@ -12,6 +12,7 @@ from forestpso.base.errors import InputError
 from forestpso.base.scratch import temporary_folder
 from forestpso.base.shown_names import shown_as
 from forestpso.config.data import source_from_flags
+from forestpso.config.idle_settings import idle_setting_warnings
 from forestpso.config.loading import ConfigFile
 from forestpso.model.audit import Audit
 from forestpso.model.forest import Decisions
@@ -96,6 +97,7 @@ def solve(
     plan, notes = read_start(case) if start is None else _plan(case, start)
     if start is not None and plan is not None:
         case = case.starting_from(plan)
+    notes = idle_setting_warnings([case.config], given) + notes
     return solve_case(replace(case, warnings=case.warnings + notes), report=progress, start=plan)
 
 

@@ -90,7 +90,9 @@ def test_a_failed_write_leaves_the_earlier_result_whole(tmp_path, monkeypatch):
 def test_a_traceback_appears_only_with_debug():
     assert "Traceback" not in cli("solve", "missing.yaml").stderr
     assert "Traceback" in cli("solve", "missing.yaml", "--debug").stderr
-    assert cli_json("solve", "missing.yaml", status=2) == {"errors": ["missing.yaml: no such file"]}
+    answer = cli_json("solve", "missing.yaml", status=2)
+    assert answer["errors"] == ["missing.yaml: no such file"]
+    assert answer["error_details"][0]["code"] == "missing_file"
 
 
 @pytest.mark.parametrize("command", [[], ["solve"], ["sweep"], ["import", "fvs"]])

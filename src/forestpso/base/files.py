@@ -10,7 +10,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from forestpso.base import limits
-from forestpso.base.errors import InputError
+from forestpso.base.errors import InputError, Message
 from forestpso.base.staging import fallback_folder, staged
 
 Columns = Mapping[str, Sequence[Any]]
@@ -24,7 +24,7 @@ def require_file(path: Path, most_bytes: int = limits.FILE_BYTES) -> None:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder, not a file")
         if not path.exists():
-            raise InputError(f"{path}: no such file")
+            raise InputError(Message(f"{path}: no such file", "missing_file", file=path))
         if not path.is_file():
             raise InputError(f"{path}: this is a pipe or a device, not an ordinary file")
         size = path.stat().st_size

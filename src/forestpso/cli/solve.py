@@ -77,21 +77,24 @@ def solve(
     best plan so far.
     """
     stop = Stop()
-    from forestpso.api import load
     from forestpso.cli.result_text import result_text
-    from forestpso.config.loading import parse_overrides
+    from forestpso.config.idle_settings import idle_setting_warnings
+    from forestpso.config.loading import ConfigFile, parse_overrides
     from forestpso.config.plugins import load_plugins
-    from forestpso.planning.solving import idle_key_warnings, read_start, solve_case
+    from forestpso.planning.case import open_case
+    from forestpso.planning.solving import read_start, solve_case
     from forestpso.results.solve_files import result_folder, write_result
     from forestpso.solvers.engine.context import Progress
 
     load_plugins(plugin_files)
     flags["start"] = start and str(start.absolute())
     overrides = parse_overrides(assignments)
-    case = load(config, overrides | {key: v for key, v in flags.items() if v is not None})
-    methods = {case.config.method, *(["ip"] if export else [])}
+    overrides |= {key: value for key, value in flags.items() if value is not None}
+    case = open_case(ConfigFile(config), overrides, timed=True)
+    exported = [case.config.model_copy(update={"method": "ip"})] if export else []
+    idle = idle_setting_warnings([case.config, *exported], overrides)
     starting_plan, notes = read_start(case)
-    case = replace(case, warnings=case.warnings + idle_key_warnings(overrides, methods) + notes)
+    case = replace(case, warnings=case.warnings + idle + notes)
     console.warn(case.warnings)
     if export:
         console.warn(_export(case, export))

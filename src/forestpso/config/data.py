@@ -9,7 +9,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, WrapValidator, field_validator, model_validator
 
-from forestpso.base.errors import InputError
+from forestpso.base.errors import InputError, no_effect
+from forestpso.base.shown_names import shown
 from forestpso.config.fields import Amount, Section
 
 DEFAULT_TOLERANCE_METRES = 0.1
@@ -96,6 +97,10 @@ class Source(Section):
         if self.columns.get("area") == [] and key != "data.stands":
             problems.append((f"{key}.columns.area", "expected a column's name"))
         return problems
+
+    def idle_options(self, key: str, options: list[str], reason: str) -> list[str]:
+        """A warning for each of these that is given."""
+        return [no_effect(shown(f"{key}.{one}"), reason) for one in options if getattr(self, one)]
 
     def companions(self) -> list[Path]:
         """The other files that hold a layer's data, or those in a geodatabase's folder."""

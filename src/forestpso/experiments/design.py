@@ -14,7 +14,9 @@ import numpy as np
 
 from forestpso.base.errors import Findings
 from forestpso.base.files import file_hash
+from forestpso.config.built_in_methods import capabilities_of
 from forestpso.config.fields import FINGERPRINT
+from forestpso.config.idle_settings import idle_setting_warnings, is_read_by
 from forestpso.config.loading import ConfigFile, Overrides, flattened
 from forestpso.config.origin import Origin, relocated
 from forestpso.config.parameters import guessed
@@ -25,7 +27,7 @@ from forestpso.experiments.problem_names import problem_names
 from forestpso.model.forest import Decisions, Forest
 from forestpso.model.rules import MAXIMUM_CHANGES
 from forestpso.planning.case import Case, make_case
-from forestpso.planning.solving import idle_key_warnings, read_start
+from forestpso.planning.solving import read_start
 from forestpso.readers.inputs import read_forest
 
 METHOD_SOURCE = "method (source)"
@@ -119,7 +121,9 @@ class Design:
         if self.kind != "sweep" or "method" not in keys:
             return {}
         methods = dict.fromkeys(setting.config.method for setting in self.settings)
-        return {m: [key for key in keys if idle_key_warnings([key], {m})] for m in methods}
+        return {
+            m: [key for key in keys if not is_read_by(capabilities_of(m), key)] for m in methods
+        }
 
 
 def _digest(data: bytes) -> str:
@@ -172,7 +176,7 @@ def design_experiment(
     findings.raise_errors()
 
     keys = list(dict.fromkeys(key for planned in planned_settings for key in planned.overrides))
-    for warning in idle_key_warnings([*base, *keys], {config.method for config in configs}):
+    for warning in idle_setting_warnings(configs, [*base, *keys]):
         findings.warn(warning)
     settings, forests, inputs = [], {}, {file.path}
     distinct: dict[str, Forest] = {}

@@ -35,11 +35,13 @@ from forestpso.model.schedules import HarvestSchedules, schedules_of
 from forestpso.model.uncuttable import stands_in_no_block, stands_past_the_opening
 
 CELLS_AT_A_TIME = 2_000_000
+CELLS_OF_A_ROTATION = 40
+"""Only a stock has a value in every period."""
 
 
-def _pieces(count: int, periods: int) -> Iterator[slice]:
+def _pieces(count: int, cells_each: int) -> Iterator[slice]:
     """To keep the working memory small."""
-    step = max(CELLS_AT_A_TIME // periods, 1)
+    step = max(CELLS_AT_A_TIME // cells_each, 1)
     return (slice(at, at + step) for at in range(0, count, step))
 
 
@@ -154,7 +156,7 @@ def _rotation_network(
     )
     require_room(count, 3 * len(accounts.quantities) + stocks * periods / 2, "rotations")
     npv, hauled, outputs = np.zeros(count), np.zeros(count), []
-    for piece in _pieces(count, periods):
+    for piece in _pieces(count, periods if stocks else min(periods, CELLS_OF_A_ROTATION)):
         size = len(npv[piece])
         flows = RotationFlows(
             growth.yields, config, rotations.take(piece), np.arange(size), np.ones(size)
@@ -232,7 +234,7 @@ def _extents(network: RotationNetwork) -> Array:
     return extents
 
 
-def build_problem(forest: Forest, config: Config) -> Problem:
+def build_problem(forest: Forest, config: Config, seconds: float | None = None) -> Problem:
     require_valid_fixed(forest, config)
     rows, management, constraints = (
         build_rows(forest, config),
@@ -241,7 +243,7 @@ def build_problem(forest: Forest, config: Config) -> Problem:
     )
     accounts, audited, outgrown = rows.accounts, None, np.zeros(0, int)
     if isinstance(management, Growth):
-        graph = rotation_graph(forest, management, config)
+        graph = rotation_graph(forest, management, config, seconds)
         require_a_path_each(forest, config, np.isin(graph.root, graph.tail))
         outgrown = _outgrown_curves(graph, management, config)
         network = _rotation_network(graph, forest, management, config, accounts)

@@ -1,10 +1,12 @@
 """Which rotations can follow which: the network's nodes and arcs, before any amounts."""
 
+import math
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from forestpso.base.errors import InputError, Message
 from forestpso.config.schema import Config
 from forestpso.model.choice_list import END
 from forestpso.model.decisions import follows, outside_window
@@ -14,9 +16,15 @@ from forestpso.model.memory import require_room
 from forestpso.model.network import SHARED
 from forestpso.model.ragged import expand, group_starts
 from forestpso.model.rotations import Rotations, harvest_ages, may_clearcut, regrowth_terms
+from forestpso.model.rules import ROTATIONS
+from forestpso.model.yields import AGE_NOISE
 
 FREE = -1
 """In place of a row of the fixed decisions."""
+LARGE_NETWORK = 2_000_000
+"""A smaller one is counted even where that is needless, so that seeds keep their plans."""
+ROTATIONS_PER_SECOND, LEAST_SECONDS = 2_500_000, 2.0
+"""More than one core sets up, and the overrun that any start may take."""
 
 
 class RotationGraph(NamedTuple):
@@ -44,14 +52,22 @@ class _Clearcuts(NamedTuple):
     fixed: Array
 
 
+def _limit_to_count(growth: Growth, config: Config) -> int:
+    """Counting the harvests so far takes a copy of the network for each count."""
+    horizon, apart = config.horizon, 1
+    if horizon.rotations == "unlimited":
+        return 0
+    if horizon.rotations * horizon.periods**2 > LARGE_NETWORK:
+        youngest = harvest_ages(growth, config)[0].min() - AGE_NOISE
+        apart = max(math.ceil(youngest / horizon.period_length), 1)
+    return horizon.rotations if horizon.rotations <= 1 + (horizon.periods - 1) // apart else 0
+
+
 class _Builder:
     def __init__(self, forest: Forest, growth: Growth, config: Config) -> None:
         self.forest, self.growth, self.config = forest, growth, config
         self.yields, self.horizon = growth.yields, config.horizon
-        rotations = config.horizon.rotations
-        self.most = (
-            rotations if rotations != "unlimited" and rotations <= self.horizon.periods else 0
-        )
+        self.most = _limit_to_count(growth, config)
         """The limit on final harvests; 0 where it cannot bind."""
         self.fixed_row = np.full(len(forest.stands), FREE)
         self.free_from = np.zeros(1, int)
@@ -178,7 +194,19 @@ def _leads_to_an_end(tail: Array, head: Array) -> Array:
     return kept
 
 
-def rotation_graph(forest: Forest, growth: Growth, config: Config) -> RotationGraph:
+def _require_time(rotations: int, limit: int, seconds: float) -> None:
+    if rotations > ROTATIONS_PER_SECOND * max(seconds, LEAST_SECONDS):
+        text = (
+            f"{ROTATIONS}: counting up to {limit} harvests gives over {rotations:,} possible "
+            f"rotations, too many to set up within the time limit of {seconds:g} s; write "
+            "unlimited, which needs no count, or give fewer periods or a longer time limit"
+        )
+        raise InputError(Message(text, "too_large", key=ROTATIONS))
+
+
+def rotation_graph(
+    forest: Forest, growth: Growth, config: Config, seconds: float | None
+) -> RotationGraph:
     assert forest.age is not None
     builder = _Builder(forest, growth, config)
     starts = growth.yield_class, forest.age, growth.own_curve, growth.own_regrowth
@@ -190,6 +218,8 @@ def rotation_graph(forest: Forest, growth: Growth, config: Config) -> RotationGr
         keys = np.union1d(keys, new)
         pieces.append(builder.later_rotations(new))
         require_room(float(sum(len(piece[0]) for piece in pieces)), 0, "rotations")
+        if seconds is not None and builder.most > 1:
+            _require_time(sum(len(piece[0]) for piece in pieces[1:]), builder.most, seconds)
 
     # Until the nodes are numbered, roots count down from below END.
     tail = np.concatenate([-2 - pieces[0][0], *(piece[0] for piece in pieces[1:])])

@@ -23,6 +23,7 @@ from forestpso.model.rules import (
     period_rules,
 )
 from forestpso.model.uncuttable import stands_past_the_opening
+from forestpso.planning.idle_keys import idle_key_warnings
 from forestpso.readers.inputs import read_forest
 
 LIKELY_PER_CENT = 20
@@ -111,8 +112,11 @@ def _rule_warnings(config: Config) -> list[str]:
     return warnings
 
 
-def make_case(config: Config, forest: Forest, warnings: list[str]) -> Case:
-    problem, warnings = build_problem(forest, config), warnings + _rule_warnings(config)
+def make_case(
+    config: Config, forest: Forest, warnings: list[str], seconds: float | None = None
+) -> Case:
+    problem = build_problem(forest, config, seconds)
+    warnings = warnings + idle_key_warnings(config, forest, problem) + _rule_warnings(config)
     if isinstance(forest.management, Growth):
         warnings += _curve_warnings(forest, forest.management, config, problem)
     constraints, area = config.constraints, config.units.area
@@ -129,11 +133,12 @@ def make_case(config: Config, forest: Forest, warnings: list[str]) -> Case:
     return Case(config, forest, problem, warnings)
 
 
-def open_case(file: ConfigFile, overrides: Overrides | None = None) -> Case:
+def open_case(file: ConfigFile, overrides: Overrides | None = None, timed: bool = False) -> Case:
+    """`timed` is for a solve whose time limit covers this too."""
     config = file.resolve(overrides)
     of_the_file = file.check_inputs(overrides)
     forest, warnings = read_forest(config)
-    case = make_case(config, forest, of_the_file + warnings)
+    case = make_case(config, forest, of_the_file + warnings, config.time_limit if timed else None)
     tables = {key: path for key, path in config.input_files().items() if key.startswith("data.")}
     hashes = {key: file_hash(path) for key, path in tables.items()}
     return replace(case, file=file, overrides=overrides, input_hashes=hashes)

@@ -1,14 +1,13 @@
 """Run a case's method, audit what it returns, and say truly how good that is."""
 
 import os
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
 
 from forestpso.base.errors import Message
-from forestpso.config.built_in_methods import BUILT_IN, capabilities_of
 from forestpso.config.registry import require_method
 from forestpso.config.schema import Config
 from forestpso.model.audit import Audit, audit
@@ -18,6 +17,7 @@ from forestpso.planning.case import Case
 from forestpso.planning.diagnosis.conflict import diagnose
 from forestpso.planning.result import Result, Status
 from forestpso.planning.rule_costs import rule_costs
+from forestpso.planning.search_warnings import search_warnings
 from forestpso.readers.plans.reading import read_plan
 from forestpso.solvers.bound.effort import Effort, effort_of_a_solve
 from forestpso.solvers.bound.relaxation import Relaxation, needs_kernels, relax
@@ -48,18 +48,6 @@ def time_limit_of(config: Config) -> float | None:
 
 def bound_effort(config: Config) -> Effort:
     return effort_of_a_solve(config, time_limit_of(config))
-
-
-def idle_key_warnings(keys: Iterable[str], methods: Collection[str]) -> list[str]:
-    """For keys that were overridden, though they steer only a method that is not run."""
-    steered = {require_method(name).section for name in methods}
-    steered |= {"evaluations" for name in methods if not capabilities_of(name).is_exact}
-    return [
-        f"{key} has no effect with the method {' or '.join(sorted(methods))}"
-        for key in keys
-        if (top := key.split(".")[0]) not in steered
-        and (top == "evaluations" or top in BUILT_IN or top not in Config.model_fields)
-    ]
 
 
 def read_start(case: Case) -> tuple[Decisions | None, list[str]]:
@@ -190,6 +178,7 @@ def solve_case(
         context = SolveContext(
             config.seed, searching, relaxation, located, threads, report, config.evaluations
         )
+        began = stop.elapsed
         outcome, search_seconds = _search(case, context)
 
     audited = _best_audited(case, outcome, context, warnings)
@@ -208,6 +197,10 @@ def solve_case(
         relaxation=relaxation.optimum,
         duals=None if relaxation.bound is None else relaxation.duals,
     )
+    if not hopeless:
+        given = None if located is None else _audit(case, located)
+        given_start = given.objective if given and given.feasible else None
+        result.warnings.extend(search_warnings(result, began, stop.limit, given_start))
     if audited:
         return result
     if outcome.nearest is not None:

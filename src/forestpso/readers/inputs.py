@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from forestpso.base.errors import Findings
+from forestpso.base.errors import Findings, no_effect
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Forest, Growth, Prescriptions
 from forestpso.model.rules import (
@@ -81,27 +81,27 @@ def _check_prescription_rules(config: Config, stands: Stands, findings: Findings
                 f"{key}.measure: with prescriptions a column is taken as it is; "
                 "remove measure, and give the quantity a column of its own"
             )
-    if config.horizon.rotations != 1:
-        findings.warn("horizon.rotations has no effect: each prescription has its own clearcuts")
     if "cost_per_volume" in table:
         findings.warn(f"{table.name}: cost_per_volume is not used; values come from the npv column")
-    economics = config.economics
-    costs = (
-        economics.regeneration.total_per_area or economics.harvest_cost or economics.thinning_cost
-    )
-    if economics.prices or economics.discount_rate or costs:
-        findings.warn(
-            "the prices, costs and discount rate under economics are not used: "
-            "with prescriptions, values come from the npv column"
-        )
+
+
+def _warn_of_idle_contiguity(config: Config, findings: Findings) -> None:
+    rule = config.data.contiguity
+    given = list(rule.model_dump(exclude_defaults=True))
+    if not _has_map(config):
+        idle, reason = given, "the stands have no polygons"
+    else:
+        is_covered = rule.corners and rule.distance is not None and rule.distance >= rule.tolerance
+        idle, reason = ["corners"] * is_covered, "the distance counts corners already"
+    for key in idle:
+        findings.warn(no_effect(f"data.contiguity.{key}", reason))
 
 
 def _pairs(config: Config, stands: Stands, findings: Findings) -> Array:
     data, geometry = config.data, stands.geometry
     if data.adjacency and stands.index:
         return read_adjacency(data.adjacency, stands.index, data.contiguity, findings)
-    if data.contiguity.distance is not None and not _has_map(config):
-        findings.warn("data.contiguity.distance has no effect: the stands have no polygons")
+    _warn_of_idle_contiguity(config, findings)
     if geometry is None or findings.errors:
         return np.zeros((0, 2), np.int64)
     pairs = neighbour_pairs(geometry, data.contiguity)

@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from forestpso.base.errors import InputError, listing, suggestion
+from forestpso.base.errors import InputError, as_message, listing, suggestion
 from forestpso.config.built_in_methods import RECOMMENDED
 from forestpso.config.constraints import Limit, Total
 from forestpso.config.economics import Objective
+from forestpso.config.idle_settings import idle_setting_warnings
 from forestpso.config.loading import ConfigFile, Overrides
 from forestpso.config.schema import Config
 from forestpso.model.audit import Audit
@@ -148,4 +149,6 @@ def open_axes(file: ConfigFile, overrides: Overrides, name: str, less: bool) -> 
         if named or {(one.code, one.key) for one in error.problems} != {lacks_its_column}:
             raise
         raise _unknown(name, config, error) from None
-    return Axes(case, name, key, less)
+    idle = idle_setting_warnings([case.config], overrides)
+    idle = [one for one in idle if as_message(one).key != "threads"]  # the points share them
+    return Axes(replace(case, warnings=case.warnings + idle), name, key, less)

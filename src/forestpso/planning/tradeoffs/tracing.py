@@ -26,6 +26,8 @@ RESERVE_IN_ROUNDS = 0.15
 LEAST_SECONDS = 0.05
 SOLVES_PER_POINT = 4
 FLAT = 1e-6
+_NO_SURPRISE = ("empty_plan", "not_improved")
+"""The far end may cut nothing, and each point starts from a good plan."""
 
 
 def _loses_by_chance(far: Point, top: Point) -> bool:
@@ -80,8 +82,9 @@ class Tracer:
             price=float(result.duals[axes.row]) if has_price and result.duals is not None else None,
             level=level,
             plan=result.audit.schedules.choices,
-            # Cutting nothing is no surprise at the far end.
-            warnings=[text for text in result.warnings if as_message(text).code != "empty_plan"],
+            warnings=[
+                text for text in result.warnings if as_message(text).code not in _NO_SURPRISE
+            ],
             result=result,
             duals=result.duals,
         )

@@ -119,6 +119,11 @@ def read_grid(source: Source, key: str, rate: Rating, findings: Findings) -> Gri
         grid = read_dbase(source, key, findings)
     else:
         grid = _text_grid(source, key, rate, findings)
+    idle = source.idle_options(key, ["layer", "crs"], f"{path.name} is a table, not a layer")
+    if grid.sheet:
+        idle += source.idle_options(key, ["encoding"], "a workbook states its own")
+    for warning in idle:
+        findings.warn(warning)
     if not grid.rows:
         raise InputError(f"{grid.name}: there are no rows")
     return grid

@@ -111,6 +111,11 @@ def _read_features(
     import pyogrio.raw
 
     suffix = path.suffix.lower()
+    idle = source.idle_options(key, ["sheet"], f"{source.path.name} is a layer, not a workbook")
+    if suffix in (".gpkg", ".gdb"):
+        idle += source.idle_options(key, ["encoding"], "this format states its own")
+    for warning in idle:
+        findings.warn(warning)
     undeclared = suffix == ".shp" and not source.encoding and not states_its_encoding(path)
     options = {"DATE_AS_STRING": "YES"} if suffix in GEOJSON_SUFFIXES else {}
     if suffix == ".shp" and (undeclared or source.encoding):
