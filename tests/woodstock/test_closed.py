@@ -203,3 +203,7 @@ def test_constants_that_double_a_series_are_refused(tmp_path, monkeypatch):
 def test_a_file_that_is_not_read_is_named(tmp_path):
     (tmp_path / "other.lif").write_text("? ? 1")
     assert "other.lif: this is no section" in imported(tmp_path, THINNING).warnings[0]
+
+
+def test_an_empty_optimize_section_is_pointed_out(tmp_path):
+    assert "the volume is maximised" in imported(tmp_path, {"opt": ""}).warnings[0]

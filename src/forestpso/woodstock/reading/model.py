@@ -135,7 +135,11 @@ def read_model(path: Path, periods: int | None, with_schedule: bool, remarks: Re
     optimization = Optimization()
     if control.optimizes:
         with remarks.omitting("the section is left out, and the volume is maximised"):
-            optimization = read_optimization(list(reader.lines("optimize")), outputs, remarks)
+            stated = list(reader.lines("optimize"))
+            optimization = read_optimization(stated, outputs, remarks)
+            if reader.has("optimize") and not stated:
+                empty = sections.files.get("optimize", path)
+                remarks.warn(f"{empty}: the OPTIMIZE section is empty, so the volume is maximised")
     reader.refuse_other_sections(control)
     for other in sections.left_out():
         if other.resolve() not in reader.expander.files:
