@@ -181,6 +181,7 @@ def curve(**columns):
         (curve(**{"Vol (m3/ha)": 200, "H (m)": 18, "G (m2/ha)": 30, "N": 900, "Saw %": 40}), 200),
         (curve(sawlog=150, pulp=50, saw_pct=75, top_ht=18), 200),
         (curve(merch_softwood=150, merch_hardwood=50, gross=260), 200),
+        (curve(pine_pulp=100, pine_saw=70, hardwood_pulp=30), 200),
         (curve(a=150, b=50, c=200), 200),
         (curve(net_vol=200, decay=30, gross_vol=230), 200),
         (curve(**{"volume under bark": 200, "volume increment": 7, "removed volume": 20}), 200),
@@ -201,6 +202,8 @@ def curve(**columns):
         (curve(merch_125=200, merch_175=170), None),
         (curve(pulp_tons=50, saw_mbf=9), None),
         (curve(merch_pine=150, oak=50, q=3), None),
+        (curve(pine_vol=200, saw_vol=50), None),
+        (curve(conifer=200, pine=50, broadleaf=9), None),
         (curve(height=18, basal_area=30), None),
         ("curve,ht_20,ht_40\n7,9,18", None),
     ],
@@ -219,6 +222,20 @@ def test_tipsys_heights_cover_and_gross_volume_are_no_products():
     assert forest_of(folder / "stands.csv", folder / "yields.csv").initial_inventory.sum() == 250
     config = forestpso.load("config.yaml").config
     assert (list(config.economics.prices), config.units.area) == (["MVcon"], "ha")
+
+
+def test_a_slip_in_the_net_volume_does_not_make_the_gross_one_the_product():
+    yields = "curve,MVcon_0,MVcon_20,MVcon_40,gVol_0,gVol_20,gVol_40\n7,nil,50,200,0,70,240"
+    assert (
+        "MVcon 'nil' is not a number" in cli_json("init", *files(ONE_STAND, yields))["problems"][0]
+    )
+
+
+def test_a_cbm_row_whose_class_is_named_as_its_species_is_no_header():
+    yields = "species,leading_species,v0,v1,v2\npn,pn,0,15,30\npn,oak,0,5,9\n"
+    paths = files("species,age,area\npn,20,1\npn,10,2\n", yields)
+    forest = forest_of(*paths, "--set", "data.yields.age_step=10")
+    assert forest.initial_inventory.tolist() == [39, 40]
 
 
 def test_init_asks_for_the_years_in_an_age_class():

@@ -1,6 +1,7 @@
 """The columns and amounts of a yields table, in whichever shape it was kept."""
 
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -50,7 +51,10 @@ def _without_unlisted(table: Table, amounts: list[str], is_wide: bool) -> Table:
 
 
 def _holds_numbers(cells: list[str]) -> bool:
-    return is_number(next((c for c in cells if not is_missing(c) and not is_error(c)), ""))
+    """A slip in the first cell must not hide a column."""
+    filled = (cell for cell in cells if not is_missing(cell) and not is_error(cell))
+    are_numbers = list(map(is_number, islice(filled, 9)))
+    return any(are_numbers[:1]) or 2 * sum(are_numbers) > len(are_numbers)
 
 
 def read_yield_table(

@@ -138,7 +138,7 @@ def _guess_yields(draft: Draft, table: GuessedTable) -> None:
     long = _with_a_row_for_each_age(draft.stands, table) if is_wide else table
     if long is None:
         draft.products = Guess(None, "the columns of wood, once the table can be read")
-    elif is_wide and yield_columns.is_from_cbm(table):
+    elif is_wide and long.spare and yield_columns.is_from_cbm(table):
         draft.products = Guess(long.spare, "CBM's merchantable volume")
     else:
         draft.products = guess_products(long)

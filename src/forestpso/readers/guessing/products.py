@@ -36,11 +36,15 @@ _IN_NAMES_OF_VOLUMES = {
     "stems",
 }
 """As in `volume under bark` or `tons to a 4 in top`."""
-_PART = re.compile(
-    r"(?:pulp|saw|chip|veneer|peeler|ply|pole|fuel|firewood|energy|pallet|stud|softwood|hardwood"
-    r"|conif|decid|broadlea|pine|spruce|birch|aspen|cedar|hemlock|larch|beech|poplar|maple)\w*"
-    r"|cns|sw|hw|swd|hwd|con|dec|fir|oak|ash|post|posts|grade"
+_PRODUCT = (
+    r"(?:pulp|saw|chip|veneer|peeler|ply|pole|fuel|firewood|energy|pallet|stud)\w*|cns|posts?|grade"
 )
+_SPECIES_OF_GROUP = {
+    r"(?:softwood|conif)\w*|swd?|con": r"(?:pine|spruce|cedar|hemlock|larch)\w*|fir",
+    r"(?:hardwood|decid|broadlea)\w*|hwd?|dec": r"(?:birch|aspen|beech|poplar|maple)\w*|oak|ash",
+}
+_SPECIES = "|".join([*_SPECIES_OF_GROUP, *_SPECIES_OF_GROUP.values()])
+_PART = re.compile(f"{_PRODUCT}|{_SPECIES}")
 
 
 def _has(header: str, pattern: str | re.Pattern[str]) -> bool:
@@ -81,7 +85,13 @@ def _are_named_as_parts(headers: list[str]) -> bool:
     names = [frozenset(filter(_PART.fullmatch, words_of(header))) for header in headers]
     if len({unit_in([header], VOLUME_UNITS) for header in headers}) > 1 or not all(names):
         return False
-    if len({_has(header, "total|gross|tot|all") for header in headers}) > 1:
+    for words in ("total|gross|tot|all", "net|merch.*", _PRODUCT, _SPECIES):
+        if len({_has(header, words) for header in headers}) > 1:
+            return False  # as with pine beside sawlogs, some of which are pine
+    together = " ".join(headers)
+    if any(
+        _has(together, group) and _has(together, own) for group, own in _SPECIES_OF_GROUP.items()
+    ):
         return False
     if all(name == {"grade"} for name in names):
         return not any(_has(header, "total|all") for header in headers)
@@ -91,6 +101,8 @@ def _are_named_as_parts(headers: list[str]) -> bool:
 def _choose(table: GuessedTable, wood: list[str]) -> tuple[list[str], str]:
     if len(wood) == 1:
         return wood, "it is the only column that can be a volume"
+    if wood and _are_named_as_parts(wood):
+        return wood, "by name, each is another product"
     named = [
         one for one in wood if likeness(one, "volume") or _has(one, _PART) or _has(one, "total")
     ]
@@ -108,8 +120,6 @@ def _choose(table: GuessedTable, wood: list[str]) -> tuple[list[str], str]:
             if is_whole or (len(found) > 1 and _are_named_as_parts(found)):
                 return found, "by name, it is the wood that can be sold"
             break
-    if wood and _are_named_as_parts(wood):
-        return wood, "by name, each is another product"
     if len(named) == 1 and _has(named[0], "vol.*|yield|vorrat") and not _has(named[0], _PART):
         return named, "it is the only column that is named as a volume"
     return [], ""

@@ -107,6 +107,11 @@ class _WideHeader:
             return 0
         return len(self.found) + 2 if self.found else int(len(self.headings) > 1)
 
+    @property
+    def rank(self) -> tuple[bool, int]:
+        """A row of data can name products too, but not the columns that tell rows apart."""
+        return bool(self.rating and self.found.keys() & {*self.layout.required}), self.rating
+
 
 def _headers(grid: Grid, axis: Axis) -> Iterator[tuple[int, Row]]:
     """The first rows, each also completed by the row above, where that has a title over ages."""
@@ -319,7 +324,7 @@ def read_long_or_wide(
         for at, row in _headers(grid, axis)
         if row and (not is_long or (at == long_at + 1 and len(row) > len(long_header)))
     ]
-    reading, at = max(readings, key=lambda one: one[0].rating, default=(None, 0))
+    reading, at = max(readings, key=lambda one: one[0].rank, default=(None, 0))
     if reading is None or not reading.rating or (not reading.found and at != long_at):
         if not is_long and sum(any(map(str.isdigit, cell)) for cell in long_header) > 1:
             note = f" (for a column for each {axis.name}, use headings such as {axis.name}_1)"
