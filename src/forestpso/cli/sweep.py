@@ -66,7 +66,8 @@ def sweep(
     facts, rows = outline(record, out), record.summary_rows()
     if facts["without_plan"]:
         console.warn([f"{counted(facts['without_plan'], 'run')} found no plan; see runs.csv"])
-    facts, tables = facts | {"summary": rows}, [summary_table(rows)]
+    console.warn(undecided := record.undecided_warnings())
+    facts, tables = facts | {"summary": rows, "warnings": undecided}, [summary_table(rows)]
     if comparison := compare_methods(record):
         facts["comparison"] = comparison_rows(comparison)
         tables += comparison_tables(comparison)

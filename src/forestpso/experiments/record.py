@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from statistics import fmean, stdev
 from typing import Any
 
+from forestpso.config.schema import Config
 from forestpso.experiments.design import StoredSetting
 from forestpso.experiments.store import ERROR, STORE_FORMAT, Run, Store
+from forestpso.experiments.undecided import Searched, undecided_warnings
 
 STATISTICS = ("maximum", "minimum", "average", "standard_deviation")
 
@@ -72,6 +74,19 @@ class Record:
     @property
     def config(self) -> dict[str, Any]:
         return self.groups[0].setting.config
+
+    def undecided_warnings(self) -> list[str]:
+        """Among the settings of each config."""
+        return [
+            warning
+            for part in self.problems.values()
+            for warning in undecided_warnings(
+                Searched(f"setting {group.number}", config, run.objective, run.bound)
+                for group in part.groups
+                for config in [Config.model_validate(group.setting.config)]
+                for run in group.runs
+            )
+        ]
 
     def summary_rows(self) -> list[dict[str, Any]]:
         several = len(self.problems) > 1

@@ -12,6 +12,7 @@ from forestpso.config.schema import Config
 from forestpso.experiments.design import value_at
 from forestpso.experiments.record import summary_row
 from forestpso.experiments.store import STORE
+from forestpso.experiments.undecided import Searched, undecided_warnings
 from forestpso.planning.result import VERIFIED_FORMAT
 
 
@@ -130,4 +131,10 @@ def summarize(
             )
         label = {key: group[0].setting(key) for key in keys}
         rows.append(label | summary_row([result.feasible_objective for result in group]))
-    return rows, findings.warnings
+    searched = [
+        Searched(f"row {number}", one.config, one.feasible_objective, one.summary["bound"])
+        for number, group in enumerate(groups.values(), 1)
+        for one in group
+        if one.summary["method"]
+    ]
+    return rows, findings.warnings + undecided_warnings(searched)

@@ -79,7 +79,7 @@ def input_facts(case: Case) -> dict[str, Any]:
         held |= {rules.EARLIEST: forest.window[:, 0] > 0, rules.LATEST: forest.window[:, 1] > 0}
     if forest.fixed is not None:
         held[rules.FIXED] = np.isin(np.arange(len(forest.stands)), forest.fixed.stand)
-    facts: dict[str, Any] = {"area": float(forest.area.sum()), "adjacent_pairs": len(forest.pairs)}
+    facts: dict[str, Any] = {"area": float(forest.area.sum())}
     if isinstance(management, Growth):
         held[rules.REGIME] = management.own_curve >= 0
         facts |= _growth_facts(forest, management, case.config)

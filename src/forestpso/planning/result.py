@@ -16,6 +16,7 @@ from forestpso.planning.columns import (
     plan_columns,
     product_columns,
 )
+from forestpso.planning.cost_items import cost_items
 from forestpso.planning.cut_tables import harvest_columns
 from forestpso.planning.diagnosis.conflict import Conflict
 from forestpso.planning.input_facts import input_facts
@@ -125,6 +126,7 @@ class Result:
             "interrupted": self.interrupted,
             "violations": audited.get("violations", []),
             "npv_parts": audited.get("npv_parts", {}),
+            "cost_items": cost_items(self.audit),
             "penalty": audited.get("penalty"),
             "misses": audited.get("misses", []),
             "rules": audited.get("rules", []),

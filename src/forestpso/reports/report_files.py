@@ -103,6 +103,7 @@ def _experiment_content(folder: Path) -> Content:
         tables = [table for _, table in made.values()]
     else:
         title, charts = "Sweep", sweep_charts(record)
+        warnings += record.undecided_warnings()
         heading = f"{sweep_objective(record)}, by setting"
         tables = [replace(summary_table(record.summary_rows()), title=heading)]
     folded = []

@@ -34,6 +34,12 @@ def summary_meaning(summary: dict[str, Any]) -> str:
     return meaning + "; interrupted" * summary["interrupted"]
 
 
+def gap_text(summary: dict[str, Any]) -> str:
+    if summary["gap"] is None:
+        return "it has no bound" * (summary["objective"] is not None)
+    return f"its gap is {summary['gap']:.3%}, to a bound of {number(summary['bound'])}"
+
+
 def method_name(method: str) -> str:
     description = capabilities_of(method).description
     return f"{description} ({method})" if description else f"the method {method}"

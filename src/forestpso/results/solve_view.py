@@ -29,6 +29,8 @@ _PLAN_COLUMNS = ("stand", "area", "clearcut_periods", "thinning_periods")
 _REMEDY = "`forestpso verify CONFIG PLAN --out DIR` writes a new result for any plan"
 _LATER_KEYS: dict[str, Any] = {
     **dict.fromkeys(("relaxation", "gap_to_relaxation", "penalty", "initial_inventory")),
+    "input_facts": None,
+    "cost_items": [],
     "misses": [],
     "violations": [],
 }

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
+from math import isinf
 from typing import TYPE_CHECKING, Any
 
 from forestpso.base.errors import details
 from forestpso.model.audit import amount_text
 from forestpso.model.rules import maximised_quantity, unit_of
 from forestpso.planning.columns import Columns
+from forestpso.planning.gaps import Interval, difference, optimum_interval
 from forestpso.planning.result import Result, data_frame
 from forestpso.planning.tradeoffs.axes import Axes
 from forestpso.planning.tradeoffs.front import Front, Point
@@ -31,6 +34,15 @@ def folder_name(axes: Axes, point: Point) -> str:
 def _share(part: float, whole: float) -> str:
     percent = 100 * part / whole
     return f"{percent:,.0f}%" if percent >= 10 else f"{percent:.2g}%"
+
+
+def undecided_steps(summary: dict[str, Any]) -> list[bool]:
+    """For each row of a front: whether the gaps allow that the step to the next costs nothing."""
+    optima = [
+        optimum_interval(row["objective"], row["bound"], summary["maximises"])
+        for row in summary["front"]
+    ]
+    return [difference(*pair).has_open_sign for pair in pairwise(optima)] + [False] * bool(optima)
 
 
 @dataclass(frozen=True)
@@ -107,15 +119,31 @@ class Tradeoff:
             return unit_of(quantity.output, config)
         return config.units.currency if config.objective.is_npv else ""
 
+    def _loss_text(self, loss: float) -> str:
+        best = self.found.points[0].score
+        return _share(loss, best) if best > 0 else amount_text(loss, self.objective_unit)
+
+    def _doubt(self, loss: Interval) -> str:
+        """Nothing where the gaps are too small to show."""
+        least = self._loss_text(max(loss.least, 0))
+        span = (
+            f"{least} or more" if isinf(loss.most) else f"{least} to {self._loss_text(loss.most)}"
+        )
+        if loss.has_open_sign:
+            return f" (undecided: the gaps allow {span})"
+        return "" if span == f"{least} to {least}" else f" (the gaps allow {span})"
+
     def _cost_in_words(self, point: Point) -> str:
         axes, top = self.axes, self.found.points[0]
         gain, loss, way = point.amount - top.amount, top.score - point.score, ("more", "less")
         gained = amount_text(gain, axes.rule.unit)
         if axes.sign * top.amount > 0:
             gained = _share(gain, abs(top.amount))
-        lost = _share(loss, top.score) if top.score > 0 else amount_text(loss, self.objective_unit)
+        lost = self._loss_text(loss)
+        optima = (optimum_interval(one.score, one.bound, True) for one in (point, top))
+        doubt = self._doubt(difference(*optima))
         cost = f"costs {lost} of" if axes.objective_sign > 0 else f"adds {lost} to the"
-        return f"{gained} {way[axes.less]} {axes.name} {cost} {self.objective_name}"
+        return f"{gained} {way[axes.less]} {axes.name} {cost} {self.objective_name}{doubt}"
 
     @property
     def answer(self) -> str:
@@ -127,9 +155,12 @@ class Tradeoff:
                 else "No plan was found."
             )
         if len(points) == 1:
+            both = f"has both the best {self.objective_name} and the {most} {name}."
+            if points[0].is_proven:
+                return f"The two do not conflict: of the plans that were found, one {both}"
             return (
-                "The two do not conflict: of the plans that were found, one has both the best "
-                f"{self.objective_name} and the {most} {name}."
+                f"Of the plans that were found, one {both} It is not proven the best, so whether "
+                "the two conflict is undecided."
             )
         knee = (
             "" if self.knee is None else f"At the knee, {self._cost_in_words(points[self.knee])}. "

@@ -1,4 +1,4 @@
-"""A result's config in words, for people who will never see a config."""
+"""A result's config and inputs in words, for people who will never see a config."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -7,11 +7,11 @@ from typing import Any
 
 from forestpso.config.schema import Config
 from forestpso.model.rules import GREEN_UP, MAXIMUM_OPENING
-from forestpso.reports.assumptions import forest_words, money_words, rule_words
+from forestpso.reports.assumptions import forest_words, money_words, rule_words, table_words
 from forestpso.reports.assumptions.statement import Figure, Statement
 
 Wording = Callable[[Config], Iterable[Statement]]
-SEARCH = "The search"
+MONEY, RULES, DATA, SEARCH = "Prices and costs", "Rules", "Data", "The search"
 
 
 def _files(*keys: str) -> dict[str, Wording]:
@@ -26,7 +26,7 @@ WORDINGS: dict[str, dict[str, Wording]] = {
         "horizon.rotations": forest_words.rotations,
         "horizon.harvest_timing": forest_words.harvest_timing,
     },
-    "Prices and costs": {
+    MONEY: {
         "economics.discount_rate": money_words.discount_rate,
         "economics.prices": money_words.prices,
         "economics.harvest_cost": money_words.harvest_cost,
@@ -34,7 +34,7 @@ WORDINGS: dict[str, dict[str, Wording]] = {
         "economics.regeneration": money_words.regeneration,
         "economics.terminal_value": money_words.terminal_value,
     },
-    "Rules": {
+    RULES: {
         "constraints.minimum_harvest_age": rule_words.minimum_harvest_age,
         "constraints.green_up": rule_words.green_up,
         "constraints.maximum_opening": rule_words.maximum_opening,
@@ -46,7 +46,7 @@ WORDINGS: dict[str, dict[str, Wording]] = {
         "constraints.maximum_changes": rule_words.maximum_changes,
         "constraints.limits": rule_words.limits,
     },
-    "Data": {
+    DATA: {
         **_files(*(key for key in forest_words.FILE_NAMES if key != "start")),
         "data.contiguity": forest_words.contiguity,
         "units": forest_words.units,
@@ -82,9 +82,29 @@ def config_assumptions(config: Config) -> list[Assumption]:
     ]
 
 
+def table_assumptions(config: Config, facts: table_words.Facts) -> list[Assumption]:
+    return [
+        Assumption(key, topic, one.name, one.text, one.figures)
+        for topic, wording in ((MONEY, table_words.costs), (RULES, table_words.stand_rules))
+        for key, one in wording(config, facts)
+    ]
+
+
+_NOT_RECORDED = Assumption(
+    "data.stands.contents",
+    DATA,
+    "Costs and rules in the tables",
+    "This older result does not record them. Its stands may have costs of their own, and some "
+    "may not be harvestable.",
+    (),
+)
+
+
 def result_assumptions(config: Config, summary: dict[str, Any]) -> list[Assumption]:
     """Only those that had a part in this result."""
-    found = config_assumptions(config)
+    found, facts = config_assumptions(config), summary["input_facts"]
+    found += table_assumptions(config, facts) if facts else [_NOT_RECORDED]
+    found.sort(key=lambda one: list(WORDINGS).index(one.topic))
     if summary["method"] is None:
         found = [one for one in found if one.topic != SEARCH]
     audited = {rule["rule"] for rule in summary["rules"]}

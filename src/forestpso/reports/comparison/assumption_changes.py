@@ -8,7 +8,13 @@ from forestpso.config.built_in_methods import capabilities_of
 from forestpso.config.loading import flattened
 from forestpso.config.methods import AnnealSettings, HybridSettings, IpSettings, PsoSettings
 from forestpso.config.schema import PROBLEM_KEYS
-from forestpso.reports.assumptions import SEARCH, WORDINGS, Assumption, config_assumptions
+from forestpso.reports.assumptions import (
+    SEARCH,
+    WORDINGS,
+    Assumption,
+    config_assumptions,
+    table_assumptions,
+)
 from forestpso.reports.render.text_tables import plain_value
 from forestpso.results.solve_view import SolveView
 
@@ -63,6 +69,9 @@ def _search_settings(view: SolveView) -> dict[str, str]:
 
 def assumption_differences(views: Sequence[SolveView]) -> list[Difference]:
     stated = [{one.key: one for one in config_assumptions(v.config)} for v in views]
+    if all(facts := [view.summary["input_facts"] for view in views]):
+        for own, view, recorded in zip(stated, views, facts, strict=True):
+            own |= {one.key: one for one in table_assumptions(view.config, recorded)}
     known: dict[str, Assumption] = {key: one for own in stated for key, one in own.items()}
     found = []
     for key, one in sorted(known.items(), key=lambda item: list(WORDINGS).index(item[1].topic)):

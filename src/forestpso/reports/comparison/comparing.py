@@ -1,18 +1,22 @@
 """Several results, read and set against the first."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import cached_property
+from math import isfinite
 from pathlib import Path
 from typing import Any
 
 from forestpso.base.errors import Findings, InputError, counted, listing
+from forestpso.config.schema import Config
 from forestpso.readers.tables.names import naturally_sorted
+from forestpso.reports.assumptions.statement import and_list
 from forestpso.reports.comparison import measures
 from forestpso.reports.comparison.assumption_changes import assumption_differences
 from forestpso.reports.comparison.measures import Measure
 from forestpso.reports.comparison.stand_changes import ADDED, KINDS, REMOVED, stand_changes
+from forestpso.reports.comparison.verdicts import UNDECIDED, Verdict, verdict
 from forestpso.reports.periods import Timeline
 from forestpso.results.solve_view import SolveView, read_solve_view
 from forestpso.version import __version__
@@ -52,6 +56,14 @@ def _mapping(measure: Measure) -> dict[str, Any]:
     return asdict(measure) | {"changes": measure.changes}
 
 
+def _verdict_mapping(found: Verdict | None) -> dict[str, Any]:
+    span = found and found.between_optima
+    return {
+        "verdict": found and found.kind,
+        "change_between_optima": span and [end if isfinite(end) else None for end in span],
+    }
+
+
 class Comparison:
     def __init__(self, views: Sequence[SolveView]) -> None:
         first, *others = self.views = views
@@ -74,6 +86,15 @@ class Comparison:
         of_first = (one.changes for one in self.objectives if one.values[0] is not None)
         return next(of_first, [None] * len(self.changes))
 
+    @cached_property
+    def verdicts(self) -> list[Verdict | None]:
+        """On each of those changes."""
+        later = zip(self.views[1:], self.objective_changes, self.changes, strict=True)
+        return [
+            None if change is None else verdict(self.views[0], view, is_same_plan=not stands)
+            for view, change, stands in later
+        ]
+
     @property
     def kinds(self) -> list[dict[str, int]]:
         """For each later plan, how many stands have each kind of change."""
@@ -95,8 +116,27 @@ class Comparison:
             )
         return found
 
-    @cached_property
+    def plans_warnings(self, worded: Callable[[str, Config], str] | None = None) -> list[str]:
+        """Those of the results themselves, each once, with the plans that have it."""
+        having: dict[str, list[str]] = {}
+        for number, view in enumerate(self.views, 1):
+            for text in view.summary["warnings"]:
+                text = worded(text, view.config) if worded else text
+                having.setdefault(text, []).append(str(number))
+        return [f"in plan {and_list(plans)}, {text}" for text, plans in having.items()]
+
+    @property
     def warnings(self) -> list[str]:
+        undecided = [
+            f"plan {number} against plan 1 is undecided, as {one.text}"
+            for number, one in enumerate(self.verdicts, 2)
+            if one and one.kind == UNDECIDED
+        ]
+        return self.mismatches + undecided + self.plans_warnings()
+
+    @cached_property
+    def mismatches(self) -> list[str]:
+        """Warnings of what keeps the results from being set side by side."""
         found = []
         for view in self.views:
             if view.plan is None:
@@ -119,12 +159,17 @@ class Comparison:
         counts = [None if own is None else len(own) for own in self.changes]
         plans = [
             {"folder": str(view.folder)}
-            | {key: view.summary[key] for key in ("status", "objective", "npv")}
+            | {
+                key: view.summary[key]
+                for key in ("status", "objective", "npv", "bound", "gap", "warnings")
+            }
             for view in self.views
         ]
         later = zip(plans[1:], counts, self.kinds, self.objective_changes, strict=True)
         for plan, count, kinds, change in later:
             plan |= {"objective_change": change, "changed_stands": count, "changes": kinds}
+        for plan, found in zip(plans[1:], self.verdicts, strict=True):
+            plan |= _verdict_mapping(found)
         periods = [
             {
                 "period": step + 1 if self.timeline.horizon else None,
@@ -138,6 +183,7 @@ class Comparison:
             "forestpso_version": __version__,
             "changed_stands": None if set(counts) == {None} else len(self.changed),
             "objective_change": self.objective_changes[0] if len(plans) == 2 else None,
+            "verdict": plans[1]["verdict"] if len(plans) == 2 else None,
             "plans": plans,
             "assumptions": list(map(asdict, self.assumptions)),
             "parts": list(map(_mapping, self.parts)),

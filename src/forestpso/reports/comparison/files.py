@@ -4,13 +4,14 @@ from pathlib import Path
 from typing import Any
 
 from forestpso.base.files import csv_text
+from forestpso.reports.assumptions.key_words import without_keys
 from forestpso.reports.comparison import tables
 from forestpso.reports.comparison.charts import comparison_charts
 from forestpso.reports.comparison.comparing import Comparison
 from forestpso.reports.plan.maps.plan_maps import PlanMaps
 from forestpso.reports.render.pages import figure_files, page_text
 from forestpso.reports.render.style import house_style
-from forestpso.reports.wording import full_objective_unit, objective_name, summary_meaning
+from forestpso.reports.wording import full_objective_unit, gap_text, objective_name, summary_meaning
 from forestpso.results.folders import CHANGES, COMPARISON, PAGE, claimed
 from forestpso.results.solve_files import json_text
 
@@ -24,6 +25,8 @@ def _facts(comparison: Comparison) -> dict[str, Any]:
         "comparison": comparison,
         "plans_by_text": tables.plans_by_text,
         "meaning": summary_meaning,
+        "gap_text": gap_text,
+        "warnings": comparison.mismatches + comparison.plans_warnings(without_keys),
         "aim": objective_name(first),
         "unit": full_objective_unit(first),
         "figures": tables.figure_table(comparison),

@@ -1,10 +1,13 @@
 """A comparison, for the terminal."""
 
+from typing import Any
+
 from forestpso.base.errors import counted, listing
 from forestpso.reports.comparison.comparing import Comparison
 from forestpso.reports.comparison.stand_changes import KINDS
 from forestpso.reports.comparison.tables import figure_table, period_tables, plans_by_text
-from forestpso.reports.wording import summary_meaning
+from forestpso.reports.comparison.verdicts import BETWEEN_PLANS
+from forestpso.reports.wording import gap_text, summary_meaning
 
 
 def _changes(changes: dict[str, str] | None) -> str:
@@ -15,11 +18,23 @@ def _changes(changes: dict[str, str] | None) -> str:
     return "\n".join([f"; {counted(len(changes), 'stand')} changed", *lines])
 
 
+def _standing(summary: dict[str, Any]) -> str:
+    return "; ".join(filter(None, [summary_meaning(summary), gap_text(summary)]))
+
+
 def _plans(comparison: Comparison) -> str:
     plans = zip(comparison.names, comparison.views, [None, *comparison.changes], strict=True)
     return "\n".join(
-        f"{name}: {summary_meaning(view.summary)}{_changes(changes)}"
-        for name, view, changes in plans
+        f"{name}: {_standing(view.summary)}{_changes(changes)}" for name, view, changes in plans
+    )
+
+
+def _verdicts(comparison: Comparison) -> str:
+    return "\n".join(
+        f"The objective of plan {number} against plan 1: "
+        + (f"{one.text}." if one.kind == BETWEEN_PLANS else f"{one.kind}, as {one.text}.")
+        for number, one in enumerate(comparison.verdicts, 2)
+        if one
     )
 
 
@@ -40,6 +55,7 @@ def comparison_text(comparison: Comparison) -> str:
     }
     parts = [
         _plans(comparison),
+        _verdicts(comparison),
         _by_plan("Assumptions that differ", assumptions) or "The assumptions are the same.",
     ]
     for heading, volumes in list(period_tables(comparison).items())[:1]:

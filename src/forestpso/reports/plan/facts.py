@@ -8,8 +8,10 @@ import numpy as np
 from forestpso.base.errors import counted
 from forestpso.model.rules import GREEN_UP, MAXIMUM_OPENING, MINIMUM_BLOCK
 from forestpso.reports.assumptions import result_assumptions
+from forestpso.reports.assumptions.key_words import without_keys
 from forestpso.reports.periods import calendar_years, period_name, period_noun, periods_text
 from forestpso.reports.plan import rule_verdicts
+from forestpso.reports.plan.cost_table import cost_table
 from forestpso.reports.plan.named_limits import LimitAmounts
 from forestpso.reports.plan.rule_verdicts import RuleVerdict
 from forestpso.reports.plan.tables import period_table, readable_schedule
@@ -147,6 +149,9 @@ def plan_facts(view: SolveView, limits: list[LimitAmounts]) -> dict[str, Any]:
         "config": config,
         "meaning": summary_meaning(summary),
         "gain_text": gain_text,
+        "warnings": [without_keys(text, config) for text in summary["warnings"]],
+        "conflict": summary["conflict"] and without_keys(summary["conflict"]["message"], config),
+        "costs": cost_table(view),
         "objective_name": objective_name(config),
         "objective_unit": unit,
         "npv_parts": signed_parts(summary["npv_parts"]),

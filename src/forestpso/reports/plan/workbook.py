@@ -8,7 +8,9 @@ from typing import Any
 from forestpso.base.errors import counted
 from forestpso.planning.solving import available_cores
 from forestpso.reports.assumptions import result_assumptions
+from forestpso.reports.assumptions.key_words import without_keys
 from forestpso.reports.plan import rule_verdicts
+from forestpso.reports.plan.cost_table import cost_table
 from forestpso.reports.plan.tables import period_table, plan_totals, stored_schedule
 from forestpso.reports.plan.violation_places import violation_places
 from forestpso.reports.render.background import in_background
@@ -67,16 +69,19 @@ def _summary(view: SolveView) -> DataTable:
         ("Possible gain", gain, unit, "the most by which another plan could be better"),
         *((name, value, unit, "") for name, unit, value in plan_totals(view)),
     ]
+    for name, quantity, basis, _, paid, _ in costs.rows if (costs := cost_table(view)) else ():
+        if paid is not None:
+            amounts.append((name, -paid, money, f"not discounted, on {quantity:,.1f} {basis}"))
     meaning = summary_meaning(summary)
     if violations := len(summary["violations"]):
         meaning += f"; the sheet of rules lists {counted(violations, 'violation')}"
     rows = [
         ("Status", None, "", f"{summary['status']}: {meaning}"),
         *(row for row in amounts if row[1] is not None),
-        *(("Warning", None, "", warning) for warning in summary["warnings"]),
+        *(("Warning", None, "", without_keys(warning, config)) for warning in summary["warnings"]),
     ]
-    if summary["conflict"]:
-        rows.append(("Why there is no plan", None, "", summary["conflict"]["message"]))
+    if conflict := summary["conflict"]:
+        rows.append(("Why there is no plan", None, "", without_keys(conflict["message"], config)))
     if view.plan is not None:
         rows.append(("To change the plan", None, "", _how_to_edit(view)))
     return _table(

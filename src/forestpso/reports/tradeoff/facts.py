@@ -8,11 +8,14 @@ from typing import Any
 
 from forestpso.base.errors import counted
 from forestpso.planning.tradeoffs.axes import with_total
+from forestpso.planning.tradeoffs.tradeoff import undecided_steps
 from forestpso.reports.assumptions import SEARCH, Assumption, result_assumptions
+from forestpso.reports.assumptions.key_words import without_keys
 from forestpso.reports.assumptions.rule_words import LIMITS
 from forestpso.reports.plan.tables import period_table
 from forestpso.reports.plan.violation_places import violation_places
 from forestpso.reports.render.data_table import Column, DataTable, amounts, fitting_decimals
+from forestpso.reports.tradeoff.front_table import UNDECIDED, UNDECIDED_NOTE
 from forestpso.reports.wording import method_name, status_meaning
 from forestpso.results.tradeoff_view import TradeoffView
 
@@ -56,6 +59,7 @@ def point_columns(view: TradeoffView) -> dict[str, Column]:
         "objective": objective,
         "objective_change": _change_column(objective, summary["maximises"]),
         "cost": Column(f"Cost of one unit {step}", costs, unit, decimals),
+        "verdict": Column("That cost is", [UNDECIDED * one for one in undecided_steps(summary)]),
         "price": Column("Shadow price", prices, unit, decimals),
         "bound": Column("Bound", view.column("bound"), unit, objective.decimals),
         "gap": Column("Gap", gaps, "%", 3),
@@ -115,11 +119,14 @@ def report_warnings(view: TradeoffView) -> list[str]:
 
 
 def tradeoff_facts(view: TradeoffView) -> dict[str, Any]:
-    summary = view.summary
+    summary, config = view.summary, next((plan.config for plan in view.plans.values()), None)
     facts = {
         "view": view,
         "summary": summary,
-        "warnings": report_warnings(view) + summary["warnings"],
+        "warnings": report_warnings(view)
+        + [without_keys(text, config) for text in summary["warnings"]],
+        "conflict": summary["conflict"] and without_keys(summary["conflict"]["message"], config),
+        "undecided_note": UNDECIDED_NOTE,
         "meaning": status_meaning(summary["status"]) if summary["status"] in NO_PLAN else None,
         "found": f"{counted(view.count, 'plan')}, by {method_name(summary['method'])}",
         "assumptions": _assumptions(view),

@@ -2,7 +2,13 @@
 
 from typing import Any
 
+from forestpso.planning.tradeoffs.tradeoff import undecided_steps
 from forestpso.reports.render.text_tables import TextTable, number, with_unit
+
+UNDECIDED = "undecided"
+UNDECIDED_NOTE = (
+    "An undecided cost is inside the gaps: the step to the next point may cost nothing."
+)
 
 
 def front_table(summary: dict[str, Any]) -> TextTable:
@@ -15,14 +21,15 @@ def front_table(summary: dict[str, Any]) -> TextTable:
         with_unit(summary["objective_name"], summary["objective_unit"]),
         *("Bound", "Gap", step, ""),
     ]
+    undecided = undecided_steps(summary)
     rows = [
         [
             row["folder"],
             *(number(row[name]) for name in ("quantity", "objective", "bound")),
             number(row["gap"], ".3%"),
             number(row["cost_per_unit"]),
-            "the knee" * (at == summary["knee"]),
+            "; ".join([UNDECIDED] * undecided[at] + ["the knee"] * (at == summary["knee"])),
         ]
         for at, row in enumerate(summary["front"])
     ]
-    return TextTable("", header, rows)
+    return TextTable("", header, rows, UNDECIDED_NOTE * any(undecided))

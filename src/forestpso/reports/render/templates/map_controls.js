@@ -45,6 +45,7 @@ function showDetails(name) {
   if (name === undefined) return;
   shown = name;
   element("hint").hidden = true;
+  element("not-found").textContent = "";
   for (const frame of frames) frame.highlight(name);
   const having = frames.filter((frame) => frame.standNamed(name) !== undefined);
   const details = having.map(
@@ -82,6 +83,20 @@ function choose(name) {
   centreOn(name, ({ whole, zoom }, room) => (room < whole / zoom / 100 ? whole / room / 40 : zoom));
 }
 
+// A name that no stand has must not leave the stand of its first letters on show.
+function findStand(typed) {
+  const names = [...new Set(data.forests.flatMap((forest) => forest.names))];
+  const plain = (text) => text.normalize("NFC").trim().toLowerCase();
+  const alike = names.filter((name) => plain(name) === plain(typed));
+  const name = alike.length === 1 ? alike[0] : alike.find((one) => [typed, typed.trim()].includes(one));
+  if (name !== undefined) return choose(name);
+  chosen = shown = undefined;
+  for (const frame of frames) frame.highlight(undefined);
+  for (const id of ["details", "rotations", "block"]) element(id).replaceChildren();
+  element("hint").hidden = Boolean(typed.trim());
+  element("not-found").textContent = typed.trim() && `No stand is named “${typed.trim()}”.`;
+}
+
 function show(plan, at = 0) {
   frames[at].setPlan(data.plans[plan], data.forests[data.plans[plan].forest]);
   const choice = frames[at].part(".plan-choice");
@@ -110,7 +125,7 @@ frames.forEach((frame, at) => {
   frame.part(".plan-choice")?.addEventListener("change", (event) => show(event.target.selectedIndex, at));
   show(at, at);
 });
-element("find").addEventListener("input", (event) => choose(event.target.value.trim()));
+element("find").addEventListener("input", (event) => findStand(event.target.value));
 element("zoom-in").addEventListener("click", () => centreOn(chosen, ({ zoom }) => zoom * 2));
 element("zoom-out").addEventListener("click", () => centreOn(undefined, ({ zoom }) => zoom / 2));
 element("colouring").addEventListener("change", () => {
