@@ -1,12 +1,14 @@
 import json
 import random
 import shutil
+from dataclasses import replace
 
 import pytest
 
 import forestpso
 from forestpso.planning.tradeoffs.front import Point
 from forestpso.planning.tradeoffs.tracing import Tracer, _loses_by_chance
+from forestpso.planning.tradeoffs.tradeoff import undecided_steps
 
 from support import cli, cli_json, four_stands, rows_of
 from support.random_estates import solved_estate
@@ -158,3 +160,14 @@ def test_an_unknown_name_lists_the_known_ones(tmp_path):
     assert "did you mean 'wood'" in ran.stderr and "harvested_area" in ran.stderr
     ran = cli("tradeoff", carbon_case(tmp_path, CURVE), "--against", "carbn", "--out", "out")
     assert "did you mean 'carbon'" in ran.stderr and "total_carbn" not in ran.stderr
+
+
+def test_a_cost_that_the_gaps_allow_to_be_nothing_is_undecided(tmp_path):
+    found = forestpso.tradeoff(carbon_case(tmp_path, CURVE), "carbon")
+    assert "gaps" not in found.answer and not any(undecided_steps(found.summary))
+    # The NPVs are 100, 97, 70 and 0.
+    for at, bound in enumerate([105, 104, 100, 10]):
+        found.found.points[at] = replace(found.found.points[at], bound=bound)
+    assert undecided_steps(found.summary) == [True, True, False, False]
+    assert "costs 30% of NPV (undecided: the gaps allow 0% to 35%)" in found.answer
+    assert "costs 100% of NPV (the gaps allow 90% to 105%)" in found.answer

@@ -106,6 +106,18 @@ def test_markup_in_a_name_shows_as_text(report, tmp_path):
     assert page.locator("b").count() == 0
 
 
+def test_finding_a_name_that_no_stand_has_shows_no_other_stand(opened, tmp_path):
+    names = ["4", "40", "North", "b"]
+    verified(mapped_stands(tmp_path, names=names), cuts("-1-2", names), "out")
+    page = opened("report", "out")
+    page.locator("#find").press_sequentially("401")
+    page.locator("#period").fill("1")
+    assert (details(page), page.get_attribute(".highlight path", "d")) == ({}, "")
+    assert "401" in page.text_content("#not-found")
+    page.fill("#find", " north")
+    assert (details(page)["Stand"], page.text_content("#not-found")) == ("North", "")
+
+
 def test_the_slider_shows_later_rotations_blocks_and_earlier_openings(report, tmp_path):
     names = ["north 1", "=2", "C", "D"]
     layer = {"area": [10, 20, 5, 8], "age": [30, 30, 0, 30], "yield_class": ["fir"] * 4}

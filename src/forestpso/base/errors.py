@@ -1,5 +1,6 @@
 """Errors that are the user's to mend, and a collector that reports them all at once."""
 
+import errno
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -122,3 +123,14 @@ def counted(count: int, noun: str) -> str:
 def suggestion(typed: str, known: Iterable[str]) -> str:
     close = get_close_matches(typed, list(known), n=1)
     return f"; did you mean '{close[0]}'?" if close else ""
+
+
+def is_out_of_space(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def no_temporary_space(folder: object, error: OSError) -> InputError:
+    return InputError(
+        f"{folder}: cannot write temporary files there ({error.strerror}); free some space, or "
+        "set the environment variable TMPDIR to a folder on another disk"
+    )

@@ -12,10 +12,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from forestpso.base.errors import is_out_of_space, no_temporary_space
 from forestpso.base.locks import LockHeld, file_lock
 
 SECONDS_UNTIL_ABANDONED = 7 * 24 * 3600
@@ -65,9 +66,16 @@ class Scratch:
 _TEMPORARY = Scratch("forestpso-scratch-", 0o700)
 
 
-def temporary_folder() -> AbstractContextManager[Path]:
+@contextmanager
+def temporary_folder() -> Iterator[Path]:
     """A private folder in the system's place for them."""
-    return _TEMPORARY.inside(Path(tempfile.gettempdir()))
+    try:
+        with _TEMPORARY.inside(Path(tempfile.gettempdir())) as folder:
+            yield folder
+    except OSError as error:
+        if is_out_of_space(error):
+            raise no_temporary_space(tempfile.gettempdir(), error) from error
+        raise
 
 
 def remove_abandoned_temporary_folders() -> None:

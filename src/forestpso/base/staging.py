@@ -34,7 +34,7 @@ def write_error(path: Path, error: OSError) -> WriteError:
             f"{path}: cannot be replaced ({cause}); it is read-only, or open in another program "
             "such as Excel or QGIS"
         )
-    return WriteError(f"{path}: cannot write there ({cause})")
+    return WriteError(f"{path if path.name else path.absolute()}: cannot write there ({cause})")
 
 
 def stays_inside(name: str) -> bool:
@@ -152,12 +152,15 @@ def fallback_folder(beside: Path, write: Callable[[Path], object]) -> Iterator[N
         yield
     except WriteError as error:
         for wanted in _other_places(Path(os.path.abspath(beside))):
-            folder = None
+            folder, had_parent = None, os.path.lexists(wanted.parent)
             try:
                 write(folder := new_folder(wanted))
             except (OSError, WriteError):
                 if folder:
                     remove_tree(folder)
+                if not had_parent:
+                    with suppress(OSError):
+                        wanted.parent.rmdir()
             else:
                 fate = f"the new files are in {folder}"
                 break

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from forestpso.base.authors_code import authors_traceback
-from forestpso.base.errors import InputError, Message, details
+from forestpso.base.errors import InputError, Message, details, is_out_of_space
 from forestpso.base.hints import shell_words
 from forestpso.base.scratch import remove_abandoned_temporary_folders
 from forestpso.cli.signals import termination_as_interrupt
@@ -79,6 +79,13 @@ class _Command(click.Command):
             raise
 
 
+def _system_message(error: Exception) -> str:
+    if not isinstance(error, OSError) or not is_out_of_space(error):
+        return str(error) or "out of memory"
+    where = error.filename or "the printed output, a temporary file or the cache of compiled code"
+    return f"cannot write {where} ({error.strerror}); free some space, and run the command again"
+
+
 def _fault_message(error: Exception) -> str:
     from forestpso.cli.fault_report import save_fault_report
 
@@ -113,7 +120,7 @@ def command(name: str | None = None) -> Callable[[Callable[..., int | None]], cl
                     console.fail([f"the method failed:\n{theirs}"])
                     sys.exit(BAD_INPUT)
                 if isinstance(error, InputError | OSError | MemoryError):
-                    console.fail(getattr(error, "problems", [str(error) or "out of memory"]))
+                    console.fail(getattr(error, "problems", [_system_message(error)]))
                     sys.exit(BAD_INPUT)
                 console.fail([_fault_message(error)])
                 sys.exit(INTERNAL_ERROR)

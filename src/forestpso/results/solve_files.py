@@ -1,5 +1,6 @@
 """The folder that solve, verify and recover write."""
 
+import io
 import json
 import warnings
 from collections.abc import Iterator
@@ -66,11 +67,12 @@ def write_layer(path: Path, geometry: Geometry, columns: Columns) -> None:
         for values in columns.values()
     ]
     several = (shapely.get_type_id(geometry.polygons) != shapely.GeometryType.POLYGON).any()
+    in_memory = io.BytesIO()  # on a full disk, GDAL would blame something else
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # a missing CRS was reported when the layer was read
             pyogrio.raw.write(
-                path,
+                in_memory,
                 shapely.to_wkb(geometry.polygons),
                 fields,
                 list(columns),
@@ -84,6 +86,7 @@ def write_layer(path: Path, geometry: Geometry, columns: Columns) -> None:
             )
     except (DataLayerError, DataSourceError) as error:
         raise OSError(str(error)) from error
+    path.write_bytes(in_memory.getbuffer())
 
 
 def _config_text(case: Case, folder: Path, start_kept_as: Path | None) -> str:

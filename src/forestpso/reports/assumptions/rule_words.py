@@ -209,7 +209,7 @@ def _limit(name: str, limit: Limit, output: Output, unit: str, config: Config) -
     if limit.penalty is not None:
         cost, each = objective_unit(config), unit or "unit"
         text = (
-            f"It is a goal, and may be missed: each {each} by which it is counts "
+            f"It is a goal, and may be missed. Each {each} outside the goal counts "
             f"{exact(limit.penalty, cost)} against the plan."
         )
         parts.append((text, figures("penalty", limit.penalty, f"{cost} per {each}".strip())))

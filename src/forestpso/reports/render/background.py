@@ -22,7 +22,8 @@ def in_background(work: Callable[[], bytes]) -> Iterator[Callable[[], bytes]]:
     """
     with ExitStack() as stack:
         try:
-            task, result = (stack.enter_context(TemporaryFile()) for _ in range(2))
+            # With no buffer, a full disk cannot fail again when they are closed.
+            task, result = (stack.enter_context(TemporaryFile(buffering=0)) for _ in range(2))
             pickle.dump(work, task)
             task.seek(0)
             command = [sys.executable, "-P", "-c", _SCRIPT, *map(os.path.abspath, sys.path)]

@@ -1,7 +1,10 @@
 """Tables as the sheets of a workbook."""
 
+import gc
 import io
 import re
+import sys
+import tempfile
 import textwrap
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -11,6 +14,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
+from forestpso.base.errors import no_temporary_space
 from forestpso.reports.render.data_table import Column, DataTable
 
 WIDEST, MOST_LINES, POINTS_PER_LINE = 70, 20, 15
@@ -103,11 +107,25 @@ def _write_sheet(sheet: Any, table: DataTable, unit_in_cells: bool) -> None:
             sheet.append([None if v is None or v == "" else _filled(c, v) for c, v in cells])
 
 
-def workbook_bytes(sheets: Mapping[str, DataTable], read_back: Collection[str] = ()) -> bytes:
-    """The sheets in `read_back` keep bare names as headings, and show the units in their cells."""
+def _saved(sheets: Mapping[str, DataTable], read_back: Collection[str]) -> bytes:
     book, buffer = Workbook(write_only=True), io.BytesIO()
     book.properties.creator = "forestpso"
     for name, table in sheets.items():
         _write_sheet(book.create_sheet(name), table, name in read_back)
     book.save(buffer)
     return buffer.getvalue()
+
+
+def workbook_bytes(sheets: Mapping[str, DataTable], read_back: Collection[str] = ()) -> bytes:
+    """The sheets in `read_back` keep bare names as headings, and show the units in their cells."""
+    usual_hook = sys.unraisablehook
+    try:
+        return _saved(sheets, read_back)
+    except OSError as error:
+        failure = no_temporary_space(tempfile.gettempdir(), error)
+        # openpyxl has a temporary file open for each sheet. Each fails again as it is collected,
+        # which would print a traceback.
+        sys.unraisablehook = lambda _: None
+    gc.collect()
+    sys.unraisablehook = usual_hook
+    raise failure

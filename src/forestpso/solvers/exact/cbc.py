@@ -4,6 +4,7 @@ The program is run from here rather than by PuLP, which cannot stop it, reports 
 "Optimal", and drops the bound.
 """
 
+import errno
 import platform
 import re
 import shutil
@@ -82,7 +83,9 @@ def _log_bound(log: str) -> float:
 
 def _read_answer(programme: Programme, folder: Path, request: Request, on_time: bool) -> Answer:
     log = (folder / "cbc.log").read_text(errors="replace")
-    verdict, *lines = (folder / "solution.txt").read_text().splitlines() or [""]
+    if (solution := (folder / "solution.txt").read_text()) and not solution.endswith("\n"):
+        raise OSError(errno.ENOSPC, "CBC's answer was cut off")
+    verdict, *lines = solution.splitlines() or [""]
     if "nfeasible" in verdict:
         # Cut short before its search, CBC can say "infeasible" too.
         return Answer("infeasible" if on_time else "stopped")
