@@ -46,7 +46,9 @@ def test_a_solve_without_a_plan_reports_why(tmp_path):
         "out",
     )
     cli_json("report", "out")
-    assert "constraints.volume in period 1" in (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert "‘Volume in each period’ in period 1" in (tmp_path / "out" / "report.html").read_text(
+        "utf-8"
+    )
 
 
 def test_a_sweep_over_a_rule_draws_the_trade_off():

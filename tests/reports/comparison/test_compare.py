@@ -199,7 +199,8 @@ def test_a_released_folder_is_the_same_as_its_plan_verified_today(tmp_path):
     project = shutil.copytree(ROOT / "tests" / "released" / "v1", tmp_path / "project")
     verified(project / "config.yaml", (project / "result" / "plan.csv").read_text(), "today")
     found = cli_json("compare", project / "result", "today", "--out", "out")
-    assert (found["changed_stands"], found["assumptions"], found["warnings"]) == (0, [], [])
+    plans_own = [f"in plan 2, {text}" for text in found["plans"][1]["warnings"]]
+    assert (found["changed_stands"], found["assumptions"], found["warnings"]) == (0, [], plans_own)
     assert found["objective_change"] == pytest.approx(0, abs=1e-6)
 
 

@@ -56,7 +56,7 @@ def test_a_difference_inside_the_gaps_is_undecided(plans, bounds, verdict, span)
 def test_the_page_keeps_both_gaps_and_the_plans_warnings(plans):
     as_if_solved(plans[0], 26_600, ["time ran out", "constraints.green_up has no effect"])
     as_if_solved(plans[1], 25_000, ["time ran out"])
-    assert "in plan 1 and 2, time ran out" in cli_json("compare", *plans, "--out", "c")["warnings"]
+    assert "in plans 1 and 2, time ran out" in cli_json("compare", *plans, "--out", "c")["warnings"]
     page = Path("c/report.html").read_text("utf-8")
     for words in ("<dd>undecided</dd>", "50.000%", "14.400%", "‘Green-up between neighbours’ has"):
         assert words in page

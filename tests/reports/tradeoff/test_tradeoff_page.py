@@ -47,7 +47,7 @@ def test_one_plan_has_no_curve(tmp_path):
 def test_no_plan_gives_the_reason(tmp_path):
     trace(tmp_path, limits={"most": {"column": "carbon", "min": 16}}, status=1)
     text = words(tmp_path)
-    assert "There is no curve" in text and "constraints.limits.most" in text
+    assert "There is no curve" in text and "‘Limit on most’" in text
 
 
 def test_an_unfinished_curve_says_so(tmp_path, monkeypatch):

@@ -123,7 +123,10 @@ class Comparison:
             for text in view.summary["warnings"]:
                 text = worded(text, view.config) if worded else text
                 having.setdefault(text, []).append(str(number))
-        return [f"in plan {and_list(plans)}, {text}" for text, plans in having.items()]
+        return [
+            f"in plan{'s' * (len(plans) > 1)} {and_list(plans)}, {text}"
+            for text, plans in having.items()
+        ]
 
     @property
     def warnings(self) -> list[str]:
