@@ -92,3 +92,10 @@ def test_the_gain_is_a_share_of_the_plans_own_value(config):
 )
 def test_a_key_in_a_message_becomes_its_name(message, words):
     assert without_keys(message, None) == (words or message)
+
+
+def test_an_age_that_the_classes_override_is_not_said_to_be_kept(tmp_path):
+    config = four_stands(tmp_path, classes="yield_class,minimum_harvest_age\nfir,10\n")
+    summary = read_solve_view(verified(config, cuts("--1-"), "out")).summary
+    [age] = (one for one in summary["rules"] if one["rule"] == "constraints.minimum_harvest_age")
+    assert "applies to no clearcut" in age["message"]  # C is cut at 15, against 25
