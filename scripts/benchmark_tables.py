@@ -7,7 +7,7 @@ import csv
 import shutil
 import sys
 
-from harness import PAPER, WORK, first_release, forestpso, print_table, warm_kernels
+from harness import PAPER, WORK, forestpso, print_table, release, warm_kernels
 
 SWEEP = ["sweep", PAPER, "--vary", "pso.inertia=0.2,0.4", "--runs", 500]
 PARTS = {
@@ -30,7 +30,7 @@ def measure(part, name, arguments, environment=None):
 def populations():
     """A plan's NPV, to its last digit, stands for the plan."""
     sweep, values = ["sweep", PAPER, "--vary", POPULATIONS, "--runs", 4], []
-    for name, environment in {"now": None, "first release": first_release()}.items():
+    for name, environment in {"now": None, "the release": release()}.items():
         forestpso("solve", PAPER, "--out", WORK / "warm", environment=environment)
         out = measure("populations", f"Eight populations, {name}", sweep, environment)
         with (out / "runs.csv").open(encoding="utf-8") as file:

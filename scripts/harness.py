@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PAPER = ROOT / "configs" / "paper.yaml"
 WORK = ROOT / "results" / "benchmarks"
 CASES = ROOT.parent / "shared" / "cases"
-FIRST_RELEASE = "db91f14"
+RELEASE = "ba3b541"
 
 
 class Measured(NamedTuple):
@@ -33,13 +33,13 @@ def _resident(process):
         return 0
 
 
-def first_release():
-    """The environment in which Python imports that commit in place of the checkout."""
-    released = WORK / FIRST_RELEASE
+def release():
+    """The environment in which Python imports the last release in place of the checkout."""
+    released = WORK / RELEASE
     if not released.exists():
         WORK.mkdir(parents=True, exist_ok=True)
         archive = released.with_suffix(".tar")
-        subprocess.run(["git", "archive", "-o", archive, FIRST_RELEASE], cwd=ROOT, check=True)
+        subprocess.run(["git", "archive", "-o", archive, RELEASE], cwd=ROOT, check=True)
         with tarfile.open(archive) as files:
             files.extractall(released, filter="data")
     return os.environ | {"PYTHONPATH": str(released / "src")}

@@ -5,6 +5,7 @@ from graphlib import TopologicalSorter
 import pytest
 
 from forestpso.config.built_in_methods import BUILT_IN
+from forestpso.model.terms import TERMS
 
 from support import ROOT
 
@@ -106,6 +107,12 @@ def test_each_kind_of_report_uses_only_what_lies_below_it():
         for path in folder.rglob("*.py"):
             used = {n.split(".")[2] for n in imports(path) if n.startswith("forestpso.reports.")}
             assert used <= {folder.name, *REPORT_MAY_IMPORT[folder.name]}, path
+
+
+def test_no_method_knows_a_term():
+    for path in (PACKAGE / "solvers" / "methods").rglob("*.py"):
+        text = path.read_text("utf-8")
+        assert not any(term.name in text or term.__name__ in text for term in TERMS.values()), path
 
 
 def test_the_audit_does_not_use_the_problem_that_solvers_see():

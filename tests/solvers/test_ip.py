@@ -132,7 +132,7 @@ def test_a_model_that_would_lack_rows_is_not_exported():
 def test_openings_are_exact_when_every_cover_must_be_found_by_solving(
     tmp_path, monkeypatch, solver
 ):
-    monkeypatch.setattr("forestpso.solvers.exact.formulation.FIRST_COVERS", 0)
+    monkeypatch.setattr("forestpso.solvers.terms.covers.FIRST_COVERS", 0)
     chain = [["stand", "neighbor"], *([at, at + 1] for at in range(7))]
     config = one_cut_each(
         tmp_path, dict.fromkeys(range(8), 10), 1, {"maximum_opening": 25}, adjacency=chain

@@ -1,4 +1,5 @@
 import threading
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -8,8 +9,7 @@ from forestpso.model.audit import audit
 from forestpso.solvers.bound.relaxation import Relaxation, relax
 from forestpso.solvers.engine.context import SolveContext
 from forestpso.solvers.engine.stopping import Stop
-from forestpso.solvers.kernels.blocks import LEAST_SHORTFALL
-from forestpso.solvers.methods.annealing import loop
+from forestpso.solvers.methods.annealing.cooling import Cooling
 from forestpso.solvers.methods.annealing.priced_problem import price_choices, price_problem
 from forestpso.solvers.methods.annealing.run import AnnealingRun
 from forestpso.solvers.methods.hybrid import solver as hybrid
@@ -20,45 +20,25 @@ from support.reference import random_sample
 
 
 def assert_incremental_scores_match_the_audit(case, seed):
+    """A run knows its best plan by its running totals alone, through every kind of move."""
     problem = case.problem
     priced = price_problem(problem, SolveContext(seed, Stop(), relax(problem, Stop())))
-    tables, layout, run = priced.tables, priced.layout, AnnealingRun(priced, seed)
+    run = AnnealingRun(priced, seed)
     if not run.start_from(priced.best_priced):
         assert not forestpso.solve(case, "ip").audit
         return
-    for phase in np.linspace(0, 1, 6):
-        step = run.settings(phase)._replace(temperature=1 - phase, push_share=0.3)
-        loop.anneal(tables, priced.guide, run.state, step, 5, run.chains)
-        tally, plan = run.state.tally, priced.choices.take(run.state.plan)
+    for phase in (0.0, 0.5, 0.9):
+        run.cool(Cooling(), phase, 20_000, Stop())
+        plan = priced.choices.take(run.found.plan)
         audited = audit(case.forest, case.config, problem.network.decisions(plan.stand, plan.paths))
-        rows, score = problem.rows.rows, tally.value[0]
-        broken = {rows[at].rule for at in layout.dense[tally.excess[: len(layout.dense)] > 0]}
-        if tables.zones:
-            zone = np.searchsorted(tables.zones.first_row, layout.zone_place, "right") - 1
-            missed = np.flatnonzero((layout.zone_place >= 0) & (tally.zones.miss[zone] > 0))
-            broken |= {
-                rows[at].rule
-                for at in missed
-                if rows[at].penalty == np.inf and rows[at].side != "peak"
-            }
-            score -= tally.zones.sums["penalty"][0]
-        if run.state.progress["shortfall"][0] > LEAST_SHORTFALL / 2:
-            broken.add("constraints.minimum_block")
-        assert broken == {violation.rule for violation in audited.violations}
-        if not tables.zones:
-            dense = {
-                (row.rule, row.period)
-                for row, over in zip(rows, tally.excess, strict=False)
-                if over > 0
-            }
-            assert dense == {(v.rule, v.period) for v in audited.violations if not v.stands}
-        score -= (tally.excess[tables.rule_width :] ** 2).sum()
-        exact = problem.maximises and not tables.zones  # the others are summed from float32
-        assert score * layout.value_unit == pytest.approx(
+        assert (run.found.violation == 0) == audited.feasible
+        unit = priced.layout.value_unit
+        assert run.state.progress["best_score"][0] * unit == pytest.approx(
             audited.objective if problem.maximises else -audited.objective,
-            rel=1e-9 if exact else 1e-4,
-            abs=1e-5 * layout.value_unit * (not exact) + 1e-9,
+            rel=1e-4,  # goals and targets are summed from float32
+            abs=1e-5 * unit,
         )
+        assert run.found.objective == pytest.approx(audited.objective, rel=1e-9, abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -80,16 +60,20 @@ def test_incremental_scores_equal_the_audits_with_blocks_on_a_real_map():
     assert_incremental_scores_match_the_audit(forestpso.load(PAPER, {"constraints": rules}), 1)
 
 
-def test_a_choices_row_of_effects_does_not_grow_with_the_zones():
-    def width(column):
+def test_memory_does_not_grow_with_the_zones():
+    def bytes_held(column):
         limit = {"by": column, "minimum_age": 30, "min": 1, "penalty": 5}
         problem = forestpso.load(PAPER, {"constraints.limits.old": limit}).problem
-        tables = price_problem(
-            problem, SolveContext(1, Stop(), Relaxation(None, np.zeros(len(problem.rows))))
-        ).tables
-        return len(tables.zones.rule_of_zone), tables.effect.shape[1]
+        context = SolveContext(1, Stop(), Relaxation(None, np.zeros(len(problem.rows))))
+        price_problem(problem, context)
+        tracemalloc.start()
+        kept = price_problem(problem, context)
+        size = tracemalloc.get_traced_memory()[0]
+        tracemalloc.stop()
+        assert kept.choices.size > 3000
+        return size
 
-    assert (width("yield_class"), width("stand")) == ((2, 48 + 32), (100, 48 + 32))
+    assert bytes_held("stand") < 1.5 * bytes_held("yield_class")  # 100 zones, and 2
 
 
 def test_a_problem_with_no_linear_rule_reads_no_stale_memory(tmp_path):
@@ -128,6 +112,17 @@ def test_anneal_comes_near_the_bound(acceptance):
     )
     assert result.gap < 0.03
     assert result.outcome.evaluations == pytest.approx(5e6, rel=0.02)
+
+
+@pytest.mark.parametrize("evaluations", [200, 5_000, 100_000])
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_anneal_improves_on_its_start_at_any_budget(evaluations, seed):
+    result = forestpso.solve(PAPER, "anneal", seed=seed, overrides={"evaluations": evaluations})
+    assert result.outcome.evaluations <= evaluations
+    assert result.objective > result.outcome.initial_objective
+    if evaluations >= 100_000:
+        tabu = forestpso.solve(PAPER, "tabu", seed=seed, overrides={"evaluations": evaluations})
+        assert result.objective >= tabu.objective
 
 
 def test_like_stands_start_spread_over_the_periods_that_tie(tmp_path):

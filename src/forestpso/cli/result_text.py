@@ -5,7 +5,8 @@ from typing import Any
 from forestpso.cli.common import labelled
 from forestpso.config.built_in_methods import RECOMMENDED
 from forestpso.config.schema import Config
-from forestpso.model.audit import Audit, Violation
+from forestpso.model.audit import Audit
+from forestpso.model.violations import Violation
 from forestpso.planning.bounding import Bound
 from forestpso.planning.result import Result
 from forestpso.reports.wording import (

@@ -12,51 +12,14 @@ from forestpso.model.bands import Band, amounts_by_zone, band_of
 from forestpso.model.decisions import departs
 from forestpso.model.eligibility import REASONS, allowed_ages, barred_choices, first_clearcuts
 from forestpso.model.forest import Array, Decisions, Forest, Growth
-from forestpso.model.groups import connected_groups, group_areas, group_members, initially_open
 from forestpso.model.rules import TOLERANCE, VOLUME, PeriodRule, Quantity, period_rules
 from forestpso.model.schedules import HarvestSchedules, RegimeSchedules, schedules_of
+from forestpso.model.terms import cost_terms, terms_of
+from forestpso.model.violations import Margin, Miss, Violation, amount_text
 from forestpso.model.yields import AGE_NOISE
 
 ONLY_CLASS_AGES = "it applies to no clearcut: each is of a class with a minimum age of its own"
 BESIDE_CLASS_AGES = ", not counting the classes with a minimum age of their own"
-
-
-@dataclass(frozen=True)
-class Violation:
-    rule: str
-    """The config key."""
-    message: str
-    amount: float
-    """How far the limit is passed, in the rule's own unit."""
-    period: int | None = None
-    stands: list[str] = field(default_factory=list)
-    zone: str | None = None
-
-
-@dataclass(frozen=True)
-class Miss:
-    """A period and zone in which a goal is not met."""
-
-    rule: str
-    message: str
-    amount: float
-    period: int | None
-    zone: str | None
-    penalty: float
-
-
-@dataclass(frozen=True)
-class Margin:
-    """A rule at its tightest place."""
-
-    rule: str
-    holds: bool
-    message: str
-    margin: float | None = None
-    """The room left in the rule's own unit, negative if it is broken or, as a goal, missed."""
-    period: int | None = None
-    zone: str | None = None
-    goal: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,11 +52,6 @@ class Audit:
             "violations": [asdict(violation) for violation in self.violations],
             "rules": [asdict(margin) for margin in self.margins],
         }
-
-
-def amount_text(value: float, unit: str = "") -> str:
-    text = f"{value:,.1f}" if abs(value) >= 100 or value == 0 else f"{value:.4g}"
-    return f"{text} {unit}".strip()
 
 
 def zone_text(zone: str | None) -> str:
@@ -217,69 +175,11 @@ class _Auditor:
             message += BESIDE_CLASS_AGES * bool(by_class.any())
             self._note(rules.MINIMUM_AGE, message, youngest - usual)
 
-    def _open_stands(self) -> tuple[Array, Array]:
-        """[period, stand]: those that the plan opens, and those with the ones that were open."""
-        opened = (is_cut := clearcut_stands(self.schedules)).copy()
-        for later in range(1, min(self.config.constraints.green_up, len(opened))):
-            opened[later:] |= is_cut[:-later]
-        return opened, opened | initially_open(self.forest, self.config)
-
-    def green_up(self) -> None:  # equation 12
-        pairs, (opened, is_open) = self.forest.pairs, self._open_stands()
-        together: Array = (
-            is_open[:, pairs[:, 0]] & is_open[:, pairs[:, 1]] & opened[:, pairs].any(axis=2)
-        )
-        clashes = np.flatnonzero(together.any(axis=0))
-        for pair in clashes:
-            periods = (np.flatnonzero(together[:, pair]) + 1).tolist()
-            names = self.forest.names(pairs[pair])
-            message = f"neighbours {' and '.join(names)} are both open in period {listing(periods)}"
-            if not opened[periods[0] - 1, pairs[pair]].all():
-                message += ", one of them from before the plan"
-            violation = Violation(rules.GREEN_UP, message, len(periods), periods[0], names)
-            self.violations.append(violation)
-        message = f"{len(clashes):,} of {counted(len(pairs), 'pair')} of neighbours open together"
-        self._note(rules.GREEN_UP, message)
-
-    def _group_sizes(self, rule: str, groups: Array, counts: Array, limit: float) -> None:
-        """Openings or blocks, of which those with a stand in `counts` must keep the limit."""
-        noun, extreme, way, sign = (
-            ("opening", "largest", "above", 1)
-            if rule == rules.MAXIMUM_OPENING
-            else ("block", "smallest", "below", -1)
-        )
-        areas, unit = group_areas(groups, self.forest.area), self.config.units.area
-        judged = np.unique(groups[counts])
-        room = sign * (limit - areas[judged])
-        members = group_members(groups) if (room < -TOLERANCE * limit).any() else []
-        for group in judged[room < -TOLERANCE * limit]:
-            (period, stands), off = members[group], float(abs(areas[group] - limit))
-            names = self.forest.names(stands)
-            message = (
-                f"in period {period} the {noun} of stand {listing(names)} is "
-                f"{amount_text(areas[group], unit)}, {amount_text(off)} {way} the limit"
-            )
-            self.violations.append(Violation(rule, message, off, period, names))
-        if not len(judged):
-            return self._note(rule, "nothing is clearcut", limit if sign > 0 else None)
-        tightest = judged[room.argmin()]
-        message = f"the {extreme} {noun} is {amount_text(areas[tightest], unit)}, against {limit:g}"
-        return self._note(
-            rule, message, float(room.min()), int(np.nonzero(groups == tightest)[0][0]) + 1
-        )
-
-    def neighbours(self) -> None:
-        constraints, pairs = self.config.constraints, self.forest.pairs
-        if constraints.green_up and constraints.maximum_opening is not None:
-            opened, is_open = self._open_stands()
-            openings = connected_groups(pairs, is_open)
-            self._group_sizes(rules.MAXIMUM_OPENING, openings, opened, constraints.maximum_opening)
-        elif constraints.green_up and len(pairs):
-            self.green_up()
-        if constraints.minimum_block is not None:
-            is_cut = clearcut_stands(self.schedules)
-            blocks = connected_groups(pairs, is_cut)
-            self._group_sizes(rules.MINIMUM_BLOCK, blocks, is_cut, constraints.minimum_block)
+    def terms(self) -> None:
+        for term in terms_of(self.forest, self.config):
+            if assessment := term.assess(clearcut_stands(self.schedules)):
+                self.violations += assessment.violations
+                self.margins.append(assessment.margin)
 
     def ending_inventory(self) -> None:
         share, initial = self.config.constraints.ending_inventory, self.forest.initial_inventory
@@ -304,13 +204,18 @@ def audit(forest: Forest, config: Config, plan: Decisions) -> Audit:
     schedules = schedules_of(forest, config, plan)
     auditor = _Auditor(schedules)
     auditor.single_stands()
-    auditor.neighbours()
+    auditor.terms()
     for rule in period_rules(config):
         auditor.limits(rule, band_of(rule, schedules))
     auditor.ending_inventory()
     auditor.changes()
 
-    npv, penalty = float(schedules.npv.sum()), sum(miss.penalty for miss in auditor.misses)
+    costs = {
+        part: float(term.present_costs(clearcut_stands(schedules)).sum())
+        for part, term in cost_terms(forest, config).items()
+    }
+    of_stands, penalty = float(schedules.npv.sum()), sum(miss.penalty for miss in auditor.misses)
+    npv = of_stands - sum(costs.values())
     if (target := config.objective.target_volume) is not None:
         objective = ((schedules.by_period(VOLUME).sum(axis=0) - target) ** 2).sum() + penalty
     elif quantity := rules.maximised_quantity(config):
@@ -320,10 +225,12 @@ def audit(forest: Forest, config: Config, plan: Decisions) -> Audit:
     valued, parts = has_values(forest, config), {}
     if valued and isinstance(schedules, RegimeSchedules):
         parts = {name: float(values.sum()) for name, values in schedules.npv_parts.items()}
+    elif valued and costs:
+        parts = {"prescription_value": of_stands}
     return Audit(
         float(objective),
         npv if valued else None,
-        parts,
+        parts | costs if valued else {},
         auditor.violations,
         auditor.margins,
         schedules,

@@ -14,7 +14,6 @@ from forestpso.model.changes import with_changes_counted
 from forestpso.model.choice_list import END
 from forestpso.model.eligibility import barred_choices
 from forestpso.model.forest import NO_HARVEST, Array, Decisions, Forest, Growth, Prescriptions
-from forestpso.model.groups import initially_open
 from forestpso.model.land import Trees, terminal_values
 from forestpso.model.memory import require_room
 from forestpso.model.network import SHARED, Arcs, RotationNetwork
@@ -32,7 +31,7 @@ from forestpso.model.rotations import RotationFlows
 from forestpso.model.rows import Accounts, build_rows
 from forestpso.model.rules import VOLUME, Output
 from forestpso.model.schedules import HarvestSchedules, schedules_of
-from forestpso.model.uncuttable import stands_in_no_block, stands_past_the_opening
+from forestpso.model.terms import terms_of
 
 CELLS_AT_A_TIME = 2_000_000
 CELLS_OF_A_ROTATION = 40
@@ -236,11 +235,7 @@ def _extents(network: RotationNetwork) -> Array:
 
 def build_problem(forest: Forest, config: Config, seconds: float | None = None) -> Problem:
     require_valid_fixed(forest, config)
-    rows, management, constraints = (
-        build_rows(forest, config),
-        forest.management,
-        config.constraints,
-    )
+    rows, management = build_rows(forest, config), forest.management
     accounts, audited, outgrown = rows.accounts, None, np.zeros(0, int)
     if isinstance(management, Growth):
         graph = rotation_graph(forest, management, config, seconds)
@@ -260,11 +255,13 @@ def build_problem(forest: Forest, config: Config, seconds: float | None = None) 
         network.gain[accounts.series(accounts.quantities.index(maximised), 0)] = 1.0
     if forest.start is not None:
         network = with_changes_counted(network, forest.start)
-    network = replace(network, uncuttable=stands_past_the_opening(forest, config))
-    require_room_for_forced_clearcuts(forest, config, network)
-    network = replace(
-        network, uncuttable=network.uncuttable | stands_in_no_block(network, forest, config)
-    )
+    terms, uncuttable = terms_of(forest, config), {}
+    for term in terms:
+        stands, why = term.uncuttable(network)
+        if stands.any():
+            uncuttable[term.key] = stands & ~network.uncuttable, why
+            network = replace(network, uncuttable=network.uncuttable | stands)
+            require_room_for_forced_clearcuts(forest, config, network, why)
     paths = PathLists(network, audited)
     paths.require_room()
     return Problem(
@@ -272,10 +269,8 @@ def build_problem(forest: Forest, config: Config, seconds: float | None = None) 
         lists=paths,
         rows=replace(rows, extent=_extents(network)),
         pairs=forest.pairs,
-        green_up=constraints.green_up,
-        maximum_opening=constraints.maximum_opening,
-        minimum_block=constraints.minimum_block,
-        initially_open=initially_open(forest, config),
+        terms=tuple(term for term in terms if config.objective.is_npv or not term.npv_part),
+        uncuttable=uncuttable,
         target_volume=config.objective.target_volume,
         from_regimes=isinstance(management, Growth),
         outgrown_curves=outgrown,

@@ -12,6 +12,7 @@ SIGNS = {
     "harvest_cost": COST,
     "thinning_cost": COST,
     "terminal_value": INCOME,
+    "prescription_value": INCOME,
 }
 
 

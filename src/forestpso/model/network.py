@@ -171,6 +171,19 @@ class RotationNetwork:
         cuts = np.diff(self.arcs.clearcuts.indptr)[paths[:, 0]] > 0
         return paths, found & (node == END) & ~(cuts & self.uncuttable[choices.stand])
 
+    def clearcut_periods(self) -> Array:
+        """[period, stand]: whether any of the stand's paths clearcuts it then."""
+        arcs, nodes = self.arcs, len(self.first_arc)
+        ahead = np.zeros((nodes, self.accounts.periods), bool)
+        for level, some, starts in self.levels():
+            shape, ones = (len(starts) - 1, starts[-1]), np.ones(starts[-1], bool)
+            own = csr_array((ones, np.arange(starts[-1]), starts), shape) @ arcs.clearcuts[some]
+            heads = np.where(arcs.head[some] == END, nodes - 1, arcs.head[some])
+            ahead[level] = (
+                own.toarray() | csr_array((ones, heads, starts), (shape[0], nodes)) @ ahead
+            )
+        return (ahead[self.root] & ~self.uncuttable[:, None]).T
+
 
 def counted_outputs(outputs: csr_array, stand: Array, accounts: Accounts) -> csr_array:
     """Without what stands give outside a limit's `where`."""

@@ -62,8 +62,8 @@ def require_a_path_each(forest: Forest, config: Config, has_one: Array) -> None:
 
 
 def require_room_for_forced_clearcuts(
-    forest: Forest, config: Config, network: RotationNetwork
+    forest: Forest, config: Config, network: RotationNetwork, why: str
 ) -> None:
     stuck = network.uncuttable.copy()
     stuck[network.first_arcs(np.flatnonzero(stuck))[0]] = False
-    _refuse(forest, config, stuck, f"that it is larger than {rules.MAXIMUM_OPENING}")
+    _refuse(forest, config, stuck, f"that it {why}")

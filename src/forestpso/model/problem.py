@@ -11,7 +11,9 @@ from forestpso.model.forest import Array
 from forestpso.model.network import RotationNetwork
 from forestpso.model.path_lists import PathLists
 from forestpso.model.rows import Row, Rows
-from forestpso.model.rules import MAXIMUM_CHANGES
+from forestpso.model.rules import MAXIMUM_CHANGES, TOLERANCE
+from forestpso.model.terms.openings import OpeningRule
+from forestpso.model.terms.term import Term
 
 
 @dataclass(frozen=True)
@@ -20,11 +22,9 @@ class Problem:
     lists: PathLists
     rows: Rows
     pairs: Array
-    green_up: int
-    maximum_opening: float | None
-    minimum_block: float | None
-    initially_open: Array
-    """[period, stand]"""
+    terms: tuple[Term, ...]
+    uncuttable: dict[str, tuple[Array, str]]
+    """By a term's key: the stands that it keeps from ever being clearcut, and why."""
     target_volume: float | None
     from_regimes: bool
     outgrown_curves: Array
@@ -47,8 +47,14 @@ class Problem:
         return self.target_volume is None
 
     @property
-    def limits_openings(self) -> bool:
-        return self.green_up > 0 and len(self.pairs) > 0
+    def opening_rule(self) -> OpeningRule | None:
+        """The one term that the bound prices."""
+        rules = (term for term in self.terms if isinstance(term, OpeningRule))
+        return next(rules, None) if len(self.pairs) else None
+
+    @property
+    def left_out_of_bound(self) -> list[str]:
+        return [term.key for term in self.terms if not term.is_in_bound]
 
     @cached_property
     def neighbours(self) -> csr_array:
@@ -74,8 +80,17 @@ class Problem:
         accounts = self.rows.accounts
         return accounts.with_peaks(accounts.of_forest(outputs, stand).sum(axis=0))
 
+    def is_feasible(self, plan: ChoiceList) -> bool:
+        if not self.rows.are_kept(self.totals(plan), TOLERANCE):
+            return False
+        assessments = (term.assess(plan.clearcuts.toarray().T) for term in self.terms)
+        return not any(one and one.violations for one in assessments)
+
     def objective(self, choices: ChoiceList, picks: Array | None = None) -> float:
         value = float((choices.value if picks is None else choices.value[picks]).sum())
+        for term in (term for term in self.terms if term.npv_part):
+            cuts = choices.clearcuts if picks is None else choices.clearcuts[picks]
+            value -= float(term.present_costs(cuts.toarray().T).sum())
         if self.target_volume is None and not self._has_goals:
             return value
         totals = self.totals(choices, picks)

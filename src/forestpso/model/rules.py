@@ -15,7 +15,6 @@ AREA_OUTPUTS = ("harvested_area", "thinned_area")
 GREEN_UP = "constraints.green_up"
 MAXIMUM_OPENING = "constraints.maximum_opening"
 INITIAL_OPENINGS = "constraints.initial_openings"
-MINIMUM_BLOCK = "constraints.minimum_block"
 MINIMUM_AGE = "constraints.minimum_harvest_age"
 ENDING_INVENTORY = "constraints.ending_inventory"
 FIXED = "data.fixed"

@@ -42,7 +42,8 @@ class Bound:
 
     @property
     def periods(self) -> "DataFrame | None":
-        return data_frame(period_columns(plan)) if (plan := self.split_plan) else None
+        plan = self.split_plan
+        return data_frame(period_columns(plan, is_split=True)) if plan else None
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -52,6 +53,7 @@ class Bound:
             "status": self.status,
             "relaxation": self.relaxation,
             "bound": self.bound,
+            "left_out_of_bound": self.case.problem.left_out_of_bound,
             "seconds": self.seconds,
             "rule_costs": rule_costs(self.case, self.relaxed),
             "input_hashes": self.case.input_hashes,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from forestpso.base.errors import InputError, each, listing
+from forestpso.base.errors import InputError, Message, each, listing
 from forestpso.base.files import file_hash
 from forestpso.config.loading import ConfigFile, Overrides
 from forestpso.config.schema import Config
@@ -17,12 +17,9 @@ from forestpso.model.rules import (
     CLASS_AGES,
     ENDING_INVENTORY,
     MAXIMUM_CHANGES,
-    MAXIMUM_OPENING,
     MINIMUM_AGE,
-    MINIMUM_BLOCK,
     period_rules,
 )
-from forestpso.model.uncuttable import stands_past_the_opening
 from forestpso.planning.idle_keys import idle_key_warnings
 from forestpso.readers.inputs import read_forest
 
@@ -119,17 +116,9 @@ def make_case(
     warnings = warnings + idle_key_warnings(config, forest, problem) + _rule_warnings(config)
     if isinstance(forest.management, Growth):
         warnings += _curve_warnings(forest, forest.management, config, problem)
-    constraints, area = config.constraints, config.units.area
-    if (oversize := stands_past_the_opening(forest, config)).any():
-        warnings.append(
-            f"{each('stand', forest.names(np.flatnonzero(oversize)), 20)} is larger than "
-            f"{MAXIMUM_OPENING} ({constraints.maximum_opening:g} {area}), and cannot be clearcut"
-        )
-    if len(alone := np.flatnonzero(problem.network.uncuttable & ~oversize)):
-        warnings.append(
-            f"{each('stand', forest.names(alone), 20)} can be part of no block that meets "
-            f"{MINIMUM_BLOCK} ({constraints.minimum_block:g} {area}), and is not clearcut"
-        )
+    for key, (stands, why) in problem.uncuttable.items():
+        subject = each("stand", forest.names(np.flatnonzero(stands)), 20)
+        warnings.append(Message(f"{subject} {why}, and cannot be clearcut", key=key))
     return Case(config, forest, problem, warnings)
 
 

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from forestpso.config.schema import Config
-from forestpso.model.audit import Audit, has_values
+from forestpso.model.audit import Audit, clearcut_stands, has_values
 from forestpso.model.bands import band_of
 from forestpso.model.cash import COST, INCOME, SIGNS
 from forestpso.model.forest import NO_HARVEST, NO_ROTATION, Array, Decisions, Forest, Growth
 from forestpso.model.rules import STANDING_VOLUME, VOLUME, Output, period_rules
 from forestpso.model.schedules import Events, HarvestSchedules, RegimeSchedules
+from forestpso.model.terms import cost_terms
 
 Columns = dict[str, list[Any]]
 DECIMALS = 6
@@ -109,7 +110,9 @@ def first_years(config: Config, periods: Array) -> Columns:
     return {"year": (horizon.start_year + (periods - 1) * horizon.period_length).tolist()}
 
 
-def period_columns(schedules: HarvestSchedules) -> Columns:
+def period_columns(schedules: HarvestSchedules, is_split: bool = False) -> Columns:
+    """A plan that splits its stands has no map, and so none of the costs that depend on one."""
+
     def total(output: Output) -> Array:
         return schedules.by_period(output).sum(axis=0)
 
@@ -124,6 +127,12 @@ def period_columns(schedules: HarvestSchedules) -> Columns:
         amounts["npv"] = schedules.flows.npv_by_period
     elif has_values(forest, config):
         amounts["npv"] = total(Output("npv"))
+    on_the_map = cost_terms(forest, config) if "npv" in amounts and not is_split else {}
+    for part, term in on_the_map.items():
+        amounts[part] = term.costs(clearcut_stands(schedules))
+        amounts["npv"] = amounts["npv"] - amounts[part] * term.discounts
+        if "cost" in amounts:
+            amounts["cost"] += amounts[part]
     for rule in period_rules(config):
         band = band_of(rule, schedules)
         limited = band.by_period.sum(axis=0)

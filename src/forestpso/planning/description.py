@@ -8,7 +8,6 @@ import shapely
 
 from forestpso.model.forest import Array, Growth
 from forestpso.model.projection import polygons_in_metres, square_metres_per
-from forestpso.model.uncuttable import clearcut_periods
 from forestpso.planning.case import Case
 from forestpso.planning.diagnosis.conflict import Conflict, diagnose
 from forestpso.planning.diagnosis.empty_plan import why_nothing_is_cut
@@ -107,7 +106,7 @@ def _feasibility(oracle: Oracle) -> tuple[bool | None, Conflict | None]:
 
 def describe(case: Case, stop: Stop) -> dict[str, Any]:
     forest, problem, lists = case.forest, case.problem, case.problem.lists
-    cuts = clearcut_periods(problem.network).any(axis=0)
+    cuts = problem.network.clearcut_periods().any(axis=0)
     isolated: Any = (
         np.setdiff1d(np.arange(problem.stands), forest.pairs) if len(forest.pairs) else []
     )

@@ -4,6 +4,7 @@ A rule that merely does not bind is not among them. The readers warn of the keys
 """
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from forestpso.model.audit import has_values
 from forestpso.model.forest import Array, Forest, Growth
 from forestpso.model.groups import initially_open
 from forestpso.model.problem import Problem
+from forestpso.model.terms import cost_terms, stated_terms
 
 Reasons = Iterator[tuple[str, str]]
 _REGENERATION = "economics.regeneration"
@@ -36,13 +38,15 @@ def _money_keys(config: Config) -> list[str]:
 
 def _with_prescriptions(config: Config) -> Reasons:
     horizon = config.horizon
+    discounts = any(term.npv_part for term in stated_terms(config))
     for key in ["economics.prices"] * bool(config.economics.prices) + _money_keys(config):
-        yield key, "with prescriptions, values come from the npv column"
+        if not (discounts and key == "economics.discount_rate"):
+            yield key, "with prescriptions, values come from the npv column"
     if config.economics.regeneration.delay:
         yield f"{_REGENERATION}.delay", "each prescription has its own regrowth"
     if horizon.rotations != 1:
         yield rules.ROTATIONS, "each prescription has its own clearcuts"
-    if horizon.harvest_timing != "middle" and horizon.period_length == 1:
+    if horizon.harvest_timing != "middle" and horizon.period_length == 1 and not discounts:
         yield "horizon.harvest_timing", "each prescription has its own value and years"
 
 
@@ -130,6 +134,9 @@ def _idle_rules(config: Config, forest: Forest) -> Reasons:
         yield "constraints.volume", "it has no number in any period"
     for name, limit in constraints.limits.items():
         yield from _idle_limit(f"constraints.limits.{name}", name, limit, periods)
+    for term in stated_terms(config):
+        if reason := term(forest, config).idle_reason():
+            yield term.key, reason
     if (constraints.maximum_changes or 0) >= len(forest.stands):
         yield rules.MAXIMUM_CHANGES, "it lets every stand change"
     may_be_open = constraints.initial_openings and constraints.green_up > 1
@@ -142,4 +149,6 @@ def idle_key_warnings(config: Config, forest: Forest, problem: Problem) -> list[
         reasons = _with_yields(config, forest, forest.management, problem)
     else:
         reasons = _with_prescriptions(config)
+    unvalued = [] if has_values(forest, config) else cost_terms(forest, config).values()
+    reasons = chain(reasons, ((term.key, "no NPV is worked out") for term in unvalued))
     return [no_effect(*reason) for reason in (*reasons, *_idle_rules(config, forest))]

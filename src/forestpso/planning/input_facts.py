@@ -8,7 +8,6 @@ import numpy as np
 from forestpso.config.schema import Config
 from forestpso.model import rules
 from forestpso.model.forest import Array, Forest, Growth
-from forestpso.model.uncuttable import stands_past_the_opening
 from forestpso.planning.case import Case
 
 MOST_NAMES = 5
@@ -16,11 +15,8 @@ MOST_NAMES = 5
 
 def uncuttable_by_rule(case: Case) -> dict[str, Array]:
     """For each rule on the map that keeps some stands from ever being clearcut, those stands."""
-    oversize = stands_past_the_opening(case.forest, case.config)
-    found = {
-        rules.MAXIMUM_OPENING: oversize & case.forest.harvestable,
-        rules.MINIMUM_BLOCK: case.problem.network.uncuttable & ~oversize,
-    }
+    harvestable = case.forest.harvestable
+    found = {rule: stands & harvestable for rule, (stands, _) in case.problem.uncuttable.items()}
     return {rule: stands for rule, stands in found.items() if stands.any()}
 
 

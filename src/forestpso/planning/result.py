@@ -105,6 +105,7 @@ class Result:
         inventory = self.case.forest.initial_inventory
         config, outcome = self.case.config, self.outcome
         audited = self.audit.as_mapping() if self.audit else {}
+        by_relaxation = self.bound is not None and outcome.bound is None
         summary = {
             "format_version": RESULT_FORMAT,
             "forestpso_version": __version__,
@@ -115,6 +116,7 @@ class Result:
             "npv": self.npv,
             "bound": self.bound,
             "gap": self.gap,
+            "left_out_of_bound": self.case.problem.left_out_of_bound if by_relaxation else [],
             "relaxation": self.relaxation,
             "gap_to_relaxation": self.gap_to_relaxation,
             "paths": self.paths_seen,

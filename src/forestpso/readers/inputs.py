@@ -10,13 +10,11 @@ from forestpso.model.forest import Array, Forest, Growth, Prescriptions
 from forestpso.model.rules import (
     ENDING_INVENTORY,
     FIXED,
-    GREEN_UP,
     INITIAL_OPENINGS,
-    MAXIMUM_OPENING,
     MINIMUM_AGE,
-    MINIMUM_BLOCK,
     quantities,
 )
+from forestpso.model.terms import TERMS
 from forestpso.readers.adjacency import read_adjacency
 from forestpso.readers.forest.ages import require_ages
 from forestpso.readers.forest.prescriptions import read_prescriptions
@@ -31,38 +29,6 @@ from forestpso.readers.plans.reading import read_decisions, read_plan
 def _has_map(config: Config) -> bool:
     data = config.data
     return bool(data.adjacency or data.geometry or is_layer(data.stands))
-
-
-def _check_spatial_rules(config: Config, findings: Findings) -> None:
-    constraints = config.constraints
-    remedy = "give data.adjacency, or stands as polygons"
-    if constraints.minimum_block is not None and not _has_map(config):
-        findings.error(f"{MINIMUM_BLOCK}: the rule needs the stands' neighbours; {remedy}")
-    if constraints.green_up and (constraints.minimum_block or 0) > (
-        constraints.maximum_opening or np.inf
-    ):
-        findings.error(
-            f"{MINIMUM_BLOCK}: it is above {MAXIMUM_OPENING}, so nothing could be clearcut"
-        )
-    elif constraints.green_up and constraints.minimum_block and not constraints.maximum_opening:
-        findings.warn(
-            f"{MINIMUM_BLOCK}: under {GREEN_UP}, neighbours are never cut together, so each block "
-            f"is one stand; to let them join, give {MAXIMUM_OPENING}"
-        )
-    if constraints.initial_openings and constraints.green_up < 2:
-        findings.warn(f"{INITIAL_OPENINGS} has no effect with {GREEN_UP} below 2")
-    if not constraints.green_up:
-        if constraints.maximum_opening is not None:
-            findings.warn(f"{MAXIMUM_OPENING} has no effect: with {GREEN_UP} 0, no stand is open")
-    elif not _has_map(config):
-        if constraints.maximum_opening is not None:
-            findings.error(f"{MAXIMUM_OPENING}: the rule needs the stands' neighbours; {remedy}")
-        elif "green_up" in constraints.model_fields_set:
-            findings.error(f"{GREEN_UP}: the rule needs the stands' neighbours; {remedy}, or set 0")
-        else:
-            findings.warn(
-                f"no stand has neighbours, so {GREEN_UP} has no effect; {remedy}, or set it to 0"
-            )
 
 
 def _check_prescription_rules(config: Config, stands: Stands, findings: Findings) -> None:
@@ -149,7 +115,8 @@ def read_forest(config: Config) -> tuple[Forest, list[str]]:
             haul = np.zeros(len(stands.rows))
             if data.yields:
                 haul = stands.table.numbers("cost_per_volume", blank=0.0)[stands.rows]
-    _check_spatial_rules(config, findings)
+    for term in TERMS.values():
+        term.check(config, _has_map(config), findings)
     findings.raise_errors()
     assert stands is not None and management is not None and pairs is not None
 

@@ -13,7 +13,7 @@ def bound_files(bound: Bound) -> Files:
     files = {BOUND.marker: json_text(bound.summary)}
     if plan := bound.split_plan:
         files["shares.csv"] = csv_text(share_columns(plan))
-        files["periods.csv"] = csv_text(period_columns(plan))
+        files["periods.csv"] = csv_text(period_columns(plan, is_split=True))
         if (limits := limit_columns(plan))["limit"]:
             files["limits.csv"] = csv_text(limits)
     return files

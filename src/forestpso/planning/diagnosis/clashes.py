@@ -11,19 +11,20 @@ from forestpso.model.choice_list import ChoiceList
 from forestpso.model.problem import Problem
 from forestpso.planning.diagnosis.oracle import Demand, Oracle, forced_clearcuts
 from forestpso.solvers.exact.formulation import Formulation
-from forestpso.solvers.openings import by_stand_and_period
+from forestpso.solvers.exact.term_rows import by_stand_and_period
 
 
 def _fewest_clashes(oracle: Oracle, problem: Problem) -> ChoiceList | None:
     """A plan under the other rules, with the fewest pairs of neighbours open together."""
-    free = replace(problem, green_up=0)
-    if not oracle.is_small(free):
+    rule = problem.opening_rule
+    free = replace(problem, terms=tuple(term for term in problem.terms if term is not rule))
+    if rule is None or not oracle.is_small(free):
         return None
     formulation, pairs, periods = Formulation(free, cliques=True), problem.pairs, problem.periods
     choices, programme = formulation.binaries.choices, formulation.programme
-    opens = by_stand_and_period(problem, choices.stand, choices.openings)
+    opens = by_stand_and_period(choices, choices.openings)
     pair, period = np.indices((len(pairs), periods)).reshape(2, -1)
-    places, initial = pairs[pair].T * periods + period, problem.initially_open.T.ravel()
+    places, initial = pairs[pair].T * periods + period, rule.initially_open.T.ravel()
     planned = np.diff(opens.indptr) > 0
     rows = (planned | initial)[places].all(axis=0) & planned[places].any(axis=0)
     pair, places = pair[rows], places[:, rows]
@@ -42,7 +43,7 @@ def clashing_neighbours(oracle: Oracle, demands: list[Demand]) -> list[list[str]
     if not spatial:
         return []
     case, problem = oracle.case, oracle.problem(demands)
-    if not len(problem.rows) and problem.minimum_block is None:
+    if not len(problem.rows) and all(term.fewer_cuts_keep_it for term in problem.terms):
         problem = forced_clearcuts(problem)
     if (plan := _fewest_clashes(oracle, problem)) is None:
         return []

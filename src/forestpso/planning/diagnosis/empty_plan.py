@@ -10,7 +10,6 @@ from forestpso.model.rows import Row
 from forestpso.planning.diagnosis.oracle import Demand, Oracle
 from forestpso.solvers.exact.binaries import binary_count
 from forestpso.solvers.exact.formulation import Formulation
-from forestpso.solvers.exact.solving import is_feasible
 
 STANDS_FOR_A_PERIOD, FEW_CHOICES = 1.5, 2_000
 """With more of both, whole stands are hardly what is in the way, and a proof would be slow."""
@@ -53,7 +52,7 @@ def why_nothing_is_cut(oracle: Oracle) -> str | None:
     """None unless that is proven."""
     problem = oracle.problem(oracle.demands)
     idle = problem.lists.idle_plan
-    if idle.total_volume.any() or idle.clearcuts.nnz or not is_feasible(problem, idle):
+    if idle.total_volume.any() or idle.clearcuts.nnz or not problem.is_feasible(idle):
         return None
     if _can_cut(oracle, oracle.demands, PROOF_SHARE) is not False:
         return None

@@ -8,9 +8,11 @@ import numpy as np
 from forestpso.model import rules
 from forestpso.model.building import build_problem
 from forestpso.model.forest import Forest, Growth
+from forestpso.model.groups import initially_open
 from forestpso.model.path_lists import PathLists
 from forestpso.model.problem import Problem
 from forestpso.model.rows import PEAK, Row
+from forestpso.model.terms import TERMS
 from forestpso.planning.case import Case
 from forestpso.solvers.bound.relaxation import relax
 from forestpso.solvers.engine.context import SolveContext
@@ -19,17 +21,15 @@ from forestpso.solvers.exact.binaries import binary_count
 from forestpso.solvers.exact.formulation import Formulation
 from forestpso.solvers.exact.highs import solve_with_highs
 from forestpso.solvers.exact.programme import Request
-from forestpso.solvers.exact.solving import Verdict, is_feasible, solve_exactly
+from forestpso.solvers.exact.solving import Verdict, solve_exactly
 from forestpso.solvers.kernels.compiling import compiling_off_the_clock
 
 MOST_EXACT_CHOICES = 100_000
 LEAST_CHOICES_TO_RELAX = 300
 SHARE_OF_ONE_QUESTION = 0.15
 _SWITCHED_OFF: dict[str, dict[str, Any]] = {
-    rules.GREEN_UP: {"green_up": 0},
-    rules.MAXIMUM_OPENING: {"green_up": 0},
+    **{key: term.switched_off for key, term in TERMS.items()},
     rules.INITIAL_OPENINGS: {"initial_openings": False},
-    rules.MINIMUM_BLOCK: {"minimum_block": None},
     rules.MINIMUM_AGE: {"minimum_harvest_age": None},
 }
 
@@ -50,14 +50,16 @@ def _without_objective(problem: Problem) -> Problem:
     network, nothing = problem.network, np.zeros(len(problem.network.tail))
     arcs = replace(network.arcs, npv=nothing, hauled=nothing, ending=np.full(len(nothing), -1))
     network = replace(network, arcs=arcs, terminal=np.zeros(0), gain=np.zeros_like(network.gain))
-    return replace(problem, lists=PathLists(network), target_volume=None)
+    terms = tuple(term for term in problem.terms if term.npv_part is None)
+    return replace(problem, lists=PathLists(network), target_volume=None, terms=terms)
 
 
 def forced_clearcuts(problem: Problem) -> Problem:
-    """With no rows, and no blocks, a stand that can be left uncut might as well be."""
+    """Under the rules that fewer cuts can only help, a stand might as well be left uncut."""
     may_wait = np.diff(problem.lists.idle_plan.clearcuts.indptr) == 0
     lists = PathLists(replace(problem.network, uncuttable=may_wait))
-    return replace(problem, lists=lists, rows=problem.rows.replaced([]), minimum_block=None)
+    terms = tuple(term for term in problem.terms if term.fewer_cuts_keep_it)
+    return replace(problem, lists=lists, rows=problem.rows.replaced([]), terms=terms)
 
 
 def _without(forest: Forest, dropped: list[str]) -> Forest:
@@ -79,10 +81,8 @@ class Oracle:
         self._problems: dict[str, Problem] = {}
         problem, window = case.problem, case.forest.window
         stated = {
-            rules.GREEN_UP: problem.limits_openings and problem.maximum_opening is None,
-            rules.MAXIMUM_OPENING: problem.green_up > 0 and problem.maximum_opening is not None,
-            rules.INITIAL_OPENINGS: problem.initially_open.any(),
-            rules.MINIMUM_BLOCK: problem.minimum_block is not None,
+            **{term.key: True for term in problem.terms if term.switched_off},
+            rules.INITIAL_OPENINGS: initially_open(case.forest, case.config).any(),
             rules.MINIMUM_AGE: bool(case.config.constraints.minimum_harvest_age),
             rules.CLASS_AGES: case.config.data.classes is not None,
             rules.FIXED: case.forest.fixed is not None,
@@ -142,15 +142,15 @@ class Oracle:
 
             stop = self.stop.within((self.stop.limit or 0) * share)
             plan = quick_plan(problem, SolveContext(self.case.config.seed, stop, relaxation))
-        return Verdict(plan if plan is not None and is_feasible(problem, plan) else None)
+        return Verdict(plan if plan is not None and problem.is_feasible(plan) else None)
 
     def ask(self, problem: Problem, share: float = SHARE_OF_ONE_QUESTION) -> Verdict:
         """A plan, a proof that there is none, or neither."""
-        if is_feasible(problem, idle := problem.lists.idle_plan):
+        if problem.is_feasible(idle := problem.lists.idle_plan):
             return Verdict(idle)
         if idle.openings.nnz and binary_count(problem) >= LEAST_CHOICES_TO_RELAX:
             forced = forced_clearcuts(problem)
-            clash = not is_feasible(forced, idle) and self.is_small(forced)
+            clash = not forced.is_feasible(idle) and self.is_small(forced)
             if clash and self.solve(Formulation(forced, cliques=True), share).infeasible:
                 return Verdict(None, infeasible=True)
         if (quick := self.ask_quickly(problem, share)).infeasible or quick.plan is not None:

@@ -16,7 +16,6 @@ MOST_TRIES = 200
 
 def with_free_gains(axes: Axes, result: Result, stop: Stop) -> Result:
     """Give stands choices of the same value and more of the quantity, where the rules allow."""
-    from forestpso.solvers.exact.solving import is_feasible  # every command imports this module
 
     assert result.audit
     case, problem = result.case, result.case.problem
@@ -37,7 +36,7 @@ def with_free_gains(axes: Axes, result: Result, stop: Stop) -> Result:
         changed = picks.copy()
         changed[group] = best[group]
         as_good = problem.score(choices, changed) >= score - SAME_SCORE * abs(score) / 2
-        if as_good and is_feasible(problem, choices.take(changed)):
+        if as_good and problem.is_feasible(choices.take(changed)):
             picks = changed
         elif len(group) > 1:
             groups += np.array_split(group, 2)

@@ -7,8 +7,8 @@ from math import isinf
 from typing import TYPE_CHECKING, Any
 
 from forestpso.base.errors import details
-from forestpso.model.audit import amount_text
 from forestpso.model.rules import maximised_quantity, unit_of
+from forestpso.model.violations import amount_text
 from forestpso.planning.columns import Columns
 from forestpso.planning.gaps import Interval, difference, optimum_interval
 from forestpso.planning.result import Result, data_frame

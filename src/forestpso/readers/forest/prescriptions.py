@@ -8,6 +8,8 @@ from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Prescriptions
 from forestpso.model.ragged import group_starts
 from forestpso.model.rules import ENDING_INVENTORY, limited_columns, quantities
+from forestpso.model.terms import stated_terms
+from forestpso.model.terms.openings import OpeningRule
 from forestpso.readers.formats.cells import FLAGS, is_missing
 from forestpso.readers.formats.numbers import any_number
 from forestpso.readers.tables.layout import Layout
@@ -30,14 +32,13 @@ def _needs(config: Config, has_neighbours: bool) -> dict[str, str]:
             needs.setdefault("volume", key)
         if output.ages or output.column == "harvested_area":
             needs.setdefault("clearcut", key)
-    if constraints.minimum_block is not None:
-        needs["clearcut"] = "constraints.minimum_block"
     if constraints.ending_inventory is not None:
         needs["ending_inventory"] = ENDING_INVENTORY
     if constraints.minimum_harvest_age is not None:
         needs["clearcut"] = "constraints.minimum_harvest_age"
-    if constraints.green_up and has_neighbours:
-        needs["clearcut"] = "constraints.green_up"
+    for term in stated_terms(config):
+        if has_neighbours or not issubclass(term, OpeningRule):
+            needs["clearcut"] = term.key
     return needs | limited_columns(config)
 
 

@@ -5,13 +5,22 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from forestpso.base.statement import Figure, Statement
 from forestpso.config.schema import Config
 from forestpso.model.rules import GREEN_UP, MAXIMUM_OPENING
+from forestpso.model.terms import TERMS
+from forestpso.model.terms.term import Term
 from forestpso.reports.assumptions import forest_words, money_words, rule_words, table_words
-from forestpso.reports.assumptions.statement import Figure, Statement
 
 Wording = Callable[[Config], Iterable[Statement]]
 MONEY, RULES, DATA, SEARCH = "Prices and costs", "Rules", "Data", "The search"
+
+
+def _terms(section: str) -> dict[str, Wording]:
+    def wording(term: type[Term]) -> Wording:
+        return lambda config: filter(None, [term.statement(config)])
+
+    return {key: wording(term) for key, term in TERMS.items() if key.startswith(section)}
 
 
 def _files(*keys: str) -> dict[str, Wording]:
@@ -30,16 +39,15 @@ WORDINGS: dict[str, dict[str, Wording]] = {
         "economics.discount_rate": money_words.discount_rate,
         "economics.prices": money_words.prices,
         "economics.harvest_cost": money_words.harvest_cost,
+        **_terms("economics"),
         "economics.thinning_cost": money_words.thinning_cost,
         "economics.regeneration": money_words.regeneration,
         "economics.terminal_value": money_words.terminal_value,
     },
     RULES: {
         "constraints.minimum_harvest_age": rule_words.minimum_harvest_age,
-        "constraints.green_up": rule_words.green_up,
-        "constraints.maximum_opening": rule_words.maximum_opening,
+        **_terms("constraints"),
         "constraints.initial_openings": rule_words.initial_openings,
-        "constraints.minimum_block": rule_words.minimum_block,
         "constraints.flow": rule_words.flow,
         "constraints.volume": rule_words.volume,
         "constraints.ending_inventory": rule_words.ending_inventory,

@@ -4,9 +4,7 @@ from collections.abc import Iterator
 from pathlib import PureWindowsPath
 
 from forestpso.base.errors import counted
-from forestpso.config.data import Source
-from forestpso.config.schema import Config
-from forestpso.reports.assumptions.statement import (
+from forestpso.base.statement import (
     Figure,
     Statement,
     and_list,
@@ -14,6 +12,8 @@ from forestpso.reports.assumptions.statement import (
     figures,
     years,
 )
+from forestpso.config.data import Source
+from forestpso.config.schema import Config
 from forestpso.reports.periods import calendar_years
 from forestpso.reports.wording import method_name
 

@@ -2,11 +2,7 @@
 
 from collections.abc import Iterator
 
-from forestpso.config.economics import LoggingCost
-from forestpso.config.schema import Config
-from forestpso.model.rules import maximised_quantity, period_rules
-from forestpso.reports.assumptions.rule_words import quantity_words
-from forestpso.reports.assumptions.statement import (
+from forestpso.base.statement import (
     Figure,
     Statement,
     and_list,
@@ -16,6 +12,10 @@ from forestpso.reports.assumptions.statement import (
     per_cent,
     years,
 )
+from forestpso.config.economics import LoggingCost
+from forestpso.config.schema import Config
+from forestpso.model.rules import maximised_quantity, period_rules
+from forestpso.reports.assumptions.rule_words import quantity_words
 
 
 def _per(config: Config, unit: str) -> str:

@@ -3,11 +3,7 @@
 from collections.abc import Iterator
 
 from forestpso.base.errors import counted
-from forestpso.config.constraints import Flow, Limit, Range
-from forestpso.config.schema import Config
-from forestpso.model import rules
-from forestpso.model.rules import AREA_OUTPUTS, Output, period_rules
-from forestpso.reports.assumptions.statement import (
+from forestpso.base.statement import (
     Figure,
     Statement,
     and_list,
@@ -17,15 +13,18 @@ from forestpso.reports.assumptions.statement import (
     per_cent,
     years,
 )
+from forestpso.config.constraints import Flow, Limit, Range
+from forestpso.config.schema import Config
+from forestpso.model import rules
+from forestpso.model.rules import AREA_OUTPUTS, Output, period_rules
+from forestpso.model.terms import TERMS
 from forestpso.reports.wording import objective_unit, zone_name
 
 LIMITS = "constraints.limits."
 RULE_NAMES = {
     rules.MINIMUM_AGE: "Minimum harvest age",
-    rules.GREEN_UP: "Green-up between neighbours",
-    rules.MAXIMUM_OPENING: "Largest opening",
+    **{key: term.title for key, term in TERMS.items()},
     rules.INITIAL_OPENINGS: "Openings from before the plan",
-    rules.MINIMUM_BLOCK: "Smallest block",
     "constraints.flow": "Steady flow of wood",
     "constraints.volume": "Volume in each period",
     rules.ENDING_INVENTORY: "Timber left at the end",
@@ -117,41 +116,10 @@ def minimum_harvest_age(config: Config) -> Iterator[Statement]:
         yield _stated(rules.MINIMUM_AGE, text, figures("least age", age, "years"))
 
 
-def green_up(config: Config) -> Iterator[Statement]:
-    periods = config.constraints.green_up
-    text = "A clearcut stand counts as open in its own period"
-    if periods > 1:
-        text += f" and the next{f' {periods - 1}' * (periods > 2)}"
-    text += f", which is {years(periods * config.horizon.period_length)}."
-    if config.constraints.maximum_opening is None:
-        text += " Two neighbours are never open together."
-    if not periods:
-        text = "Neighbours may be clearcut at any time."
-    yield _stated(rules.GREEN_UP, text, figures("open for", periods, "periods"))
-
-
-def maximum_opening(config: Config) -> Iterator[Statement]:
-    if (area := config.constraints.maximum_opening) is not None:
-        size = exact(area, config.units.area)
-        text = f"Neighbours may be open together, up to a connected area of {size}."
-        if not config.constraints.green_up:
-            text = f"The limit of {size} has no effect, since no stand counts as open."
-        yield _stated(rules.MAXIMUM_OPENING, text, figures("most", area, config.units.area))
-
-
 def initial_openings(config: Config) -> Iterator[Statement]:
     if config.constraints.initial_openings:
         text = "Stands that were cut shortly before the plan began still count as open."
         yield _stated(rules.INITIAL_OPENINGS, text, [])
-
-
-def minimum_block(config: Config) -> Iterator[Statement]:
-    if (area := config.constraints.minimum_block) is not None:
-        text = (
-            "Each connected group of stands that are clearcut in one period covers at least "
-            f"{exact(area, config.units.area)}."
-        )
-        yield _stated(rules.MINIMUM_BLOCK, text, figures("least", area, config.units.area))
 
 
 def flow(config: Config) -> Iterator[Statement]:

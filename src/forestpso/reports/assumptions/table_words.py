@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from forestpso.base.errors import counted
+from forestpso.base.statement import Figure, Statement, and_list, exact, years
 from forestpso.config.schema import Config
 from forestpso.model import rules
 from forestpso.reports.assumptions.rule_words import RULE_NAMES
-from forestpso.reports.assumptions.statement import Figure, Statement, and_list, exact, years
 
 Facts = dict[str, Any]
 """The summary's `input_facts`."""

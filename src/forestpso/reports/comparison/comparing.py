@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from forestpso.base.errors import Findings, InputError, counted, listing
+from forestpso.base.statement import and_list
 from forestpso.config.schema import Config
 from forestpso.readers.tables.names import naturally_sorted
-from forestpso.reports.assumptions.statement import and_list
 from forestpso.reports.comparison import measures
 from forestpso.reports.comparison.assumption_changes import assumption_differences
 from forestpso.reports.comparison.measures import Measure

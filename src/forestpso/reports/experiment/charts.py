@@ -12,6 +12,9 @@ from matplotlib.ticker import MaxNLocator
 
 from forestpso.experiments.paper import CONTROLS, PAPER_OPTIMUM, PUBLISHED, TITLES, Replication
 from forestpso.experiments.record import Group, Record
+from forestpso.model.terms import TERMS
+from forestpso.model.terms.group_sizes import GroupSizeRule
+from forestpso.model.terms.term import Term
 from forestpso.reports.experiment.tables import sweep_objective, value_text
 from forestpso.reports.render import style
 from forestpso.reports.render.style import Chart, legend_above, new_axes
@@ -68,7 +71,7 @@ def _spread_chart(record: Record, groups: list[Group], number: int) -> Chart:
 def _rule_label(key: str, units: dict[str, str]) -> str:
     name = key.removeprefix("constraints.")
     unit = _RULE_UNITS.get(key.rpartition(".")[2])
-    if name in ("maximum_opening", "minimum_block"):
+    if issubclass(TERMS.get(key, Term), GroupSizeRule):
         unit = units["area"]
     elif name.startswith(("volume.", "objective.")):
         unit = units["volume"]

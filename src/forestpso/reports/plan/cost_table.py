@@ -27,8 +27,10 @@ def cost_table(view: SolveView) -> DataTable | None:
             basis, *cells = _item_row(item, view)
             rows.append((name + basis, *cells, item["present_value"]))
         if SIGNS[part] == COST and value and not own:
-            rows.append((name, None, "", None, None, value))
-    names, quantities, units, rates, paid, present = zip(*rows, strict=True)
+            by_period = None if view.periods is None else view.periods.get(part)
+            paid = None if by_period is None else float(by_period.sum())
+            rows.append((name, None, "", None, paid, value))
+    names, quantities, units, rates, amounts, present = zip(*rows, strict=True)
     money = view.config.units.currency
     return DataTable(
         [
@@ -36,7 +38,7 @@ def cost_table(view: SolveView) -> DataTable | None:
             Column("Charged on", quantities, decimals=1),
             Column("Unit", units),
             Column("Average rate", rates, money, 2),
-            Column("Not discounted", paid, money, 2, adds_up=None not in paid),
+            Column("Not discounted", amounts, money, 2, adds_up=None not in amounts),
             Column("Discounted", present, money, 2, adds_up=True),
         ]
     )

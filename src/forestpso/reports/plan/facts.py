@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from forestpso.base.errors import counted
-from forestpso.model.rules import GREEN_UP, MAXIMUM_OPENING, MINIMUM_BLOCK
+from forestpso.base.statement import and_list
+from forestpso.model.terms import TERMS
 from forestpso.reports.assumptions import result_assumptions
 from forestpso.reports.assumptions.key_words import without_keys
 from forestpso.reports.periods import calendar_years, period_name, period_noun, periods_text
@@ -43,12 +44,15 @@ def _relaxation_text(view: SolveView) -> str:
     if (gap := summary["gap_to_relaxation"]) is None:
         return ""
     value = f"{number(summary['relaxation'])} {objective_unit(view.config)}".rstrip()
-    spatial = {GREEN_UP, MAXIMUM_OPENING, MINIMUM_BLOCK} & {r["rule"] for r in summary["rules"]}
+    spatial = TERMS.keys() & {r["rule"] for r in summary["rules"]}
+    unpriced = [TERMS[key].title.lower() for key in summary.get("left_out_of_bound", ())]
+    loose = f" The bound too leaves out the {and_list(unpriced)}, so the gap may be overstated."
     return (
         "If each stand could be split between its choices"
         f"{', and there were no rules on neighbours, openings or blocks' * bool(spatial)}, "
         f"the best plan would give {value}. "
         + ("This plan gives as much." if gap < 1e-9 else f"This plan is {gap:.3%} below that.")
+        + loose * bool(unpriced)
     )
 
 

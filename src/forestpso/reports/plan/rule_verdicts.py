@@ -5,6 +5,7 @@ from typing import Any
 
 from forestpso.config.schema import Config
 from forestpso.model import rules
+from forestpso.model.terms import TERMS
 from forestpso.reports.assumptions.rule_words import rule_name
 from forestpso.reports.periods import calendar_years
 from forestpso.results.solve_view import SolveView
@@ -31,8 +32,7 @@ def _margin_units(config: Config) -> dict[str, str]:
     return {rule.key: rule.unit for rule in rules.period_rules(config)} | {
         rules.MINIMUM_AGE: "years",
         rules.CLASS_AGES: "years",
-        rules.MAXIMUM_OPENING: config.units.area,
-        rules.MINIMUM_BLOCK: config.units.area,
+        **{key: term.unit(config) for key, term in TERMS.items()},
         rules.ENDING_INVENTORY: config.units.volume,
         rules.MAXIMUM_CHANGES: "stands",
     }

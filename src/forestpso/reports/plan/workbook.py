@@ -71,7 +71,8 @@ def _summary(view: SolveView) -> DataTable:
     ]
     for name, quantity, basis, _, paid, _ in costs.rows if (costs := cost_table(view)) else ():
         if paid is not None:
-            amounts.append((name, -paid, money, f"not discounted, on {quantity:,.1f} {basis}"))
+            charged = "" if quantity is None else f", on {quantity:,.1f} {basis}"
+            amounts.append((name, -paid, money, f"not discounted{charged}"))
     meaning = summary_meaning(summary)
     if violations := len(summary["violations"]):
         meaning += f"; the sheet of rules lists {counted(violations, 'violation')}"

@@ -6,7 +6,7 @@ from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import group_argmax
-from forestpso.solvers.openings import opening_costs
+from forestpso.solvers.terms.covers import opening_costs
 
 
 class FromList:

@@ -14,7 +14,7 @@ from forestpso.solvers.bound.priced_rows import PricedRows
 from forestpso.solvers.bound.pricing import Pricer
 from forestpso.solvers.bound.spatial_exact import SpatialPrices
 from forestpso.solvers.engine.stopping import Stop
-from forestpso.solvers.openings import CLOSED_PRICE, closed_places, opening_costs
+from forestpso.solvers.terms.covers import CLOSED_PRICE, closed_places, opening_costs
 
 SECONDS_PER_NODE, SECONDS_PER_CHOICE = 1e-3, 1.5e-6
 TRIAL_NODES, LEAST_GAIN = 40, 1e-3

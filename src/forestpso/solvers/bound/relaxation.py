@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.path_lists import PathLists
 from forestpso.model.problem import Problem
@@ -19,6 +20,7 @@ from forestpso.solvers.bound.rows_optimum import rows_optimum
 from forestpso.solvers.bound.spatial_exact import MOST_EXACT_CHOICES, SpatialPrices, exact_prices
 from forestpso.solvers.engine.scales import typical_scales
 from forestpso.solvers.engine.stopping import Stop
+from forestpso.solvers.terms.covers import opening_costs
 
 PRECISION = 1e-7
 ROWS_SHARE = 0.8
@@ -59,6 +61,10 @@ class Relaxation:
     out_of_time: bool = False
     """Whether that, or a missing `optimum`, is for want of time."""
 
+    def map_costs(self, choices: ChoiceList) -> Array | float:
+        """What each choice costs its neighbours, as far as the bound has priced that."""
+        return 0.0 if self.opening_prices is None else opening_costs(choices, self.opening_prices)
+
 
 def _exact_optimum(pricer: Pricer, eased: Solution, stop: Stop) -> tuple[Pricer, Solution]:
     """Without the rules' tolerance, and with every stand free to be cut."""
@@ -91,7 +97,7 @@ def _has_short_list(problem: Problem) -> bool:
 def _spatial_prices(
     pricer: Pricer, rows: PricedRows, solution: Solution, stop: Stop, seconds: float
 ) -> SpatialPrices | None:
-    if stop.reached or not pricer.problem.limits_openings:
+    if stop.reached or not pricer.problem.opening_rule:
         return None
     if _has_short_list(pricer.problem):
         return exact_prices(pricer, rows, stop)
@@ -104,7 +110,7 @@ def needs_kernels(problem: Problem) -> bool:
     return (
         not problem.lists.is_complete
         or len(problem.rows) > MANY_ROWS
-        or (problem.limits_openings and not _has_short_list(problem))
+        or (bool(problem.opening_rule) and not _has_short_list(problem))
     )
 
 
@@ -168,7 +174,7 @@ def relax(
     if not problem.maximises:
         return relaxed
     pricer = Pricer(problem, scales, best_choices(problem))
-    rows_share = ROWS_SHARE if problem.limits_openings else 1.0
+    rows_share = ROWS_SHARE if problem.opening_rule else 1.0
     rows, first = (
         PricedRows(problem.rows, scales, TOLERANCE),
         stop.within(stop.remaining * rows_share),

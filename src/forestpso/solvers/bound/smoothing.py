@@ -16,7 +16,7 @@ from forestpso.solvers.bound.soft_choice import SoftTables, soft_maximum
 from forestpso.solvers.bound.sparse_accounts import sparse_accounts
 from forestpso.solvers.engine.scales import typical_scales
 from forestpso.solvers.engine.stopping import Stop
-from forestpso.solvers.openings import by_stand_and_period
+from forestpso.solvers.exact.term_rows import by_stand_and_period
 
 
 class SmoothBound:
@@ -53,7 +53,7 @@ class SmoothBound:
         outputs = self.problem.rows.accounts.of_forest(choices.outputs, choices.stand)
         uses = outputs @ csr_array(self.to_sparse.T)
         if self.places:
-            opens = by_stand_and_period(self.problem, choices.stand, choices.openings)
+            opens = by_stand_and_period(choices, choices.openings)
             uses = hstack([uses, opens.T], "csr")
         first = np.flatnonzero(np.diff(choices.stand, prepend=-1, append=-1))
         self.tables = SoftTables(

@@ -11,8 +11,8 @@ from forestpso.solvers.bound.spatial_exact import SpatialPrices
 from forestpso.solvers.bound.spatial_rows import SpatialRows
 from forestpso.solvers.engine.stopping import Stop
 from forestpso.solvers.exact.binaries import binary_count
-from forestpso.solvers.openings import CLOSED_PRICE, closed_places, opening_costs
 from forestpso.solvers.paths.pool import draw_pool
+from forestpso.solvers.terms.covers import CLOSED_PRICE, closed_places, opening_costs
 
 TEMPERATURES = (0.03, 0.01, 0.003, 0.001, 0.0003)
 """In typical stands' values."""

@@ -10,15 +10,8 @@ from forestpso.solvers.bound.listed_lp import ListedLp
 from forestpso.solvers.bound.priced_rows import PricedRows
 from forestpso.solvers.bound.pricing import Pricer
 from forestpso.solvers.engine.stopping import Stop
-from forestpso.solvers.openings import (
-    CLOSED_PRICE,
-    by_stand_and_period,
-    closed_places,
-    cover_rows,
-    opening_costs,
-    small_opening_covers,
-    unit_covers,
-)
+from forestpso.solvers.exact.term_rows import by_stand_and_period, rows_class
+from forestpso.solvers.terms.covers import CLOSED_PRICE, closed_places, cover_rows, opening_costs
 
 MOST_EXACT_CHOICES = 6_000
 MOST_COVERS = 2_000
@@ -32,15 +25,11 @@ class SpatialPrices(NamedTuple):
 
 
 def exact_prices(pricer: Pricer, rows: PricedRows, stop: Stop) -> SpatialPrices | None:
-    problem, best = pricer.problem, pricer.best
-    assert isinstance(best, FromList)
-    choices = best.choices
-    if problem.maximum_opening is None:
-        covers = unit_covers(problem, cliques=True)
-    else:
-        covers = small_opening_covers(problem, MOST_COVERS)
-    opens = by_stand_and_period(problem, choices.stand, choices.openings)
-    by_place, most = cover_rows(problem, covers, np.diff(opens.indptr) > 0)
+    problem, best, rule = pricer.problem, pricer.best, pricer.problem.opening_rule
+    assert isinstance(best, FromList) and rule
+    choices, covers = best.choices, rows_class(rule).first_covers(rule, True, MOST_COVERS)
+    opens = by_stand_and_period(choices, choices.openings)
+    by_place, most = cover_rows(rule, covers, np.diff(opens.indptr) > 0)
     closed = closed_places(problem) * CLOSED_PRICE
     usable = best.usable & (opening_costs(choices, closed) == 0)
     lp = ListedLp(best, rows, choices.value / pricer.scales.value, by_place @ opens, most)

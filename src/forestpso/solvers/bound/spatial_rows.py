@@ -6,9 +6,8 @@ from scipy.sparse import csr_array
 from forestpso.model.forest import Array
 from forestpso.model.groups import neighbour_sets
 from forestpso.model.problem import Problem
-from forestpso.model.rules import TOLERANCE
-from forestpso.solvers.cliques import maximal_cliques
-from forestpso.solvers.kernels.covers import StandGraph, find_covers
+from forestpso.solvers.bound.near_covers import StandGraph, find_covers
+from forestpso.solvers.terms.cliques import maximal_cliques
 
 MOST_STANDS_IN_A_COVER = 24
 NEARLY_FULL = 0.6
@@ -18,7 +17,8 @@ class SpatialRows:
     """Gives the rows that a split plan breaks, or comes near to breaking."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, limit = problem, (problem.maximum_opening or 0.0) * (1 + TOLERANCE)
+        assert problem.opening_rule
+        self.problem, limit = problem, problem.opening_rule.eased_limit
         links = problem.neighbours
         self.graph = StandGraph(
             links.indptr.astype(np.int64),
@@ -68,5 +68,5 @@ class SpatialRows:
 
     def new_rows(self, is_open: Array) -> list[tuple[csr_array, Array]]:
         """`is_open` is [stand, period]."""
-        by_area = [self.new_covers(is_open)] if self.problem.maximum_opening else []
+        by_area = [self.new_covers(is_open)] if self.graph.maximum_opening else []
         return [self.new_cliques(is_open), *by_area]

@@ -6,7 +6,7 @@ for one zone of each, so neither the tables nor a move grow with the number of z
 """
 
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from forestpso.model.rows import PEAK, Row, Rows
 from forestpso.model.rules import TOLERANCE
 from forestpso.solvers.engine.scales import Scales, scaled_rows
 from forestpso.solvers.kernels.lanes import padded
+from forestpso.solvers.kernels.pinned import Pinned
 
 KERNEL_TOLERANCE = TOLERANCE / 2
 """The other half covers float32 rounding, so that a plan that passes here passes the audit."""
@@ -33,7 +34,7 @@ ZONE_RULE = np.dtype(
 )
 
 
-class ZoneRules(NamedTuple):
+class ZoneRules(Pinned):
     rule: Array
     """Records of ZONE_RULE."""
     zone: Array
@@ -42,8 +43,7 @@ class ZoneRules(NamedTuple):
     lumpiness: Array
     """By zone: from 1 where it has a few stands, so that any one of them may break a row, to 0."""
     first_row: Array
-    """By zone: its place in `limit`."""
-    limit: Array
+    """By zone: its place among all the rows."""
 
 
 def _alike_rules(rows: Rows, members: list[int]) -> list[list[int]]:
@@ -93,31 +93,31 @@ class RowLayout:
         zoned = np.append(accounts.zone.max(axis=0) > 0, False)[
             accounts.quantity_of[rows.first_account]
         ]
-        dense = []
+        dense: list[int] = []
         for at, row in enumerate(rows.rows):
             by_peak = bool(row.reference) and row.reference[0] >= accounts.first_peak
             if zoned[at] or by_peak or np.isfinite(row.penalty):
                 others.append(at)
             else:
                 dense.append(at)
-        self.dense = np.array(dense, np.int64)
         self.rule_width = padded(len(dense))
-        width = self.rule_width + (padded(accounts.periods) if target else 0)
+        self.width = width = self.rule_width + (padded(accounts.periods) if target else 0)
         self.matrix, self.limit = np.zeros((width, accounts.own)), np.zeros(width)
-        self.matrix[: len(dense)] = self._scaled[self.dense][:, : accounts.own].toarray()
+        self.matrix[: len(dense)] = self._scaled[dense][:, : accounts.own].toarray()
         self.limit[: self.rule_width] = 1
-        self.limit[: len(dense)] = self._bounds[self.dense] + ZERO_LIMIT_SLACK
+        self.limit[: len(dense)] = self._bounds[dense] + ZERO_LIMIT_SLACK
         if target:
             periods = np.arange(accounts.periods)
             self.matrix[self.rule_width + periods, periods] = 1 / target[1]
             self.limit[self.rule_width + periods] = target[0] / target[1]
-        self.zone_place = np.full(len(rows), -1)
-        """By row: its place among the zones' rows."""
+        self.place = np.zeros(len(rows), np.int64)
+        """Of each of the problem's rows, in `limit`."""
+        self.place[dense] = np.arange(len(dense))
         self.zones = self._zone_rules(_alike_rules(rows, others)) if others else None
 
     def _zone_rules(self, kinds: list[list[int]]) -> ZoneRules:
         accounts, listed = self.rows.accounts, self.rows.rows
-        records, zone_of_stand, limits, counts = [], [], [np.zeros(0)], [0]
+        records, zone_of_stand, counts = [], [], [0]
         for members in kinds:
             quantity = int(accounts.quantity_of[listed[members[0]].accounts[0]])
             every = range(int(accounts.zone[:, quantity].max()) + 1)
@@ -139,30 +139,25 @@ class RowLayout:
                 if listed[row].side != PEAK:
                     lower = float(entries.data[peak].sum() * self.row_unit[row])
                     penalty = listed[row].penalty * self.row_unit[row] / self.value_unit
-            self.zone_place[members] = sum(map(len, limits)) + zone * width + lanes
+            self.place[members] = len(self.limit) + zone * width + lanes
             records.append((len(self.matrix), width, peak_width, lower, penalty))
             zone_of_stand.append(numbers[accounts.zone[:, quantity]])
             self.matrix = np.vstack([self.matrix, block])
-            limits.append(limit.ravel())
+            self.limit = np.append(self.limit, limit)
             counts.append(zones)
         rules = np.array(records, ZONE_RULE)
         rule_of_zone = np.repeat(np.arange(len(kinds)), counts[1:])
-        first_row = np.append(0, np.cumsum(rules["width"][rule_of_zone]))
-        zone = np.column_stack(zone_of_stand).astype(np.int32)
+        first_row = self.width + np.append(0, np.cumsum(rules["width"][rule_of_zone]))
+        zone = np.column_stack(zone_of_stand).astype(np.int32, order="C")
         stands = np.bincount(zone[zone >= 0], minlength=len(rule_of_zone))
         lumpiness = np.minimum(FEW_STANDS / np.maximum(stands, 1), 1.0) ** 2
-        return ZoneRules(rules, zone, rule_of_zone, lumpiness, first_row, np.concatenate(limits))
+        return ZoneRules(rules, zone, rule_of_zone, lumpiness, first_row)
 
-    def prices(self, duals: Array) -> tuple[Array, Array]:
-        """The rows' duals in the tables' units: for the dense rows, and for the zones'."""
-        scaled = duals * self.row_unit / self.value_unit
-        dense, zoned = (
-            np.zeros(len(self.limit)),
-            np.zeros(len(self.zones.limit) if self.zones else 0),
-        )
-        dense[: len(self.dense)] = scaled[self.dense]
-        zoned[self.zone_place[self.zone_place >= 0]] = scaled[self.zone_place >= 0]
-        return dense, zoned
+    def prices(self, duals: Array) -> Array:
+        """The rows' duals in the tables' units."""
+        prices = np.zeros(len(self.limit))
+        prices[self.place] = duals * self.row_unit / self.value_unit
+        return prices
 
 
 def _lanes(rows: list[Row]) -> tuple[Array, int, int]:

@@ -1,6 +1,6 @@
 """A list of choices in the form that kernels read: scaled, with a dense row for each choice."""
 
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,24 +9,22 @@ from forestpso.base.limits import require_memory
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
-from forestpso.model.rules import TOLERANCE
-from forestpso.solvers.engine.row_layout import KERNEL_TOLERANCE, RowLayout, ZoneRules
+from forestpso.solvers.engine.hooks import Hooks, StandMap, make_hooks, stand_map
+from forestpso.solvers.engine.row_layout import RowLayout, ZoneRules
 from forestpso.solvers.engine.scales import Scales
 from forestpso.solvers.kernels.lanes import aligned_zeros, padded
+from forestpso.solvers.kernels.pinned import Pinned
 
 CHOICES_AT_A_TIME = 50_000
-AREA_TOLERANCE = 2 * KERNEL_TOLERANCE * (1 - TOLERANCE)
+SEARCH_HOOKS = ("allows", "violation", "cost", "blames")
+MOVE_HOOKS = ("propose", "survey")
+EXACT_SUMS = 2.0**16
+"""On exact tables, the rows' sums are exact up to this many typical stands."""
 
 
-class BlockRule(NamedTuple):
-    cut_bits: Array
-    """A bit for each period in which a choice clearcuts."""
-    minimum: float
-
-
-class Tables(NamedTuple):
-    first_choice: Array
-    stand: Array
+class Tables(Pinned):
+    map: StandMap
+    hooks: Hooks
     movable: Array
     """The stands that have more than one choice."""
     value: Array
@@ -34,26 +32,18 @@ class Tables(NamedTuple):
     """What each choice adds to each forest-wide row, then to each period's distance from any
     target, then to the rows of its own zones."""
     limit: Array
-    """Of the first two kinds."""
+    """Of the first two kinds, and then of every zone's rows."""
     rule_width: int
-    open_bits: Array
-    """A bit for each period in which a choice leaves its stand open."""
-    initial_bits: Array
-    """[stand, word]: the periods in which it is open from before the plan, then its neighbours'."""
-    unassigned: int
-    """One choice past the last, with nothing open: it holds a stand's place during a move."""
-    first_neighbour: Array
-    neighbour: Array
-    area: Array
-    maximum_opening: float
-    """0 where no two neighbours may be open together."""
+    width: int
+    """Where the first kind ends, and the second."""
     zones: ZoneRules | None
-    blocks: BlockRule | None
+    rounder: float = 0.0
+    """Adding this and taking it away again puts an amount on the grid of exact tables."""
 
 
-def dense_effects(outputs: csr_array, matrix: Array) -> Array:
-    """outputs × matrixᵀ as an aligned float32 table."""
-    effect = aligned_zeros(outputs.shape[0], len(matrix))
+def dense_effects(outputs: csr_array, matrix: Array, effect: Array | None = None) -> Array:
+    """outputs × matrixᵀ, by default as an aligned float32 table."""
+    effect = aligned_zeros(outputs.shape[0], len(matrix)) if effect is None else effect
     for at in range(0, len(effect), CHOICES_AT_A_TIME):
         effect[at : at + CHOICES_AT_A_TIME] = outputs[at : at + CHOICES_AT_A_TIME] @ matrix.T
     return effect
@@ -81,34 +71,48 @@ def row_layout(problem: Problem, choices: ChoiceList, scales: Scales) -> RowLayo
     return RowLayout(problem.rows, scales, unit**2, (problem.target_volume, unit))
 
 
-def make_tables(problem: Problem, choices: ChoiceList, layout: RowLayout) -> Tables:
+def make_tables(
+    problem: Problem, choices: ChoiceList, layout: RowLayout, hooks: tuple[str, ...] = SEARCH_HOOKS
+) -> Tables:
     require_memory(
         choices.size * (4 * (len(layout.matrix) + padded(problem.periods)) + 60),
         f"searching {choices.size:,} choices under {len(layout.matrix):,} limits",
         "use fewer stands, periods or limits",
     )
-    initial = csr_array(problem.initially_open.T)
-    nothing = csr_array(choices.openings.shape, dtype=bool)
-    blocks = None
-    if problem.minimum_block is not None:
-        blocks = BlockRule(
-            period_bits(choices.clearcuts), problem.minimum_block * (1 - AREA_TOLERANCE)
-        )
+    stands, unit = stand_map(problem, choices), layout.value_unit
     return Tables(
-        first_choice=choices.first_choice.astype(np.uint32),
-        stand=choices.stand.astype(np.uint32),
+        map=stands,
+        hooks=make_hooks(problem, choices, stands, lambda money: money / unit, hooks),
         movable=np.flatnonzero(np.diff(choices.first_choice) > 1).astype(np.uint32),
-        value=choices.value / layout.value_unit if problem.maximises else np.zeros(choices.size),
+        value=choices.value / unit if problem.maximises else np.zeros(choices.size),
         effect=dense_effects(choices.outputs, layout.matrix),
         limit=layout.limit,
         rule_width=layout.rule_width,
-        open_bits=period_bits(choices.openings if problem.limits_openings else nothing),
-        initial_bits=np.hstack([period_bits(initial), period_bits(problem.neighbours @ initial)]),
-        unassigned=choices.size,
-        first_neighbour=problem.neighbours.indptr.astype(np.uint32),
-        neighbour=problem.neighbours.indices.astype(np.uint32),
-        area=problem.area.astype(float),
-        maximum_opening=(problem.maximum_opening or 0.0) * (1 + AREA_TOLERANCE),
+        width=layout.width,
         zones=layout.zones,
-        blocks=blocks,
     )
+
+
+def exact_tables(
+    problem: Problem, choices: ChoiceList, layout: RowLayout, tables: Tables
+) -> Tables:
+    """For any plan, whatever it breaks. Amounts lie on a binary grid, so their sums are exact."""
+    most = np.maximum.reduceat(abs(tables.value), choices.first_choice[:-1]).sum()
+    rounder = 1.5 * 2.0 ** np.ceil(np.log2(max(4 * most, problem.stands)) + 2)
+
+    def in_units(money: Array) -> Array:
+        return money / layout.value_unit + rounder - rounder
+
+    hooks = make_hooks(problem, choices, tables.map, in_units, ("violation", "cost"))
+    exact = replace(tables, hooks=hooks, value=in_units(choices.value * problem.maximises))
+    if len(layout.matrix) == layout.rule_width:  # float32 will do where no row is in the objective
+        return exact
+    require_memory(
+        8 * tables.effect.size,
+        f"scoring {choices.size:,} choices under {len(layout.matrix):,} limits",
+        "use fewer stands, periods or limits",
+    )
+    effect = dense_effects(choices.outputs, layout.matrix, np.empty(tables.effect.shape))
+    effect += (shift := 1.5 * EXACT_SUMS)
+    effect -= shift
+    return replace(exact, effect=effect, limit=tables.limit + shift - shift, rounder=shift)

@@ -7,56 +7,22 @@ from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
 from forestpso.model.rules import TOLERANCE
-from forestpso.solvers.block_rows import BlockRow, Group, block_matrix, block_rows_of, small_groups
 from forestpso.solvers.engine.scales import typical_scales
 from forestpso.solvers.exact.binaries import Binaries
 from forestpso.solvers.exact.programme import Programme
-from forestpso.solvers.openings import (
-    Cover,
-    by_stand_and_period,
-    closed_places,
-    cover_rows,
-    small_opening_covers,
-    unit_covers,
-)
+from forestpso.solvers.exact.term_rows import Places, TermRows, by_stand_and_period, rows_class
 
 STAND_VALUE = 1000.0
 """A typical stand's value here, whatever the currency: solvers' tolerances are absolute."""
-FIRST_COVERS = FIRST_GROUPS = 3_000
 FIRST_TANGENTS = 8
 
 
-class _Places:
-    """Whether each stand is open, or is cut, in each period."""
-
-    def __init__(
-        self, programme: Programme, name: str, matrix: csr_array, own_columns: bool
-    ) -> None:
-        """A column for each place makes every row over them short."""
-        self.matrix, self.possible, self.first_column = matrix, np.diff(matrix.indptr) > 0, None
-        if own_columns:
-            places = np.flatnonzero(self.possible)
-            self.first_column = programme.add_columns(name, np.zeros(len(places)), 0, 1)
-            parts = {0: matrix[places], self.first_column: -eye_array(len(places))}
-            programme.add_rows(f"is_{name}", parts, 0, 0)
-
-    def parts(self, rows: csr_array) -> dict[int, csr_array]:
-        if self.first_column is None:
-            return {0: rows @ self.matrix}
-        return {self.first_column: rows[:, np.flatnonzero(self.possible)]}
-
-    def fill(self, values: Array) -> None:
-        if self.first_column is not None:
-            marks = (self.matrix @ values[: self.matrix.shape[1]])[self.possible]
-            values[self.first_column : self.first_column + len(marks)] = marks
-
-
 class Formulation:
-    """Openings, blocks and squares start incomplete, and gain rows as solutions show the need."""
+    """Terms and squares may start incomplete, and gain rows as solutions show the need."""
 
     def __init__(self, problem: Problem, cliques: bool, as_stated: bool = False) -> None:
         """`as_stated` keeps the user's own units and limits, for a model that is exported."""
-        self.problem, self.binaries = problem, Binaries(problem)
+        self.problem, self.cliques, self.binaries = problem, cliques, Binaries(problem)
         choices, scales = self.binaries.choices, typical_scales(problem)
         if as_stated:
             scales = scales._replace(
@@ -69,28 +35,25 @@ class Formulation:
         )
         natural = scales.value if problem.maximises else scales.volume**2
         self.money = 1.0 if as_stated else natural / STAND_VALUE
-        self._covers: set[Cover] = set()
-        self._block_rows: set[BlockRow] = set()
         self._tangents: set[tuple[int, float]] = set()
-        self._places: list[_Places] = []
+        self._places: dict[str, Places] = {}
 
         cost = -choices.value / self.money if problem.maximises else np.zeros(choices.size)
         self.programme.add_columns("choice", cost, 0, 1)
         matrix, wanted = self.binaries.continuity()
         self.programme.add_rows("one_choice", {0: matrix}, wanted, wanted)  # equation 11
         self._add_accounts(0.0 if as_stated else TOLERANCE * 0.999)
-        if problem.limits_openings:
-            self._add_openings(cliques)
-        if problem.minimum_block is not None:
-            self._cut = self._new_places("cut", choices.clearcuts, own_columns=True)
-            self.add_small_groups(small_groups(problem, FIRST_GROUPS))
+        self._terms: list[TermRows] = [rows_class(term)(term, self) for term in problem.terms]
         if problem.target_volume is not None:
             self._add_squares(problem.target_volume)
 
-    def _new_places(self, name: str, marks: csr_array, own_columns: bool) -> _Places:
-        matrix = by_stand_and_period(self.problem, self.binaries.choices.stand, marks)
-        self._places.append(_Places(self.programme, name, matrix, own_columns))
-        return self._places[-1]
+    def places(self, name: str, marks: str, own_columns: bool = True) -> Places:
+        """`marks` is a field of the choices. Terms that ask for one name share its columns."""
+        if name not in self._places:
+            choices = self.binaries.choices
+            matrix = by_stand_and_period(choices, getattr(choices, marks))
+            self._places[name] = Places(self.programme, name, matrix, own_columns)
+        return self._places[name]
 
     def _add_accounts(self, tolerance: float) -> None:
         rows, programme, choices = self.problem.rows, self.programme, self.binaries.choices
@@ -115,36 +78,6 @@ class Formulation:
         programme.add_rows(
             "rule", {self.totals_at: matrix, self._misses_at: misses}, -np.inf, self._rules[1]
         )
-
-    def _add_openings(self, cliques: bool) -> None:
-        problem, by_area = self.problem, self.problem.maximum_opening is not None
-        self._open = self._new_places("open", self.binaries.choices.openings, cliques or by_area)
-        if len(closed := np.flatnonzero(closed_places(problem).ravel() & self._open.possible)):
-            rows = eye_array(len(self._open.possible), format="csr")[closed]
-            self.programme.add_rows("initial_opening", self._open.parts(rows), -np.inf, 0)
-        covers = (
-            small_opening_covers(problem, FIRST_COVERS)
-            if by_area
-            else unit_covers(problem, cliques)
-        )
-        self.add_covers(covers)  # equation 12
-
-    def add_covers(self, covers: list[Cover]) -> bool:
-        """Returns whether any was new."""
-        if new := [cover for cover in covers if cover not in self._covers]:
-            self._covers.update(new)
-            rows, most = cover_rows(self.problem, new, self._open.possible)
-            self.programme.add_rows("adjacency", self._open.parts(rows), -np.inf, most)
-        return bool(new)
-
-    def add_small_groups(self, groups: list[Group]) -> bool:
-        """Returns whether any row was new."""
-        needs = dict.fromkeys(block_rows_of(self.problem, groups))
-        if new := [need for need in needs if need not in self._block_rows]:
-            self._block_rows.update(new)
-            rows = block_matrix(self.problem, new, self._cut.possible)
-            self.programme.add_rows("block", self._cut.parts(rows), -np.inf, 0)
-        return bool(new)
 
     def _add_squares(self, target: float) -> None:
         problem, choices = self.problem, self.binaries.choices
@@ -172,13 +105,14 @@ class Formulation:
         return bool(new)
 
     def make_exact_at(self, plan: ChoiceList) -> bool:
-        """Let the programme give this plan its true objective; returns whether it had not."""
+        """Let the programme judge this plan truly; returns whether it had not."""
+        gained = [rows.make_exact_at(plan) for rows in self._terms]
         if self.problem.maximises:
-            return False
+            return any(gained)
         volumes = self.problem.totals(plan)[: self.problem.periods]
         if changed := self._add_tangents(volumes):
             self._add_tangents_around(volumes)
-        return changed
+        return changed or any(gained)
 
     def forbid(self, plan: ChoiceList) -> None:
         """Rule out one plan, which the solver's own tolerance let through."""
@@ -195,8 +129,10 @@ class Formulation:
         values[self.totals_at : self.totals_at + len(totals)] = totals / self.units
         misses = np.maximum(matrix @ (totals / self.units) - bounds, 0)[problem.rows.is_goal]
         values[self._misses_at : self._misses_at + len(misses)] = misses
-        for places in self._places:
+        for places in self._places.values():
             places.fill(values)
+        for rows in self._terms:
+            rows.fill(values, plan)
         if problem.target_volume is not None:
             distance = (totals[: problem.periods] - problem.target_volume) / self.units[0]
             values[self._squares_at : self._squares_at + problem.periods] = distance**2

@@ -6,14 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from forestpso.model.choice_list import ChoiceList
-from forestpso.model.problem import Problem
-from forestpso.model.rules import TOLERANCE
-from forestpso.solvers.block_rows import undersize_blocks
 from forestpso.solvers.engine.context import relative_gap
 from forestpso.solvers.engine.stopping import Stop
 from forestpso.solvers.exact.formulation import STAND_VALUE, Formulation
 from forestpso.solvers.exact.programme import Answer, Programme, Request
-from forestpso.solvers.openings import broken_covers, closed_places
 
 Engine = Callable[[Programme, Request, Stop], Answer]
 BOUND_TOLERANCE = 1e-6
@@ -30,19 +26,6 @@ class Verdict:
     """Whether it ended with a proof: that the gap asked for is reached, or that no plan exists."""
     refuted: bool = False
     """Whether the solver ruled out a plan that is known. Then none of its claims is kept."""
-
-
-def keeps_rows(problem: Problem, plan: ChoiceList) -> bool:
-    return problem.rows.are_kept(problem.totals(plan), TOLERANCE)
-
-
-def is_feasible(problem: Problem, plan: ChoiceList) -> bool:
-    return (
-        keeps_rows(problem, plan)
-        and not closed_places(problem)[plan.openings.nonzero()].any()
-        and not broken_covers(problem, plan)
-        and not undersize_blocks(problem, plan)
-    )
 
 
 def is_refuted(verdict: Verdict, formulation: Formulation, plan: ChoiceList | None) -> bool:
@@ -79,16 +62,12 @@ def solve_exactly(
         if (plan := formulation.plan_of(answer.values)) is None:
             break
 
-        covers, blocks = broken_covers(problem, plan), undersize_blocks(problem, plan)
-        feasible = not covers and not blocks and keeps_rows(problem, plan)
-        if not feasible and not formulation.add_covers(covers) | formulation.add_small_groups(
-            blocks
-        ):
+        feasible, was_inexact = problem.is_feasible(plan), formulation.make_exact_at(plan)
+        if not feasible and not was_inexact:
             formulation.forbid(plan)
         if feasible and (verdict.plan is None or problem.score(plan) > problem.score(verdict.plan)):
             verdict.plan = plan
             improved(plan)
-        was_inexact = formulation.make_exact_at(plan)
         if answer.status == "stopped" or is_refuted(verdict, formulation, verdict.plan):
             break
         if feasible and not was_inexact:

@@ -36,6 +36,6 @@ def solve_with_function(
             f"{method.name} scored {counted(extra, 'plan')} past the budget of evaluations; "
             "a method must look at search.done before it scores one"
         )
-    outcome = search._offers.outcome(search.evaluations)
+    outcome = search._outcome()
     outcome.warnings += warnings
     return outcome

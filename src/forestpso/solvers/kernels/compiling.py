@@ -16,12 +16,12 @@ def compiling_off_the_clock(
         return
     from numba.core import event
 
-    from forestpso.solvers.kernels.jit import CompileClock, prepare_numba
+    from forestpso.solvers.kernels.jit import COMPILE, CompileClock, prepare_numba
 
     prepare_numba()
     stop.root.is_watching_compiler = True
     try:
-        with event.install_listener("numba:compile", CompileClock(stop, announce)):
+        with event.install_listener(COMPILE, CompileClock(stop, announce)):
             yield
     finally:
         stop.root.is_watching_compiler = False

@@ -7,31 +7,37 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from functools import cache, partial, wraps
+from contextlib import contextmanager, nullcontext
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.registry import cpu_target
 
 from forestpso.solvers.engine.stopping import Stop
-from forestpso.solvers.kernels.linking import LinkedOnly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 as_index = cast(Callable[[Any], int], np.uint32)
 """Stands and choices have this one type, so that a kernel is compiled once."""
 as_int = cast(Callable[[Any], int], np.int64)
+COMPILE = "numba:compile"
 
-# Kernels never allocate, so reference counting is off: it costs more than a move does.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
-_INNER = _OPTIONS | {
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "pipeline_class": LinkedOnly,
-}
+TESTED_NUMBA = ((0, 61), (0, 68))
+USES_NUMBA_INTERNALS = TESTED_NUMBA[0] <= numba.version_info[:2] <= TESTED_NUMBA[1] and (
+    not os.environ.get("FORESTPSO_PUBLIC_NUMBA")
+)
+"""Without them, kernels give the same plans, but are slower to compile and to run."""
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_INNER = _OPTIONS
+if USES_NUMBA_INTERNALS:
+    from forestpso.solvers.kernels.linking import LinkedOnly
+
+    # Kernels never allocate, so reference counting is off: it costs more than a move does.
+    _OPTIONS = _OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
+    _INNER = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": LinkedOnly}
 
 
 def _cache_roots() -> Iterator[Path]:
@@ -54,9 +60,9 @@ def _cache_roots() -> Iterator[Path]:
 @cache
 def _cache_folder() -> str | None:
     """A folder for this exact source: numba alone misses changes in the files a kernel calls."""
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(f"{numba.__version__} {USES_NUMBA_INTERNALS}".encode())
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        if b"kernels.jit import" in (source := path.read_bytes()) or path.parent.name == "kernels":
+        if b"solvers.kernels." in (source := path.read_bytes()) or path.parent.name == "kernels":
             digest.update(source)
     try:
         for root in _cache_roots():
@@ -82,53 +88,57 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(**_INNER)(function))
 
 
-def _compiled(function: Callable[..., Any], variant: str, **options: bool) -> Any:
+@contextmanager
+def _cached_as(variant: str) -> Iterator[bool]:
+    """Processes share the cache, so each signature of a function needs a folder of its own."""
     folder, usual = _cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = os.path.join(folder, variant) if folder else usual
     try:
-        return numba.njit(cache=bool(folder), no_cfunc_wrapper=True, **_OPTIONS | options)(function)
+        yield bool(folder)
     finally:
         numba.config.CACHE_DIR = usual
 
 
-def variant_of(tables: tuple) -> str:
-    return "without-" + "-".join([str(at) for at, part in enumerate(tables) if part is None])
+def variant_of(tables: Any) -> str:
+    return str(getattr(tables, "kind", "plain"))
 
 
-def is_cached(function: Any, variant: str) -> bool | None:
+def is_cached(function: Callable[..., Any], variant: str) -> bool | None:
     """None where there is no cache."""
-    if function.variants(variant).overloads:
-        return True
-    folder = _cache_folder()
-    return (
-        None if folder is None else any(Path(folder, variant).rglob(f"*.{function.__name__}-*.nbi"))
-    )
+    if (folder := _cache_folder()) is None:
+        return None
+    return any(Path(folder, variant).rglob(f"*.{function.__name__}-*.nbi"))
+
+
+@cache
+def dispatcher(function: Callable[..., Any], variant: str, nogil: bool = True) -> Any:
+    with _cached_as(variant) as is_on:
+        return numba.njit(cache=is_on, **_OPTIONS | {"nogil": nogil})(function)
 
 
 def kernel(function: Function) -> Function:
-    """A kernel that Python calls, whose first argument is a named tuple.
-
-    It is compiled apart for each pattern of None in that tuple, so that a rule that a problem
-    lacks costs nothing. Give each pattern one signature only: processes share its cache.
-    """
-    variants = cache(partial(_compiled, function))
+    """A kernel that Python calls. The type of its first argument must decide the others'."""
 
     @wraps(function)
-    def call(tables: tuple, *arguments: Any) -> Any:
-        return variants(variant_of(tables))(tables, *arguments)
+    def call(tables: Any, *arguments: Any) -> Any:
+        return dispatcher(function, variant_of(tables))(tables, *arguments)
 
-    vars(call)["variants"] = variants
     return cast(Function, call)
-
-
-def array_type(dtype: Any, dimensions: int = 1) -> Any:
-    return numba.types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C")
 
 
 def direct_call(function: Callable[..., Any], *argument_types: Any) -> Callable[..., Any]:
     """A kernel for calls so short that dispatching would slow them. No type is checked."""
-    compiled = _compiled(function, "direct", nogil=False)
-    return cast(Callable[..., Any], compiled.compile(argument_types))
+    return dispatcher(function, str(argument_types[0]), nogil=False).compile(argument_types)
+
+
+@cache
+def callback(function: Callable[..., Any], signature: Any) -> Any:
+    """A kernel that others call by its `address`, so that they are compiled without it."""
+    variant = str(signature.args[0])
+    options = {name: _OPTIONS[name] for name in ("error_model", "_nrt") if name in _OPTIONS}
+    is_new = not is_cached(function, variant)
+    with _cached_as(variant) as is_on, event.trigger_event(COMPILE) if is_new else nullcontext():
+        return numba.cfunc(signature, cache=is_on, **options)(function)
 
 
 class CompileClock(event.Listener):
@@ -158,4 +168,5 @@ class CompileClock(event.Listener):
 
 def prepare_numba() -> None:
     """Do numba's slow start-up now, so that it is not counted as searching."""
-    cpu_target.target_context.refresh()
+    if USES_NUMBA_INTERNALS:
+        numba.core.registry.cpu_target.target_context.refresh()

@@ -89,30 +89,32 @@ def store(_: Any, table: Any, index: Any, lanes: Any) -> Any:
     return types.none(table, index, lanes), emit
 
 
+def _in_every_lane(context: Any, builder: Any, value: Any, kind: Any, dtype: Any) -> Any:
+    single = context.cast(builder, value, kind, dtype)
+    first = builder.insert_element(_vector(dtype)(None), single, ir.IntType(32)(0))
+    return _shuffled(builder, first, [0] * LANES)
+
+
 @intrinsic
 def spread(_: Any, number: Any) -> Any:
     """One number in every float32 lane."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        single = context.cast(builder, arguments[0], number, types.float32)
-        first = builder.insert_element(_vector(types.float32)(None), single, ir.IntType(32)(0))
-        return _shuffled(builder, first, [0] * LANES)
+        return _in_every_lane(context, builder, arguments[0], number, types.float32)
 
     return Lanes(types.float32)(number), emit
 
 
 @intrinsic
-def widened(_: Any, given: Any) -> Any:
-    """Lanes as float64; or one float64 in every lane."""
+def like(_: Any, table: Any, given: Any) -> Any:
+    """Lanes, or one number in every lane, at the precision of a table."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         if isinstance(given, Lanes):
-            return _converted(builder, arguments[0], given.dtype, types.float64)
-        zeros = _vector(types.float64)(None)
-        first = builder.insert_element(zeros, arguments[0], ir.IntType(32)(0))
-        return _shuffled(builder, first, [0] * LANES)
+            return _converted(builder, arguments[1], given.dtype, table.dtype)
+        return _in_every_lane(context, builder, arguments[1], given, table.dtype)
 
-    return Lanes(types.float64)(given if isinstance(given, Lanes) else types.float64), emit
+    return Lanes(table.dtype)(table, given), emit
 
 
 @intrinsic

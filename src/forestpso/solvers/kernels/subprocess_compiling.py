@@ -13,7 +13,7 @@ from typing import Any
 import numba
 
 from forestpso.solvers.engine.stopping import Stop
-from forestpso.solvers.kernels.jit import is_cached, variant_of
+from forestpso.solvers.kernels.jit import dispatcher, is_cached, variant_of
 
 _PROGRAM = f"""
 import pickle, sys
@@ -26,10 +26,10 @@ compile_as_asked(request)
 def compile_as_asked(request: bytes) -> None:
     gc.disable()
     module, name, variant, signature = pickle.loads(request)
-    getattr(import_module(module), name).variants(variant).compile(signature)
+    dispatcher(getattr(import_module(module), name).__wrapped__, variant).compile(signature)
 
 
-def compile_in_subprocess(kernel: Any, tables: tuple, *arguments: Any) -> Callable[[Stop], None]:
+def compile_in_subprocess(kernel: Any, tables: Any, *arguments: Any) -> Callable[[Stop], None]:
     """Returns what waits for it. If the other process fails, the first call compiles as usual."""
     variant = variant_of(tables)
     if is_cached(kernel, variant) is not False:

@@ -15,15 +15,16 @@ from forestpso.solvers.engine.context import (
     Outcome,
     Progress,
     SolveContext,
-    Step,
     relative_gap,
 )
+from forestpso.solvers.engine.incumbent import Incumbent, scored
 from forestpso.solvers.exact.binaries import binary_count
 from forestpso.solvers.exact.cbc import find_cbc, solve_with_cbc, write_model
 from forestpso.solvers.exact.formulation import Formulation
 from forestpso.solvers.exact.highs import solve_with_highs
 from forestpso.solvers.exact.programme import Request
-from forestpso.solvers.exact.solving import Engine, Verdict, is_feasible, is_refuted, solve_exactly
+from forestpso.solvers.exact.solving import Engine, Verdict, is_refuted, solve_exactly
+from forestpso.solvers.exact.term_rows import rows_class
 
 WARM_START_SHARE = 0.25
 CBC_SHARE_UNDER_A_TARGET = 0.8
@@ -61,11 +62,11 @@ def _formulation(problem: Problem, settings: IpSettings, as_stated: bool = False
 def export_model(problem: Problem, settings: IpSettings, path: Path) -> None:
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError("a model is exported to a name that ends in .lp or .mps")
-    by_area = problem.maximum_opening is not None and problem.limits_openings
-    if not problem.maximises or by_area or problem.minimum_block is not None:
+    growing = [term.key for term in problem.terms if not rows_class(term).is_complete]
+    if growing := growing + ["objective.target_volume"] * (not problem.maximises):
         raise InputError(
-            "with objective.target_volume, constraints.maximum_opening or minimum_block, "
-            "rows are added during the solve, so no one linear model states the problem"
+            f"with {' and '.join(growing)}, rows are added during the solve, "
+            "so no one linear model states the problem"
         )
     with staged(path.parent) as scratch:
         write_model(_formulation(problem, settings, as_stated=True).programme, scratch / path.name)
@@ -74,7 +75,7 @@ def export_model(problem: Problem, settings: IpSettings, path: Path) -> None:
 def _warm_start(
     problem: Problem, settings: IpSettings, context: SolveContext
 ) -> tuple[ChoiceList | None, str]:
-    if context.start is not None and is_feasible(problem, context.start):
+    if context.start is not None and problem.is_feasible(context.start):
         return context.start, "start"
     if not settings.warm_start or context.relaxation.infeasible:
         return None, "none"
@@ -83,9 +84,7 @@ def _warm_start(
     stop = context.stop.within(context.stop.remaining * WARM_START_SHARE)
     context.report(Progress("warm start", 0, None))
     plan = quick_plan(problem, replace(context, stop=stop, report=lambda _: None))
-    return (
-        (plan, "heuristic") if plan is not None and is_feasible(problem, plan) else (None, "none")
-    )
+    return (plan, "heuristic") if plan is not None and problem.is_feasible(plan) else (None, "none")
 
 
 def _relaxation_settles(
@@ -98,12 +97,13 @@ def _relaxation_settles(
 
 
 def solve_ip(problem: Problem, settings: IpSettings, context: SolveContext) -> Outcome:
-    engine, outcome = choose_engine(settings), Outcome()
+    engine, incumbent = choose_engine(settings), Incumbent(problem, None, context)
+    outcome, stage = incumbent.outcome, settings.solver.upper().replace("HIGHS", "HiGHS")
 
     def record(plan: ChoiceList | None) -> None:
-        best = None if plan is None else problem.objective(plan)
-        outcome.history.append(Step(len(outcome.history), 0, context.stop.elapsed, best))
-        context.report(Progress(settings.solver.upper().replace("HIGHS", "HiGHS"), 0, best))
+        if plan is not None:
+            incumbent.offer(scored(problem, None, plan))
+        incumbent.record(stage, 0)
 
     formulation = _formulation(problem, settings)
     start, origin = _warm_start(problem, settings, context)

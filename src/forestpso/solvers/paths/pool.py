@@ -7,8 +7,8 @@ from forestpso.model.forest import Array
 from forestpso.model.network import RotationNetwork
 from forestpso.model.problem import Problem
 from forestpso.solvers.engine.scales import typical_scales
-from forestpso.solvers.openings import CLOSED_PRICE, closed_places
 from forestpso.solvers.paths.finder import PathFinder
+from forestpso.solvers.terms.covers import CLOSED_PRICE, closed_places
 
 TIE = 2e-5
 """In typical stands' values."""
@@ -35,8 +35,8 @@ def draw_pool(
 ) -> ChoiceList:
     """Each stand's best path and others drawn near it, with the `known` stands and paths."""
     network, value_unit = problem.network, typical_scales(problem).value
-    if opening_prices is not None and problem.initially_open.any():
-        opening_prices = opening_prices + closed_places(problem) * CLOSED_PRICE * value_unit
+    if opening_prices is not None and (closed := closed_places(problem)).any():
+        opening_prices = opening_prices + closed * CLOSED_PRICE * value_unit
     tie = TIE * value_unit / network.scale.mean()
     _, drawn = finder.find(stands, account_prices, opening_prices, valued, draws, tie)
     pieces = [*known, (stands.repeat(1 + draws), drawn.reshape(-1, drawn.shape[2]))]

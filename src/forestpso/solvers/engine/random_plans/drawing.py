@@ -12,11 +12,10 @@ from forestpso.solvers.engine.random_plans.building import (
     new_builder,
 )
 from forestpso.solvers.engine.scales import Scales
+from forestpso.solvers.engine.scorer import STANDING
 from forestpso.solvers.engine.stopping import Stop
 from forestpso.solvers.engine.tables import Tables
-from forestpso.solvers.kernels.rng import new_rng
 from forestpso.solvers.kernels.subprocess_compiling import compile_in_subprocess
-from forestpso.solvers.kernels.tally import STANDING
 
 STANDS_BETWEEN_CHECKS = 50_000
 PATIENCE = 3
@@ -27,13 +26,10 @@ class RandomPlans:
     def __init__(
         self, problem: Problem, choices: ChoiceList, tables: Tables, scales: Scales, seed: int
     ) -> None:
-        self.tables, self.builder = tables, new_builder(problem, choices, tables, scales.volume)
-        self.rng, self.defeats = new_rng(seed, 0), 0
-        self.batch = max(STANDS_BETWEEN_CHECKS // len(tables.area), 1)
-        nothing = np.zeros((0, len(tables.area)), np.uint32), np.zeros(0, STANDING)
-        self._await_kernel = compile_in_subprocess(
-            draw_plans, tables, self.builder, *nothing, 0, 0, self.rng
-        )
+        self.builder, self.defeats = new_builder(problem, choices, tables, scales.volume, seed), 0
+        self.batch = max(STANDS_BETWEEN_CHECKS // problem.stands, 1)
+        nothing = np.zeros((0, problem.stands), np.uint32), np.zeros(0, STANDING)
+        self._await_kernel = compile_in_subprocess(draw_plans, self.builder, *nothing, 0, 0)
         """So load any other kernel between now and the first draw."""
 
     def draw(self, count: int, stop: Stop) -> tuple[Array, Array]:
@@ -45,17 +41,14 @@ class RandomPlans:
             if at and stop.reached:
                 return plans[:at], standings[:at]
             part = slice(at, at + self.batch)
-            self._attempt(plans[part], standings[part], 0, QUICK_ATTEMPTS)
+            draw_plans(self.builder, plans[part], standings[part], 0, QUICK_ATTEMPTS)
             for failed in at + np.flatnonzero(standings[part]["violation"] > 0):
                 self._persist(plans[failed : failed + 1], standings[failed : failed + 1], stop)
         return plans, standings
-
-    def _attempt(self, plans: Array, standings: Array, first: int, last: int) -> None:
-        draw_plans(self.tables, self.builder, plans, standings, first, last, self.rng)
 
     def _persist(self, plan: Array, standings: Array, stop: Stop) -> None:
         if self.defeats < PATIENCE:
             for attempt in range(QUICK_ATTEMPTS, ATTEMPTS):
                 if standings[0]["violation"] > 0 and not stop.reached:
-                    self._attempt(plan, standings, attempt, attempt + 1)
+                    draw_plans(self.builder, plan, standings, attempt, attempt + 1)
             self.defeats = self.defeats + 1 if standings[0]["violation"] > 0 else 0

@@ -1,11 +1,13 @@
 """The cost of the rules: an augmented Lagrangian whose prices follow the search."""
 
-from forestpso.model.forest import Array
-from forestpso.solvers.engine.tables import Tables
-from forestpso.solvers.kernels.jit import as_index, inlined
+from forestpso.solvers.kernels.jit import as_index, inlined, inner
 from forestpso.solvers.kernels.lanes import LANES, difference, load, positive, spread, total
-from forestpso.solvers.methods.annealing.state import ChoiceGuide, RunState, StepSettings
-from forestpso.solvers.methods.annealing.zone_energy import adapt_zone_prices, with_zone_prices
+from forestpso.solvers.methods.annealing.state import RunState, StepSettings
+from forestpso.solvers.methods.annealing.zone_energy import (
+    adapt_zone_prices,
+    with_zone_prices,
+    zone_cost_change,
+)
 
 
 @inlined
@@ -15,54 +17,55 @@ def curvature(step: StepSettings) -> float:
 
 
 @inlined
-def moved_excess(tables: Tables, state: RunState, at: int, old: tuple, new: tuple) -> Array:
-    excess = load(state.tally.rough, at)
-    for link in range(len(old)):
-        excess = excess + difference(tables.effect, old[link], new[link], at)
-    return excess
-
-
-@inlined
-def cost_after(
-    tables: Tables, state: RunState, step: StepSettings, old: tuple, new: tuple
-) -> float:
+def cost_after(run: RunState, step: StepSettings, old: tuple, new: tuple) -> float:
     """What the dense rows, and any target, would cost once the choices `old` give way to `new`."""
-    cost, half_quadratic, linear_penalty = (
-        spread(0.0),
-        spread(step.quadratic_penalty / 2),
-        spread(step.linear_penalty),
-    )
-    for at in range(0, tables.rule_width, LANES):
-        excess = moved_excess(tables, state, at, old, new)
-        pressed = positive(excess + load(state.offset, at))
-        cost = cost + half_quadratic * pressed * pressed + linear_penalty * positive(excess)
-    for at in range(tables.rule_width, len(state.offset), LANES):
-        distance, now = moved_excess(tables, state, at, old, new), load(state.tally.rough, at)
-        slope = spread(curvature(step)) * (distance + now) + load(state.offset, at)
-        cost = cost + (distance - now) * slope  # the change alone, for precision
+    tables, cost = run.tables, spread(0.0)
+    for at in range(0, tables.width, LANES):
+        excess = now = load(run.tally.rough, at)
+        for link in range(len(old)):
+            excess = excess + difference(tables.effect, old[link], new[link], at)
+        if at < tables.rule_width:
+            pressed = positive(excess + load(run.offset, at))
+            cost = cost + spread(step.quadratic_penalty / 2) * pressed * pressed
+            cost = cost + spread(step.linear_penalty) * positive(excess)
+        else:  # the change alone, for precision
+            slope = spread(curvature(step)) * (excess + now) + load(run.offset, at)
+            cost = cost + (excess - now) * slope
     return total(cost)
 
 
 @inlined
-def cost_now(tables: Tables, state: RunState, step: StepSettings) -> float:
-    return cost_after(tables, state, step, (as_index(0),), (as_index(0),))
+def cost_now(run: RunState, step: StepSettings) -> float:
+    return cost_after(run, step, (as_index(0),), (as_index(0),))
 
 
 @inlined
-def priced_value(tables: Tables, guide: ChoiceGuide, state: RunState, choice: int) -> float:
+def gain(run: RunState, step: StepSettings, cost: float, old: tuple, new: tuple) -> float:
+    """`cost` is the present one."""
+    worth = cost - cost_after(run, step, old, new)
+    worth -= zone_cost_change(run, run.tables.zones, step, old, new)
+    for link in range(len(old)):
+        worth += run.tables.value[new[link]] - run.tables.value[old[link]]
+    return worth
+
+
+@inlined
+def priced_value(run: RunState, choice: int) -> float:
     cost = spread(0.0)
-    for at in range(0, len(state.gradient), LANES):
-        cost = cost + load(state.gradient, at) * load(tables.effect, (choice, at))
-    return guide.merit[choice] - total(with_zone_prices(tables, tables.zones, state, choice, cost))
+    for at in range(0, run.tables.width, LANES):
+        cost = cost + load(run.price, at) * load(run.tables.effect, (choice, at))
+    return run.guide.merit[choice] - total(with_zone_prices(run, run.tables.zones, choice, cost))
 
 
-@inlined
-def adapt_prices(tables: Tables, state: RunState, step: StepSettings) -> None:
-    adapt_zone_prices(tables.zones, state, step)
-    for row in range(tables.rule_width):
-        change = step.price_step * ((state.tally.rough[row] > 0) - step.broken_share)
-        state.price[row] = max(state.price[row] + change, 0.0)
-        state.offset[row] = state.price[row] / step.quadratic_penalty
-    for row in range(tables.rule_width, len(state.price)):
-        state.price[row] += step.price_step * (2 * state.tally.rough[row] - state.price[row])
-        state.offset[row] = (1 - curvature(step)) * state.price[row]
+@inner
+def adapt_prices(run: RunState, step: StepSettings) -> None:
+    adapt_zone_prices(run, run.tables.zones, step)
+    price, excess = run.price, run.tally.rough
+    for row in range(run.tables.rule_width):
+        price[row] = max(
+            price[row] + step.price_step * ((excess[row] > 0) - step.broken_share), 0.0
+        )
+        run.offset[row] = price[row] / step.quadratic_penalty
+    for row in range(run.tables.rule_width, run.tables.width):
+        price[row] += step.price_step * (2 * excess[row] - price[row])
+        run.offset[row] = (1 - curvature(step)) * price[row]

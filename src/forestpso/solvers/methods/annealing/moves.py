@@ -1,163 +1,104 @@
-"""The moves: one change, chains of two or three that trade periods, and a push past neighbours."""
+"""Judging a staged move, whoever proposed it, and making it."""
 
 import numpy as np
 
-from forestpso.solvers.engine.tables import BlockRule, Tables
-from forestpso.solvers.kernels.blocks import LEAST_SHORTFALL, ROUNDING, shortfall_change
-from forestpso.solvers.kernels.jit import as_index, inlined, inner
-from forestpso.solvers.kernels.rng import below
-from forestpso.solvers.kernels.spatial import fits
-from forestpso.solvers.kernels.tally import score, shift, violation
-from forestpso.solvers.methods.annealing.energy import cost_after, cost_now
-from forestpso.solvers.methods.annealing.state import (
-    ChoiceGuide,
-    RunState,
-    StepSettings,
+from forestpso.solvers.engine.hooks import fits
+from forestpso.solvers.engine.scorer import (
+    TERM_VIOLATION,
+    has_term_totals,
+    row_violation,
+    score,
+    shift_rows,
+    shift_terms,
+    term_changes,
 )
-from forestpso.solvers.methods.annealing.zone_energy import zone_cost_change
-
-MOST_PUSHED, MOST_LINKS = 8, 32
-
-
-@inlined
-def note_change(state: RunState, stand: int) -> None:
-    if not state.is_changed[stand]:
-        state.is_changed[stand] = True
-        state.changed[state.progress[0]["changed"]] = stand
-        state.progress[0]["changed"] += 1
-
-
-@inlined
-def keep_if_best(tables: Tables, state: RunState) -> None:
-    best, shortfall = state.best_standing[0], state.progress[0]["shortfall"]
-    broken = violation(tables, state.tally) + (
-        shortfall if shortfall > LEAST_SHORTFALL / 2 else 0.0
-    )
-    if broken <= best["violation"]:
-        worth = score(tables, state.tally)
-        if broken < best["violation"] or worth > best["score"]:
-            best["violation"], best["score"] = broken, worth
-            for stand in state.changed[: state.progress[0]["changed"]]:
-                state.best[stand], state.is_changed[stand] = state.plan[stand], False
-            state.progress[0]["changed"] = 0
-
-
-@inlined
-def keeps_blocks(tables: Tables, blocks: BlockRule | None, state: RunState, links: int) -> bool:
-    """Whether the staged changes, which are made in the plan, leave the blocks no worse."""
-    if blocks is None:
-        return True
-    for old in state.left[:links]:
-        state.plan[tables.stand[old]] = old
-    change = 0.0
-    for new in state.entered[:links]:
-        change += shortfall_change(tables, blocks, state.plan, state.walk, tables.stand[new], new)
-        state.plan[tables.stand[new]] = new
-    if change <= ROUNDING:
-        state.progress[0]["shortfall"] += change
-    return change <= ROUNDING
-
-
-@inlined
-def commit(tables: Tables, state: RunState, links: int) -> bool:
-    """Make the changes in `left` and `entered`, unless the map forbids them."""
-    plan, placed = state.plan, 0
-    for old in state.left[:links]:
-        plan[tables.stand[old]] = tables.unassigned
-    for new in state.entered[:links]:
-        if not fits(tables, plan, state.walk, tables.stand[new], new):
-            break
-        plan[tables.stand[new]] = new
-        placed += 1
-    if placed < links or not keeps_blocks(tables, tables.blocks, state, links):
-        for old in state.left[:links]:
-            plan[tables.stand[old]] = old
-        return False
-    for link in range(links):
-        shift(tables, state.tally, state.left[link], state.entered[link])
-        note_change(state, tables.stand[state.left[link]])
-    keep_if_best(tables, state)
-    return True
-
-
-@inlined
-def gain(
-    tables: Tables, state: RunState, step: StepSettings, cost: float, old: tuple, new: tuple
-) -> float:
-    worth = cost - cost_after(tables, state, step, old, new)
-    worth -= zone_cost_change(tables, tables.zones, state, step, old, new)
-    for link in range(len(old)):
-        worth += tables.value[new[link]] - tables.value[old[link]]
-    return worth
-
-
-@inlined
-def stage(state: RunState, old: tuple, new: tuple) -> int:
-    for link in range(len(old)):
-        state.left[link], state.entered[link] = old[link], new[link]
-    return len(old)
+from forestpso.solvers.kernels.jit import as_index, inlined, inner
+from forestpso.solvers.methods.annealing.energy import cost_now, gain
+from forestpso.solvers.methods.annealing.state import RunState, StepSettings
 
 
 @inner
-def push(
-    tables: Tables,
-    guide: ChoiceGuide,
-    state: RunState,
-    step: StepSettings,
-    choice: int,
-    allowance: float,
-) -> bool:
-    """Take a choice, and give each neighbour in its way the best choice that still fits."""
-    plan, stand, links = state.plan, tables.stand[choice], 1
-    state.left[0] = plan[stand]
-    for at in range(tables.first_neighbour[stand], tables.first_neighbour[stand + 1]):
-        theirs = plan[tables.neighbour[at]]
-        for word in range(tables.open_bits.shape[1]):
-            if tables.open_bits[theirs, word] & tables.open_bits[choice, word]:
-                if links > MOST_PUSHED:
-                    return False
-                other = 1 + below(state.rng, links)  # shuffled, since the first has the pick
-                state.left[links] = state.left[other]
-                state.left[other] = theirs
-                links += 1
-                break
-    if links == 1:
-        return False
+def keep_if_best(run: RunState) -> float:
+    """Returns the plan's violation."""
+    progress = run.progress[0]
+    broken = row_violation(run.tables, run.tally) + run.tally.totals[TERM_VIOLATION]
+    if broken <= progress["best_violation"]:
+        worth = score(run.tables, run.tally)
+        if broken < progress["best_violation"] or worth > progress["best_score"]:
+            progress["best_violation"], progress["best_score"] = broken, worth
+            for at in range(progress["changed"]):
+                stand = run.changed[at]
+                run.best[stand], run.is_changed[stand] = run.plan[stand], False
+            progress["changed"] = 0
+    return broken
 
-    for old in state.left[:links]:
-        plan[tables.stand[old]] = tables.unassigned
-    worth, placed = 0.0, 0
-    for old in state.left[:links]:
-        stand, cost, best_gain, best = (
-            tables.stand[old],
-            cost_now(tables, state, step),
-            -np.inf,
-            old,
-        )
-        first = choice if placed == 0 else tables.first_choice[stand]
-        for new in range(first, choice + 1 if placed == 0 else tables.first_choice[stand + 1]):
-            option = as_index(new)
-            trial = gain(tables, state, step, cost, (old,), (option,))
-            if (
-                trial > best_gain
-                and guide.usable[new]
-                and fits(tables, plan, state.walk, stand, option)
-            ):
-                best_gain, best = trial, option
-        worth += best_gain
-        if best_gain == -np.inf:
-            break
-        plan[stand] = state.entered[placed] = best
-        shift(tables, state.tally, old, best)
-        placed += 1
 
-    if worth > -allowance and keeps_blocks(tables, tables.blocks, state, links):
-        for old in state.left[:links]:
-            note_change(state, tables.stand[old])
-        keep_if_best(tables, state)
-        return True
+@inner
+def _settle_link(run: RunState, step: StepSettings, link: int) -> float:
+    """The gain of a link. An unassigned one first takes the best choice that fits, if any does."""
+    work, old, new = run.work, run.work.left[link], run.work.entered[link]
+    stand, cost, best_gain = work.map.stand[old], cost_now(run, step), -np.inf
+    first, stop, is_open = new, as_index(new + 1), new == work.map.unassigned
+    if is_open:
+        first, stop = work.map.first_choice[stand], work.map.first_choice[stand + 1]
+    for place in range(first, stop):
+        option = as_index(place)
+        trial = gain(run, step, cost, (old,), (option,))
+        if trial > best_gain and (
+            not is_open or (run.guide.usable[option] and fits(work, run.plan, stand, option))
+        ):
+            best_gain, work.entered[link], run.plan[stand] = trial, option, option
+    return best_gain
+
+
+@inlined
+def _withdraw(run: RunState, links: int) -> None:
     for link in range(links):
-        plan[tables.stand[state.left[link]]] = state.left[link]
-        if link < placed:
-            shift(tables, state.tally, state.entered[link], state.left[link])
-    return False
+        run.plan[run.work.map.stand[run.work.left[link]]] = run.work.left[link]
+
+
+@inner
+def attempt(run: RunState, step: StepSettings, links: int, margin: float, is_priced: bool) -> bool:
+    """Make the staged move, unless the terms forbid it, or it loses more than `margin`.
+
+    If it `is_priced`, the margin already holds its gain on the rows.
+    """
+    work, plan, stand, unassigned = run.work, run.plan, run.work.map.stand, run.work.map.unassigned
+    for link in range(links):
+        plan[stand[work.left[link]]] = unassigned
+    for link in range(links):
+        new = work.entered[link]
+        if new != unassigned:
+            if not fits(work, plan, stand[new], new):
+                _withdraw(run, links)
+                return False
+            plan[stand[new]] = new
+    shifted, violation, cost = 0, 0.0, 0.0
+    while shifted < links and not is_priced:
+        margin += _settle_link(run, step, shifted)
+        if margin == -np.inf:
+            break
+        shift_rows(run.tables, run.tally, work.left[shifted], work.entered[shifted])
+        shifted += 1
+    may_gain = len(work.hooks.cost) or run.tally.totals[TERM_VIOLATION]
+    if has_term_totals(work) and margin > (-np.inf if may_gain else 0.0):
+        _withdraw(run, links)
+        for link in range(links):
+            new = work.entered[link]
+            changes = term_changes(work, plan, stand[new], new)
+            plan[stand[new]], violation, cost = new, violation + changes[0], cost + changes[1]
+    if margin - cost - step.term_penalty * violation <= 0:
+        _withdraw(run, links)
+        for link in range(shifted):
+            shift_rows(run.tables, run.tally, work.entered[link], work.left[link])
+        return False
+    shift_terms(run.tally, violation, cost)
+    for link in range(links):
+        if link >= shifted:
+            shift_rows(run.tables, run.tally, work.left[link], work.entered[link])
+        changed = stand[work.left[link]]
+        if not run.is_changed[changed]:
+            run.is_changed[changed], run.changed[run.progress[0]["changed"]] = True, changed
+            run.progress[0]["changed"] += 1
+    keep_if_best(run)
+    return True

@@ -14,14 +14,23 @@ from forestpso.solvers.bound.relaxation import Relaxation
 from forestpso.solvers.engine.context import SolveContext
 from forestpso.solvers.engine.row_layout import RowLayout
 from forestpso.solvers.engine.scales import Scales, typical_scales
-from forestpso.solvers.engine.tables import Tables, make_tables, period_bits, row_layout
-from forestpso.solvers.methods.annealing.schedule import CHANGES_PER_UNIT, fewness_of_changes
+from forestpso.solvers.engine.tables import (
+    MOVE_HOOKS,
+    SEARCH_HOOKS,
+    Tables,
+    make_tables,
+    period_bits,
+    row_layout,
+)
 from forestpso.solvers.methods.annealing.state import MOST_SLOTS, ChoiceGuide
-from forestpso.solvers.openings import opening_costs
 from forestpso.solvers.paths.finder import PathFinder
 from forestpso.solvers.paths.pool import draw_pool
+from forestpso.solvers.terms.covers import closed_places
 
 DRAWS_PER_STAND, FEWEST_DRAWS, MOST_DRAWS = 200, 20, 800_000
+CHANGES_PER_UNIT = 32
+"""A search that spent its changes on value would have none left to meet the other rules with. So
+it is their limit that gives: this many too many count as one stand past another limit."""
 TIE_NOISE = 1e-3
 """At the relaxation's prices many choices tie, and like stands must not all start in one period."""
 
@@ -34,10 +43,7 @@ class PricedProblem:
     layout: RowLayout
     tables: Tables
     guide: ChoiceGuide
-    crowding: float
-    """How far the rule on openings lowers the bound, for each stand, in the tables' units."""
     prices: Array
-    zone_prices: Array
     best_priced: Array
     """Each stand's best choice at those prices."""
 
@@ -48,9 +54,8 @@ def _slot_bits(problem: Problem, choices: ChoiceList, slots: int) -> Array:
         choice = np.flatnonzero(choices.total_volume > 0)
         period = choices.outputs[:, : problem.periods].argmax(axis=1)[choice]
     places = choice, period * (slots - 1) // problem.periods
-    bits = period_bits(csr_array((np.ones(len(choice), bool), places), (choices.size, slots)))[
-        :-1, 0
-    ]
+    in_slot = csr_array((np.ones(len(choice), bool), places), (choices.size, slots))
+    bits = period_bits(in_slot)[:-1, 0]
     return np.where(bits == 0, np.uint64(1) << np.uint64(slots - 1), bits)
 
 
@@ -60,19 +65,18 @@ def _search_scales(problem: Problem) -> Scales:
         return scales
     weight = np.ones_like(scales.amount)
     quantity = problem.rows.accounts.quantity_of[row.accounts[0]]
-    weight[quantity] = CHANGES_PER_UNIT ** fewness_of_changes(problem)
+    weight[quantity] = CHANGES_PER_UNIT
     return scales._replace(amount=scales.amount * weight, total=scales.total * weight)
 
 
 def price_choices(problem: Problem, choices: ChoiceList, relaxation: Relaxation) -> PricedProblem:
     scales = _search_scales(problem)
     layout = row_layout(problem, choices, scales)
-    tables, usable = make_tables(problem, choices, layout), relaxation.usable
+    tables = make_tables(problem, choices, layout, SEARCH_HOOKS + MOVE_HOOKS)
+    usable = relaxation.usable
     if usable is None or len(usable) != choices.size:
         usable = np.ones(choices.size, bool)
-    merit = tables.value
-    if relaxation.opening_prices is not None:
-        merit = merit - opening_costs(choices, relaxation.opening_prices) / layout.value_unit
+    merit = tables.value - relaxation.map_costs(choices) / layout.value_unit
     account_prices = problem.rows.inequalities(0.0)[0].T @ relaxation.duals / layout.value_unit
     priced = (
         merit - problem.rows.accounts.of_forest(choices.outputs, choices.stand) @ account_prices
@@ -86,8 +90,7 @@ def price_choices(problem: Problem, choices: ChoiceList, relaxation: Relaxation)
         layout,
         tables,
         ChoiceGuide(_slot_bits(problem, choices, slots), slots, usable, merit),
-        (relaxation.spatial_cost or 0.0) / layout.value_unit / problem.stands,
-        *layout.prices(relaxation.duals),
+        layout.prices(relaxation.duals),
         group_argmax(np.where(usable, priced, -np.inf), choices.first_choice),
     )
 
@@ -105,7 +108,7 @@ def promising_choices(problem: Problem, context: SolveContext) -> ChoiceList:
     draws = int(np.clip(MOST_DRAWS // problem.stands, FEWEST_DRAWS, DRAWS_PER_STAND))
     prices = problem.rows.inequalities(0.0)[0].T @ relaxation.duals
     finder = PathFinder(problem.network, relaxation.largest_scale, context.seed)
-    if (openings := relaxation.opening_prices) is None and problem.initially_open.any():
+    if (openings := relaxation.opening_prices) is None and closed_places(problem).any():
         openings = np.zeros((problem.stands, problem.periods))
     return draw_pool(problem, finder, np.arange(problem.stands), prices, openings, draws, known)
 

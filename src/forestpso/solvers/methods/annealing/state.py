@@ -1,12 +1,12 @@
 """What the annealing kernels read and keep."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from forestpso.model.forest import Array
-from forestpso.solvers.kernels.spatial import Walk
-from forestpso.solvers.kernels.tally import Tally
+from forestpso.solvers.engine.hooks import Workspace
+from forestpso.solvers.engine.scorer import Tally
+from forestpso.solvers.engine.tables import Tables
+from forestpso.solvers.kernels.pinned import Pinned
 
 MOST_SLOTS = 64
 PROGRESS = np.dtype(
@@ -14,12 +14,17 @@ PROGRESS = np.dtype(
         ("next_stand", np.int64),  # in `order`
         ("next_zone", np.int64),
         ("changed", np.int64),  # how many stands `changed` holds
-        ("shortfall", np.float64),  # of the plan's undersize blocks
+        ("best_score", np.float64),
+        ("best_violation", np.float64),
+        ("regret", np.float64),  # these four are sums since the cooling last looked
+        ("looked_at", np.float64),
+        ("feasible", np.float64),
+        ("pricings", np.float64),
     ]
 )
 
 
-class ChoiceGuide(NamedTuple):
+class ChoiceGuide(Pinned):
     """By choice; shared between runs."""
 
     slot_bits: Array
@@ -28,11 +33,11 @@ class ChoiceGuide(NamedTuple):
     slots: int
     usable: Array
     merit: Array
-    """Its value, less what its openings cost the neighbours. It only decides what is proposed."""
+    """Its value, less what it costs its neighbours. It only decides what is proposed."""
 
 
-class StepSettings(NamedTuple):
-    """The settings at one point of the schedule, in typical stands and their values."""
+class StepSettings(Pinned):
+    """The settings at one point of the cooling, in typical stands and their values."""
 
     temperature: float
     quadratic_penalty: float
@@ -44,54 +49,34 @@ class StepSettings(NamedTuple):
     """A row's price settles where it is broken this share of the time."""
     proposal_range: float
     """Choices this far below a stand's present one, at the current prices, are still proposed."""
-    push_share: float
-    block_penalty: float
+    term_penalty: float
     zone_penalty: float
     """More linear penalty, for a zone of few stands."""
     threshold_accepting: bool
 
 
-class Proposals(NamedTuple):
-    """The choices worth trying, sorted by the slot their stand leaves and the one it enters."""
-
-    choice: Array
-    first: Array
-    unsorted: Array
-    bucket: Array
-
-
-class ZonePrices(NamedTuple):
-    price: Array
-    peak: Array
-    """By zone: the level that stands in for its highest period."""
-
-
-class RunState(NamedTuple):
+class RunState(Pinned):
+    tables: Tables
+    guide: ChoiceGuide
+    work: Workspace
     plan: Array
     tally: Tally
     price: Array
     offset: Array
-    """price / quadratic_penalty, in float32."""
-    gradient: Array
-    zones: ZonePrices
-    """None where the tables have no zone rules."""
+    """price / quadratic_penalty"""
+    peak: Array
+    """By zone: the level that stands in for its highest period."""
     order: Array
     """The movable stands, shuffled. A window of them is worked at a time, to stay in cache."""
     window: int
-    proposals: Proposals
-    by_period: Array
-    """Under a minimum block, [stand, period]: its best choice that cuts then, and last never."""
-    worth: Array
-    """With it, by choice: the priced value when its stand was last looked at."""
+    proposal: Array
+    """The choices worth trying, sorted by the slot their stand leaves and the one it enters."""
+    first_proposal: Array
+    unsorted: Array
+    bucket: Array
     best: Array
-    best_standing: Array
-    """One record of STANDING."""
     progress: Array
     """One record of PROGRESS."""
     changed: Array
     """The stands that differ from `best`, so that a new best costs no full copy."""
     is_changed: Array
-    left: Array
-    entered: Array
-    walk: Walk
-    rng: Array

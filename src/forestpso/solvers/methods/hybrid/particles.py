@@ -1,13 +1,14 @@
 """The swarm's move: a particle is drawn toward the best plans, then annealed from there."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
 from forestpso.model.forest import Array
-from forestpso.solvers.methods.annealing.run import Found
+from forestpso.solvers.engine.incumbent import Found
+from forestpso.solvers.methods.annealing.cooling import Cooling
 
 DRIFT = 0.15
 
@@ -29,20 +30,22 @@ class Coefficients(NamedTuple):
 @dataclass
 class Particle:
     coefficients: Coefficients
+    cooling: Cooling = field(default_factory=Cooling)
+    """What it has learnt of the problem."""
     best: Found | None = None
     turns: int = 0
     busy: bool = False
 
 
 class Swarm:
-    def __init__(self, population: int, price_speed: float, seed: int) -> None:
-        """Half the particles start with the problem's usual price_speed; the rest try others."""
-        speeds = cycle([price_speed, round(1 - price_speed), price_speed, 0.5])
+    def __init__(self, population: int, seed: int) -> None:
+        """Half the particles start with steady prices; the rest try faster ones."""
+        speeds = cycle([0.0, 1.0, 0.0, 0.5])
         self.particles = [
             Particle(Coefficients(price_speed=next(speeds))) for _ in range(population)
         ]
         self.leader: Found | None = None
-        self.winning = Coefficients(price_speed=price_speed)
+        self.winning = Coefficients()
         self.turns_done = 0
         self.rng = np.random.default_rng([seed, 3])
 

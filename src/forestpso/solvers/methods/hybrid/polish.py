@@ -5,13 +5,14 @@ the same time, so none are solved.
 """
 
 from forestpso.model.problem import Problem
+from forestpso.solvers.engine.incumbent import Found
 from forestpso.solvers.engine.stopping import Stop
 from forestpso.solvers.exact.formulation import Formulation
 from forestpso.solvers.exact.highs import solve_here
 from forestpso.solvers.exact.programme import Request
 from forestpso.solvers.exact.solving import solve_exactly
 from forestpso.solvers.methods.annealing.priced_problem import PricedProblem
-from forestpso.solvers.methods.annealing.run import AnnealingRun, Found
+from forestpso.solvers.methods.annealing.run import AnnealingRun
 
 MOST_FREE_CHOICES = 600
 MOST_FREE_CHOICES_UNDER_A_TARGET = 1_200

@@ -8,18 +8,20 @@ from forestpso.config.methods import HybridSettings
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
 from forestpso.solvers.engine.context import Outcome, SolveContext, searching_time
+from forestpso.solvers.engine.incumbent import Found, Incumbent
 from forestpso.solvers.methods.annealing.budget import begin, move_budget
-from forestpso.solvers.methods.annealing.incumbent import Incumbent
+from forestpso.solvers.methods.annealing.cooling import Cooling
 from forestpso.solvers.methods.annealing.priced_problem import price_problem, within_branch
-from forestpso.solvers.methods.annealing.run import MOVES_PER_SECOND, AnnealingRun, Found
-from forestpso.solvers.methods.annealing.schedule import fewness_of_changes
+from forestpso.solvers.methods.annealing.run import AnnealingRun
 from forestpso.solvers.methods.hybrid.particles import Coefficients, Swarm
 from forestpso.solvers.methods.hybrid.polish import is_small, polish
 from forestpso.solvers.methods.hybrid.turns import Turns
 
 POPULATION, LEAST_POPULATION = 6, 2
 TURN_MOVES_PER_CHOICE, TURN_MOVES_UNDER_FEW_CHANGES = 1_000, 60
-MOST_FULL_TURNS = 64
+FEW_CHANGES, MOST_FULL_TURNS = 50, 64
+MOVES_PER_SECOND = 3e7
+"""A rough figure, for how many turns a time limit has room."""
 STANDS_FOR_ONE_TURN = 500
 """From here, one long run on each core does better in a given time than many short ones."""
 
@@ -31,6 +33,7 @@ class Hybrid:
         incumbent: Incumbent,
         settings: HybridSettings,
         context: SolveContext,
+        budget: float,
     ) -> None:
         self.first, self.incumbent, self.settings, self.context = (
             first,
@@ -39,7 +42,7 @@ class Hybrid:
             context,
         )
         self.priced, choices = first.priced, first.priced.choices.size
-        self.budget = move_budget(choices, settings, context) or np.inf
+        self.budget = budget
         self.timed = context.stop.limit is not None
         self.stop = searching_time(self.priced.problem, context.stop)
 
@@ -49,7 +52,8 @@ class Hybrid:
             else self.stop.remaining * MOVES_PER_SECOND * context.threads
         )
         length = max(TURN_MOVES_PER_CHOICE * choices, moves / MOST_FULL_TURNS)
-        if fewness_of_changes(self.priced.problem) == 1:  # which changes to make is much by luck
+        changes = self.priced.problem.changes_row
+        if changes and changes.constant <= FEW_CHANGES:  # which changes to make is much by luck
             length = max(TURN_MOVES_UNDER_FEW_CHANGES * choices, moves / MOST_FULL_TURNS)
         elif self.timed and self.priced.problem.stands >= STANDS_FOR_ONE_TURN:
             length = np.inf
@@ -61,17 +65,19 @@ class Hybrid:
             for one in context.relaxation.branches
         ]
         """Most fresh starts hold the largest stands where the bound found them promising."""
-        self.swarm = Swarm(population, first.price_speed, context.seed)
+        self.swarm = Swarm(population, context.seed)
         self.swarm.lead_with(first.found)
 
     def run(self) -> Outcome:
-        swarm, moves_left, number = self.swarm, self.budget, 0
+        swarm, moves_left, number = self.swarm, self.budget - self.incumbent.evaluations, 0
         polish_is_due = self.settings.polish and is_small(self.priced.problem)
         overlap = self.context.threads if self.timed else len(swarm.particles)
         with Turns(self.context.threads, overlap, in_order=not self.timed, stop=self.stop) as turns:
             while True:
                 turns.wait_for_room()
-                wanted = not self.stop.reached and not self.incumbent.is_good_enough(swarm.leader)
+                wanted = not self.stop.reached and not self.incumbent.is_within(
+                    self.settings.gap, swarm.leader
+                )
                 if wanted and polish_is_due and swarm.turns_done >= len(swarm.particles):
                     polish_is_due = False
                     turns.give(
@@ -85,25 +91,39 @@ class Hybrid:
                     moves = min(self.turn_moves * (1 - coefficients.phase), moves_left)
                     moves_left -= moves if moves_left < np.inf else 0
                     number += 1
-                    anneal = partial(self.anneal, number, plan, coefficients, moves)
+                    anneal = partial(
+                        self.anneal,
+                        number,
+                        swarm.particles[particle].cooling,
+                        plan,
+                        coefficients,
+                        moves,
+                    )
                     turns.give(anneal, partial(self.take_annealed, particle))
                 elif not turns.wait_for_one():
-                    return self.incumbent.finish(among_equals=swarm.leader)
+                    break
+        # Threads offer equal plans in any order, so a seed must say which of them is kept.
+        if swarm.leader and self.incumbent.best and swarm.leader.rank == self.incumbent.best.rank:
+            self.incumbent.best = swarm.leader
+        return self.incumbent.finish()
 
-    def anneal(self, number: int, plan: Array, how: Coefficients, moves: float) -> Found | None:
+    def anneal(
+        self, number: int, cooling: Cooling, plan: Array, how: Coefficients, moves: float
+    ) -> Found | None:
         priced = self.priced
         if how.phase == 0 and (branch := number % (len(self.branches) + 2) - 2) >= 0:
             priced, plan = self.branches[branch], self.branches[branch].best_priced
-        run = AnnealingRun(priced, self.context.seed, number)
-        run.price_speed = how.price_speed
+        run, cooling.price_speed = AnnealingRun(priced, self.context.seed, number), how.price_speed
 
         def watch(_: float, made: int) -> bool:
             self.record(found := run.found, made)
-            return self.incumbent.is_good_enough(self.incumbent.best if self.timed else found)
+            return self.incumbent.is_within(
+                self.settings.gap, self.incumbent.best if self.timed else found
+            )
 
         if not run.start_from_any(plan, self.first.state.plan):
             return None
-        run.cool(how.phase, moves, self.stop, watch)
+        run.cool(cooling, how.phase, moves, self.stop, watch)
         return run.found
 
     def take_annealed(self, particle: int, found: Found | None) -> None:
@@ -119,15 +139,20 @@ class Hybrid:
 
     def record(self, found: Found, moves: int = 0) -> None:
         self.incumbent.offer(found, moves)
-        by_moves = (self.incumbent.outcome.evaluations or 0) / self.budget
+        by_moves = self.incumbent.evaluations / self.budget
         self.incumbent.record(
-            max(by_moves, self.stop.elapsed / self.stop.limit if self.stop.limit else 0)
+            "annealing",
+            max(by_moves, self.stop.elapsed / self.stop.limit if self.stop.limit else 0),
         )
 
 
 def solve_hybrid(problem: Problem, settings: HybridSettings, context: SolveContext) -> Outcome:
     priced = price_problem(problem, context)
-    first, incumbent = AnnealingRun(priced, context.seed), Incumbent(priced, context, settings.gap)
-    if not begin(first, context, incumbent):
+    first, incumbent = (
+        AnnealingRun(priced, context.seed),
+        Incumbent(problem, priced.choices, context),
+    )
+    budget = move_budget(priced.choices.size, settings, context)
+    if not begin(first, context, incumbent, budget):
         return Outcome(nearest=priced.choices.take(first.state.plan), evaluations=0)
-    return Hybrid(first, incumbent, settings, context).run()
+    return Hybrid(first, incumbent, settings, context, budget).run()

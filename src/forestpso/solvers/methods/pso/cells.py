@@ -6,19 +6,18 @@ With several rotations the timing is the first clearcut's, and the regime cell a
 listed ways to go on from it.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import expand, group_starts
+from forestpso.solvers.kernels.pinned import Pinned
 
 TIMING, REGIME = 0, 1
 
 
-class Cells(NamedTuple):
+class Cells(Pinned):
     size: Array
     """[stand, cell]: the number of values."""
     first_bit: Array
@@ -69,7 +68,7 @@ def make_cells(problem: Problem, choices: ChoiceList) -> Cells:
     size = np.column_stack([timings, regimes])
     place = [np.argsort(by_timing), group_first[group], np.diff(group_first)[group]]
     return Cells(
-        size=size.astype(np.uint32),
+        size=size.astype(np.uint32, order="C"),
         first_bit=(np.cumsum(size) - size.ravel()).reshape(-1, 2).astype(np.uint32),
         bits=int(size.sum()),
         value=np.column_stack([timing, regime]).astype(np.uint32),

@@ -5,14 +5,25 @@ from typing import NamedTuple
 import numpy as np
 
 from forestpso.model.forest import Array
+from forestpso.solvers.engine.hooks import Workspace, fits
+from forestpso.solvers.engine.repairs import count_clashes, mend_terms
+from forestpso.solvers.engine.scorer import (
+    TERM_VIOLATION,
+    VALUE,
+    Tally,
+    copy_into,
+    recount_rows,
+    recount_terms,
+    recount_zones,
+    row_violation,
+    score,
+    shift_rows,
+)
 from forestpso.solvers.engine.tables import Tables
-from forestpso.solvers.kernels.blocks import repair_blocks, total_shortfall
 from forestpso.solvers.kernels.jit import as_index, as_int, inlined, inner, kernel
 from forestpso.solvers.kernels.lanes import LANES, load, store
+from forestpso.solvers.kernels.pinned import Pinned
 from forestpso.solvers.kernels.rng import uniform
-from forestpso.solvers.kernels.spatial import Walk, count_clashes, fits
-from forestpso.solvers.kernels.tally import Tally, copy_into, recount, score, shift, violation
-from forestpso.solvers.kernels.zones import recount_zones
 from forestpso.solvers.methods.pso.cells import REGIME, TIMING, Cells
 from forestpso.solvers.methods.pso.repair import repair_adjacency, repair_flow
 from forestpso.solvers.methods.pso.updates import (
@@ -44,9 +55,17 @@ class SwarmSettings(NamedTuple):
     reset_share: float
 
 
-class Swarm(NamedTuple):
-    """Arrays by particle."""
+class Swarm(Pinned):
+    """From `position` on, its arrays are by particle."""
 
+    tables: Tables
+    cells: Cells
+    tally: Tally
+    work: Workspace
+    unsettled: Array
+    left: Array
+    wanted: Array
+    """These five are working room for the particle that is moving."""
     position: Array
     coordinate: Array
     """The real-valued position, under the continuous update only."""
@@ -61,17 +80,6 @@ class Swarm(NamedTuple):
     best: Array
     standing: Array
     """Of each row of `best`."""
-
-
-class Scratch(NamedTuple):
-    """Working room for the particle that is moving."""
-
-    tally: Tally
-    walk: Walk
-    unsettled: Array
-    left: Array
-    wanted: Array
-    rng: Array
 
 
 @inlined
@@ -98,16 +106,10 @@ def apply_inertia(swarm: Swarm, settings: SwarmSettings, particle: int) -> float
 
 @inlined
 def move_cell(
-    cells: Cells,
-    swarm: Swarm,
-    settings: SwarmSettings,
-    particle: int,
-    stand: int,
-    cell: int,
-    pull: Pull,
-    rng: Array,
+    swarm: Swarm, settings: SwarmSettings, particle: int, stand: int, cell: int, pull: Pull
 ) -> tuple[int, bool]:
     """The cell's new value, and whether it will keep it until something pulls on it."""
+    cells, rng = swarm.cells, swarm.work.rng
     here = cells.value[swarm.position[particle, stand], cell]
     if cells.size[stand, cell] == 1:
         return here, True
@@ -132,15 +134,9 @@ def move_cell(
 
 
 @inner
-def update_position(
-    tables: Tables,
-    cells: Cells,
-    swarm: Swarm,
-    settings: SwarmSettings,
-    particle: int,
-    scratch: Scratch,
-) -> int:
+def update_position(swarm: Swarm, settings: SwarmSettings, particle: int) -> int:
     """Lift each stand that wants another choice out of the plan; returns how many do."""
+    tables, cells = swarm.tables, swarm.cells
     plan, decay, moved = swarm.position[particle], apply_inertia(swarm, settings, particle), 0
     pull = Pull(
         settings.phi1 / decay, settings.phi2 / decay, (settings.phi1 + settings.phi2) / decay, decay
@@ -149,44 +145,39 @@ def update_position(
     settled_at, clashing = swarm.settled_at[particle], swarm.clashes[particle] > 0
     for stand in tables.movable:  # without branches, which would be mispredicted half the time
         here = plan[stand]
-        scratch.unsettled[unsettled] = stand
+        swarm.unsettled[unsettled] = stand
         unsettled += (
             (here != own[stand]) | (here != leader[stand]) | (here != settled_at[stand]) | clashing
         )
-    for stand in scratch.unsettled[:unsettled]:
+    for at in range(unsettled):
+        stand = swarm.unsettled[at]
         here = plan[stand]
-        timing, stays = move_cell(
-            cells, swarm, settings, particle, stand, as_int(TIMING), pull, scratch.rng
-        )
-        regime, keeps = move_cell(
-            cells, swarm, settings, particle, stand, as_int(REGIME), pull, scratch.rng
-        )
+        timing, stays = move_cell(swarm, settings, particle, stand, as_int(TIMING), pull)
+        regime, keeps = move_cell(swarm, settings, particle, stand, as_int(REGIME), pull)
         settled_at[stand] = here if stays & keeps else UNSETTLED
         wanted = cells.nearest[
             cells.first_pair[stand] + regime * cells.size[stand, TIMING] + timing
         ]
         moves = (wanted != here) | clashing
-        scratch.left[moved], scratch.wanted[moved] = here, wanted
-        plan[stand] = tables.unassigned if moves else here
+        swarm.left[moved], swarm.wanted[moved] = here, wanted
+        plan[stand] = tables.map.unassigned if moves else here
         moved += moves
     return moved
 
 
 @inner
-def place_stands(
-    tables: Tables, cells: Cells, settings: SwarmSettings, plan: Array, moved: int, scratch: Scratch
-) -> bool:
-    """Put the lifted stands back, each the second of any pair it joins; returns whether all fit."""
+def place_stands(swarm: Swarm, settings: SwarmSettings, plan: Array, moved: int) -> bool:
+    """Put the stands back, each the second of any pair it joins; returns whether all fit."""
     all_fit = True
     for at in range(moved):
-        choice = scratch.wanted[at]
-        stand = tables.stand[choice]
-        if not fits(tables, plan, scratch.walk, stand, choice):
+        choice = swarm.wanted[at]
+        stand = swarm.tables.map.stand[choice]
+        if not fits(swarm.work, plan, stand, choice):
             if settings.adjacency_repair:
-                choice = repair_adjacency(tables, cells, plan, scratch.walk, choice, scratch.rng)
-            all_fit &= choice != scratch.wanted[at]
+                choice = repair_adjacency(swarm.cells, swarm.work, plan, choice)
+            all_fit &= choice != swarm.wanted[at]
         plan[stand] = choice
-        shift(tables, scratch.tally, scratch.left[at], choice)
+        shift_rows(swarm.tables, swarm.tally, swarm.left[at], choice)
     return all_fit
 
 
@@ -197,16 +188,20 @@ def remember(swarm: Swarm, row: int, plan: Array, worth: float, broken: float) -
 
 
 @inner
-def update_bests(
-    tables: Tables, swarm: Swarm, particle: int, scratch: Scratch, penalty: float
-) -> bool:
+def update_bests(swarm: Swarm, particle: int, penalty: float) -> bool:
     """Store the particle's totals and update the bests; returns whether it is feasible."""
-    tally = scratch.tally
-    swarm.value[particle] = tally.value[0]
-    copy_into(swarm.excess[particle], tally.excess)
-    plan, standing, worth = swarm.position[particle], swarm.standing, score(tables, tally)
-    broken = violation(tables, tally) + float(swarm.clashes[particle])
-    broken += total_shortfall(tables, tables.blocks, plan, scratch.walk)
+    tables, tally, plan, standing = (
+        swarm.tables,
+        swarm.tally,
+        swarm.position[particle],
+        swarm.standing,
+    )
+    swarm.value[particle] = tally.totals[VALUE]
+    for at in range(0, tables.width, LANES):
+        store(swarm.excess, (particle, at), load(tally.totals, at))
+    recount_terms(swarm.work, tally, plan)
+    broken = row_violation(tables, tally) + float(swarm.clashes[particle])
+    worth, broken = score(tables, tally), broken + tally.totals[TERM_VIOLATION]
     for row in (particle, LEADER):
         if worth - penalty * broken > standing[row]["score"] - penalty * standing[row]["violation"]:
             remember(swarm, row, plan, worth, broken)
@@ -217,55 +212,40 @@ def update_bests(
     return broken == 0
 
 
-@inlined
-def score_particle(
-    tables: Tables, swarm: Swarm, particle: int, scratch: Scratch, penalty: float
-) -> None:
-    recount(tables, swarm.position[particle], scratch.tally)
-    swarm.clashes[particle] = count_clashes(tables, swarm.position[particle], scratch.walk)
-    update_bests(tables, swarm, particle, scratch, penalty)
+@inner
+def move_particle(swarm: Swarm, settings: SwarmSettings, particle: int) -> bool:
+    """Returns whether all its stands are known to fit."""
+    tables, tally, work, plan = swarm.tables, swarm.tally, swarm.work, swarm.position[particle]
+    tally.totals[VALUE] = swarm.value[particle]
+    for at in range(0, tables.width, LANES):
+        store(tally.totals, at, load(swarm.excess, (particle, at)))
+        store(tally.rough, at, load(swarm.excess, (particle, at)))
+    recount_zones(tables, tables.zones, tally, plan)
+
+    swarm.since_reset[particle] += 1
+    is_due = swarm.since_reset[particle] > settings.reset_after
+    if is_due and uniform(work.rng) < settings.reset_share:
+        reset_velocities(swarm, particle, settings.phi1 + settings.phi2, work.rng)
+    all_fit = place_stands(swarm, settings, plan, update_position(swarm, settings, particle))
+    if mend_terms(work, plan):
+        recount_rows(tables, tally, plan)
+    repair_flow(tables, swarm.cells, plan, tally, work, settings.repair_trials)
+    return all_fit and not swarm.clashes[particle]
 
 
 @kernel
 def move_particles(
-    tables: Tables,
-    cells: Cells,
-    swarm: Swarm,
-    settings: SwarmSettings,
-    scratch: Scratch,
-    penalty: float,
-    first: int,
-    stop: int,
-    only_score: bool,
+    swarm: Swarm, settings: SwarmSettings, penalty: float, first: int, stop: int, only_score: bool
 ) -> int:
     """Move particles `first` to `stop` once each; returns how many landed on feasible plans.
 
     With `only_score` they stay where they have been put. A kernel of its own would compile longer.
     """
-    tally, rng, feasible = scratch.tally, scratch.rng, 0
+    feasible = 0
     for particle in range(first, stop):
         if only_score:
-            score_particle(tables, swarm, particle, scratch, penalty)
-            continue
-        plan = swarm.position[particle]
-        tally.value[0] = swarm.value[particle]
-        for at in range(0, len(tally.excess), LANES):
-            store(tally.excess, at, load(swarm.excess, (particle, at)))
-            store(tally.rough, at, load(swarm.excess, (particle, at)))
-        recount_zones(tables, tables.zones, tally.zones, plan)
-
-        swarm.since_reset[particle] += 1
-        if (
-            swarm.since_reset[particle] > settings.reset_after
-            and uniform(rng) < settings.reset_share
-        ):
-            reset_velocities(swarm, particle, settings.phi1 + settings.phi2, rng)
-        moved = update_position(tables, cells, swarm, settings, particle, scratch)
-        all_fit = place_stands(tables, cells, settings, plan, moved, scratch)
-        if repair_blocks(tables, tables.blocks, plan, scratch.walk, rng):
-            recount(tables, plan, tally)
-        repair_flow(tables, cells, plan, tally, scratch.walk, settings.repair_trials, rng)
-        if swarm.clashes[particle] or not all_fit:
-            swarm.clashes[particle] = count_clashes(tables, plan, scratch.walk)
-        feasible += update_bests(tables, swarm, particle, scratch, penalty)
+            recount_rows(swarm.tables, swarm.tally, swarm.position[particle])
+        if only_score or not move_particle(swarm, settings, particle):
+            swarm.clashes[particle] = count_clashes(swarm.work, swarm.position[particle])
+        feasible += update_bests(swarm, particle, penalty)
     return feasible

@@ -7,24 +7,18 @@ from forestpso.config.methods import PsoSettings
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
-from forestpso.solvers.engine.context import Outcome, Progress, SolveContext, Step
+from forestpso.solvers.engine.context import Outcome, Progress, SolveContext
+from forestpso.solvers.engine.hooks import new_workspace
+from forestpso.solvers.engine.incumbent import Incumbent, scored
 from forestpso.solvers.engine.random_plans.drawing import RandomPlans
 from forestpso.solvers.engine.scales import scales_of
+from forestpso.solvers.engine.scorer import STANDING, new_tally
 from forestpso.solvers.engine.tables import Tables, make_tables, row_layout
 from forestpso.solvers.kernels.lanes import LANES
-from forestpso.solvers.kernels.rng import new_rng
-from forestpso.solvers.kernels.spatial import new_walk
-from forestpso.solvers.kernels.tally import STANDING, new_tally
 from forestpso.solvers.methods.pso import generation
 from forestpso.solvers.methods.pso.cells import Cells, make_cells
 from forestpso.solvers.methods.pso.coefficients import own_shares
-from forestpso.solvers.methods.pso.generation import (
-    BEST_FEASIBLE,
-    NEAREST,
-    Scratch,
-    Swarm,
-    SwarmSettings,
-)
+from forestpso.solvers.methods.pso.generation import BEST_FEASIBLE, NEAREST, Swarm, SwarmSettings
 from forestpso.solvers.methods.pso.length import ENDLESS, swarm_length
 
 STANDS_BETWEEN_CHECKS = 500_000
@@ -45,11 +39,19 @@ def kernel_settings(settings: PsoSettings) -> SwarmSettings:
     )
 
 
-def new_swarm(tables: Tables, cells: Cells, plans: Array, continuous: bool) -> Swarm:
+def new_swarm(tables: Tables, cells: Cells, plans: Array, continuous: bool, seed: int) -> Swarm:
     count, stands = plans.shape
     standing = np.zeros(count + 3, STANDING)
     standing["score"] = -np.inf
+    unsettled, left, wanted = np.zeros((3, stands), np.uint32)
     return Swarm(
+        tables=tables,
+        cells=cells,
+        tally=new_tally(tables),
+        work=new_workspace(tables.map, tables.hooks, 0, seed, 1),
+        unsettled=unsettled,
+        left=left,
+        wanted=wanted,
         position=plans,
         coordinate=cells.value[plans if continuous else plans[:0]].astype(np.float32),
         velocity=np.zeros(count * cells.bits + LANES, np.float32)[:-LANES].reshape(count, -1),
@@ -57,16 +59,11 @@ def new_swarm(tables: Tables, cells: Cells, plans: Array, continuous: bool) -> S
         since_reset=np.zeros(count, np.int64),
         settled_at=np.full_like(plans, generation.UNSETTLED),
         value=np.zeros(count),
-        excess=np.zeros((count, len(tables.limit))),
+        excess=np.zeros((count, tables.width)),
         clashes=np.zeros(count, np.int64),
         best=np.zeros((count + 3, stands), np.uint32),
         standing=standing,
     )
-
-
-def new_scratch(tables: Tables, seed: int) -> Scratch:
-    unsettled, left, wanted = np.zeros((3, len(tables.area)), np.uint32)
-    return Scratch(new_tally(tables), new_walk(tables), unsettled, left, wanted, new_rng(seed, 1))
 
 
 def _starting_plans(
@@ -97,14 +94,13 @@ class SwarmSearch:
         scales = scales_of(choices)
         tables = make_tables(problem, choices, row_layout(problem, choices, scales))
         self.problem, self.settings, self.context = problem, settings, context
-        self.choices, self.tables, self.cells = choices, tables, make_cells(problem, choices)
+        self.choices, self.cells = choices, make_cells(problem, choices)
         require_memory(
-            settings.population
-            * (4 * self.cells.bits + 20 * problem.stands + 8 * len(tables.limit)),
+            settings.population * (4 * self.cells.bits + 20 * problem.stands + 8 * tables.width),
             f"a swarm of {settings.population:,} particles over {problem.stands:,} stands",
             "lower pso.population",
         )
-        self.scratch, self.penalty = new_scratch(tables, context.seed), float(settings.penalty)
+        self.penalty = float(settings.penalty)
         self.length, self.rules = (
             swarm_length(settings, context.evaluations),
             kernel_settings(settings),
@@ -112,12 +108,11 @@ class SwarmSearch:
         source, continuous = None, settings.update == "continuous"
         if settings.initial == "random":
             source = RandomPlans(problem, choices, tables, scales, context.seed)
-        self.swarm = new_swarm(
-            tables, self.cells, np.zeros((2, problem.stands), np.uint32), continuous
-        )
+        nothing = np.zeros((2, problem.stands), np.uint32)
+        self.swarm = new_swarm(tables, self.cells, nothing, continuous, context.seed)
         self._move(self.rules, 0, 0)  # loads the kernel
         plans, self.spent = _starting_plans(problem, choices, source, settings, context)
-        self.swarm = new_swarm(tables, self.cells, plans, continuous)
+        self.swarm = new_swarm(tables, self.cells, plans, continuous, context.seed)
         self._move(self.rules, 0, len(plans), only_score=True)
         self.local_search = None
         if settings.local_search:
@@ -126,8 +121,7 @@ class SwarmSearch:
             self.local_search = LocalSearch(problem, choices, settings, context)
 
     def _move(self, rules: SwarmSettings, first: int, stop: int, only_score: bool = False) -> int:
-        state = self.tables, self.cells, self.swarm, rules, self.scratch, self.penalty
-        return generation.move_particles(*state, first, stop, only_score)
+        return generation.move_particles(self.swarm, rules, self.penalty, first, stop, only_score)
 
     @property
     def evaluations_left(self) -> int:
@@ -168,7 +162,7 @@ class SwarmSearch:
 
     def run(self) -> Outcome:
         problem, choices, swarm, stop = self.problem, self.choices, self.swarm, self.context.stop
-        outcome, best, best_score, objective = Outcome(), None, -np.inf, None
+        incumbent, best_score = Incumbent(problem, choices, self.context), -np.inf
         moves = feasible_moves = 0
         for number in range(self.length.generations + 1):
             moved, feasible = self.move(number) if number else (0, 0)
@@ -177,17 +171,15 @@ class SwarmSearch:
 
             if swarm.standing["score"][BEST_FEASIBLE] > best_score:
                 best_score, plan = swarm.standing["score"][BEST_FEASIBLE], swarm.best[BEST_FEASIBLE]
-                if best is None or problem.score(choices, plan) > problem.score(choices, best):
-                    best, objective = plan.copy(), problem.objective(choices, plan)
-            share = feasible / moved if moved else None
-            outcome.history.append(Step(number, self.spent, stop.elapsed, objective, share))
-            self.context.report(Progress("swarm", self.progress(number), objective))
+                incumbent.offer(scored(problem, choices, plan.copy()))
+            incumbent.evaluations = self.spent
+            incumbent.record("swarm", self.progress(number), feasible / moved if moved else None)
             if stop.reached or not self.evaluations_left:
                 break
 
-        outcome.plan = None if best is None else choices.take(best)
-        outcome.nearest, outcome.evaluations = choices.take(swarm.best[NEAREST]), self.spent
-        outcome.initial_objective = outcome.history[0].best_objective
+        if incumbent.best is None:
+            incumbent.offer(scored(problem, choices, swarm.best[NEAREST], violation=np.inf))
+        outcome = incumbent.finish()
         outcome.details = {"feasible_share": feasible_moves / moves if moves else None}
         outcome.warnings += self.length.warnings(self.spent, number)
         return outcome

@@ -1,0 +1,1 @@
+"""No two neighbours are open together."""

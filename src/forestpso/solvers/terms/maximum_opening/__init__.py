@@ -1,0 +1,1 @@
+"""No connected open area is past a maximum."""

@@ -1,0 +1,1 @@
+"""No block is under a least area."""
