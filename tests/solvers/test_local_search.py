@@ -60,6 +60,12 @@ def test_incremental_scores_equal_the_audits_with_blocks_on_a_real_map():
     assert_incremental_scores_match_the_audit(forestpso.load(PAPER, {"constraints": rules}), 1)
 
 
+def test_incremental_scores_equal_the_audits_with_large_blocks_that_cost():
+    overrides = {"constraints.green_up": 0, "economics.harvest_cost.per_block": 30_000}
+    overrides |= {"horizon.periods": 3, "constraints.ending_inventory": None}
+    assert_incremental_scores_match_the_audit(forestpso.load(PAPER, overrides), 1)
+
+
 def test_memory_does_not_grow_with_the_zones():
     def bytes_held(column):
         limit = {"by": column, "minimum_age": 30, "min": 1, "penalty": 5}

@@ -30,6 +30,12 @@ class LoggingCost(Section):
     per_area: Amount = Field(0, description="Paid on each unit of area cut")
 
 
+class HarvestCost(LoggingCost):
+    per_block: Annotated[Amount, Added] = Field(
+        0, description="Paid once for each connected group of stands clearcut in one period"
+    )
+
+
 class Economics(Section):
     discount_rate: Amount | None = Field(
         None, description="A yearly fraction; needed for NPV from yields"
@@ -39,7 +45,7 @@ class Economics(Section):
         description="For each product, a price per unit volume, or a list of one for each period",
     )
     regeneration: Regeneration = Regeneration()
-    harvest_cost: LoggingCost | None = None
+    harvest_cost: HarvestCost | None = None
     thinning_cost: LoggingCost | None = None
     terminal_value: Annotated[Literal["none", "land_expectation"], Added] = Field(
         "none", description="What the land and its trees are worth after the horizon"

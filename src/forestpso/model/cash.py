@@ -11,6 +11,7 @@ SIGNS = {
     "regeneration_cost": COST,
     "harvest_cost": COST,
     "thinning_cost": COST,
+    "block_cost": COST,
     "terminal_value": INCOME,
     "prescription_value": INCOME,
 }

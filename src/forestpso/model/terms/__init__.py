@@ -2,12 +2,13 @@
 
 from forestpso.config.schema import Config
 from forestpso.model.forest import Forest
+from forestpso.model.terms.block_cost import BlockCost
 from forestpso.model.terms.minimum_block import MinimumBlock
 from forestpso.model.terms.openings import GreenUp, MaximumOpening
 from forestpso.model.terms.term import Term
 
 TERMS: dict[str, type[Term]] = {
-    term.key: term for term in (GreenUp, MaximumOpening, MinimumBlock)
+    term.key: term for term in (GreenUp, MaximumOpening, MinimumBlock, BlockCost)
 }
 
 

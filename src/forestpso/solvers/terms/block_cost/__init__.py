@@ -1,0 +1,1 @@
+"""A cost for each block."""
