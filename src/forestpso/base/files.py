@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -96,6 +97,19 @@ def escape_formula(text: str) -> str:
 
 def unescape_formula(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def name_list(names: Iterable[str]) -> str:
+    """Apart by spaces, with any name that holds a space or a line break in double quotes."""
+    text = io.StringIO()
+    csv.writer(text, delimiter=" ", lineterminator="\r\n").writerow(names)
+    return text.getvalue().removesuffix("\r\n")
+
+
+def listed_names(cell: str) -> list[str]:
+    """Apart by spaces alone, so that a line break is part of a name, quoted or not."""
+    names = re.findall(r'"((?:[^"]|"")*)"|([^ ]+)', cell)
+    return [bare or quoted.replace('""', '"') for quoted, bare in names]
 
 
 def _cell(value: Any) -> Any:

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from forestpso.config.schema import Config
 from forestpso.model.audit import Audit, clearcut_stands, has_values
 from forestpso.model.bands import band_of
+from forestpso.model.blocks import Block, numbers_by_stand
 from forestpso.model.cash import COST, INCOME, SIGNS
 from forestpso.model.forest import NO_HARVEST, NO_ROTATION, Array, Decisions, Forest, Growth
 from forestpso.model.rules import STANDING_VOLUME, VOLUME, Output, period_rules
@@ -74,7 +75,7 @@ def decisions_hash(columns: Mapping[str, Iterable[Any]]) -> str:
     return "sha256:" + hashlib.sha256("\n".join(lines).encode()).hexdigest()
 
 
-def plan_columns(audit: Audit) -> Columns:
+def plan_columns(audit: Audit, blocks: Sequence[Block]) -> Columns:
     schedules = audit.schedules
     forest, stands, horizon = schedules.forest, schedules.count, schedules.config.horizon
     columns = decision_columns(forest, schedules.config, schedules.choices)
@@ -90,6 +91,7 @@ def plan_columns(audit: Audit) -> Columns:
     columns["volume"] = rounded(schedules.by_period(VOLUME).sum(axis=1))
     if audit.npv is not None:
         columns["npv"] = rounded(schedules.npv)
+    columns["blocks"] = [" ".join(map(str, own)) for own in numbers_by_stand(blocks, stands)]
     return columns
 
 

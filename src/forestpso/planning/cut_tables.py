@@ -1,17 +1,19 @@
 """A plan as the columns of harvests.csv, blocks.csv and limits.csv."""
 
-import csv
-import io
+from collections.abc import Sequence
 
 import numpy as np
 
-from forestpso.model.audit import clearcut_stands, has_values
+from forestpso.base.files import name_list
+from forestpso.config.horizon import Horizon
+from forestpso.model.audit import has_values
 from forestpso.model.bands import band_of, zone_areas
+from forestpso.model.blocks import Block
 from forestpso.model.forest import Array
-from forestpso.model.groups import connected_groups, group_areas, group_members
 from forestpso.model.rules import VOLUME, Output, period_rules
 from forestpso.model.schedules import HarvestSchedules, RegimeSchedules
 from forestpso.planning.columns import Columns, first_years, product_columns, rounded
+from forestpso.readers.plans.block_moves import WRITTEN_PERIOD, WRITTEN_YEAR, YEAR
 
 _OWN_COLUMNS = ("stand", "kind", "age", "area", "rotation", "yield_class", "regime")
 
@@ -86,35 +88,39 @@ def harvest_columns(schedules: HarvestSchedules) -> Columns:
     return columns
 
 
-def _name_list(names: list[str]) -> str:
-    """Apart by spaces, with any name that holds a space or a line break in double quotes."""
-    text = io.StringIO()
-    csv.writer(text, delimiter=" ", lineterminator="\r\n").writerow(names)
-    return text.getvalue().removesuffix("\r\n")
-
-
-def block_columns(schedules: HarvestSchedules) -> tuple[Columns, list[int | None]]:
-    """And the block of each stand's first clearcut."""
-    forest, is_cut = schedules.forest, clearcut_stands(schedules)
-    blocks = connected_groups(forest.pairs, is_cut)
-    members, (stand, period) = group_members(blocks), schedules.clearcuts
+def block_columns(schedules: HarvestSchedules, blocks: Sequence[Block]) -> Columns:
+    forest, (stand, period) = schedules.forest, schedules.clearcuts
+    volume = np.zeros((schedules.periods + 1, schedules.count))
     if isinstance(schedules, RegimeSchedules):
-        volumes = (
-            schedules.flows.clearcut_yield(schedules.yields.weights("volume"))
-            * schedules.area[stand]
-        )
+        per_area = schedules.flows.clearcut_yield(schedules.yields.weights("volume"))
+        volume[period, stand] = per_area * schedules.area[stand]
     else:
-        volumes = schedules.by_period(VOLUME).toarray()[stand, period - 1]
-    periods = np.array([period for period, _ in members], int)
-    columns: Columns = {
-        "block": list(range(1, len(members) + 1)),
+        volume[1:] = schedules.by_period(VOLUME).toarray().T
+    members = [np.array(block.stands) for block in blocks]
+    periods = np.array([block.period for block in blocks], int)
+    volumes = [volume[at, stands].sum() for at, stands in zip(periods, members, strict=True)]
+    return {
+        "block": [block.number for block in blocks],
         "period": periods.tolist(),
-        "area": rounded(group_areas(blocks, forest.area)),
-        "volume": rounded(np.bincount(blocks[period - 1, stand], volumes)),
-        "stands": [_name_list(forest.names(stands)) for _, stands in members],
+        "area": rounded(np.array([forest.area[stands].sum() for stands in members])),
+        "volume": rounded(np.array(volumes)),
+        "stands": [name_list(forest.names(stands)) for stands in members],
+    } | first_years(schedules.config, periods)
+
+
+def editable_block_columns(blocks: Columns, horizon: Horizon) -> Columns:
+    """Those of blocks.csv, for the sheet and the layer in which a block can be moved."""
+    periods, start = blocks["period"], horizon.start_year
+    years = [start + horizon.harvest_year(period) for period in periods] if start else None
+    columns = {
+        "block": blocks["block"],
+        "period": periods,
+        YEAR: years,
+        **{name: blocks[name] for name in ("area", "volume", "stands")},
+        WRITTEN_PERIOD: periods,
+        WRITTEN_YEAR: years,
     }
-    first = blocks[is_cut.argmax(axis=0), np.arange(schedules.count)] + 1
-    return columns | first_years(schedules.config, periods), [n or None for n in first.tolist()]
+    return {name: cells for name, cells in columns.items() if cells is not None}
 
 
 def limit_columns(schedules: HarvestSchedules) -> Columns:

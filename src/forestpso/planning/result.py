@@ -1,12 +1,14 @@
 """A plan with all that is known of it: what a solve returns, and what a result folder holds."""
 
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from forestpso.base.errors import details
 from forestpso.config.registry import find_method
 from forestpso.model.audit import Audit
-from forestpso.model.forest import Array
+from forestpso.model.blocks import Block, plan_blocks
+from forestpso.model.forest import Array, Decisions
 from forestpso.planning.case import Case
 from forestpso.planning.columns import (
     Columns,
@@ -53,6 +55,12 @@ class Result:
     """By row of the problem."""
     is_verified: bool = False
     """The plan was given to `verify`, so no method made it."""
+    origin: Decisions | None = field(default=None, repr=False)
+    """The plan that was verified, or from which the search began."""
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        return plan_blocks(self.audit.schedules, self.origin) if self.audit else []
 
     @property
     def objective(self) -> float | None:
@@ -78,7 +86,7 @@ class Result:
     @property
     def plan(self) -> "DataFrame | None":
         """The rows of plan.csv."""
-        return data_frame(plan_columns(self.audit)) if self.audit else None
+        return data_frame(plan_columns(self.audit, self.blocks)) if self.audit else None
 
     @property
     def periods(self) -> "DataFrame | None":

@@ -196,6 +196,7 @@ def solve_case(
         interrupted=stop.root.interrupted,
         relaxation=relaxation.optimum,
         duals=None if relaxation.bound is None else relaxation.duals,
+        origin=start,
     )
     if not hopeless:
         given = None if located is None else _audit(case, located)

@@ -13,6 +13,7 @@ from forestpso.solvers.engine.stopping import Stop
 @dataclass(frozen=True, kw_only=True)
 class Verified(Audit):
     case: Case = field(repr=False, compare=False)
+    origin: Decisions = field(repr=False, compare=False)
     warnings: list[str]
     seconds: float = field(compare=False)
 
@@ -30,6 +31,7 @@ class Verified(Audit):
             outcome=Outcome(),
             rule_costs=[],
             is_verified=True,
+            origin=self.origin,
         )
 
 
@@ -38,4 +40,6 @@ def verify_plan(case: Case, plan: Decisions, warnings: list[str]) -> Verified:
     clock = Stop()
     audited = audit(case.forest, case.config, plan)
     warnings = case.warnings + warnings
-    return Verified(**vars(audited), case=case, warnings=warnings, seconds=clock.elapsed)
+    return Verified(
+        **vars(audited), case=case, origin=plan, warnings=warnings, seconds=clock.elapsed
+    )

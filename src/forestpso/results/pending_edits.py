@@ -10,9 +10,11 @@ from forestpso.base.files import unescape_formula
 from forestpso.base.hints import shell_words
 from forestpso.base.output_folder import OutputFolder
 from forestpso.config.data import Source
+from forestpso.readers.plans.block_moves import edited_blocks
 from forestpso.readers.plans.files import read_plan_table
 from forestpso.readers.tables.layout import Layout
 from forestpso.readers.tables.names import naturally_sorted
+from forestpso.readers.tables.table import Table
 from forestpso.results.folders import SOLVE, WORKBOOK
 
 LAYER = "plan.gpkg"
@@ -20,9 +22,12 @@ _PARTS = {LAYER: {"layer": "plan"}, WORKBOOK: {"sheet": "schedule"}}
 _DECISION = re.compile(r"(prescription|regime|harvest_period|yield_class|clearcut|thinning)(_\w+)?")
 
 
-def _decisions(source: Source) -> set[tuple[str, str, str]]:
+def _plan_table(source: Source) -> Table:
+    return read_plan_table(source, Layout("the plan", ["stand"]), Findings())[0]
+
+
+def _decisions(table: Table) -> set[tuple[str, str, str]]:
     """Each cell that is filled, with its stand and column."""
-    table, _ = read_plan_table(source, Layout("the plan", ["stand"]), Findings())
     stands = table.cells("stand")
     return {
         (unescape_formula(stand), column, unescape_formula(cell))
@@ -40,12 +45,16 @@ def pending_edits(folder: Path, names: Iterable[str] = _PARTS) -> list[str]:
         if not (path := folder / name).is_file() or OutputFolder(folder, SOLVE).wrote(name):
             continue
         with suppress(InputError):
-            edited = _decisions(Source.model_validate({"path": path, **_PARTS[name]}))
-            if changes := edited ^ _decisions(Source(path=folder / "plan.csv")):
-                stands = listing(naturally_sorted(stand for stand, *_ in changes))
+            table = _plan_table(Source.model_validate({"path": path, **_PARTS[name]}))
+            changes = _decisions(table) ^ _decisions(_plan_table(Source(path=folder / "plan.csv")))
+            edited = {
+                "stand": naturally_sorted(stand for stand, *_ in changes),
+                "block": edited_blocks(table),
+            }
+            if places := [f"{kind} {listing(names)}" for kind, names in edited.items() if names]:
                 warnings.append(
-                    f"{path}: the edit to stand {stands} is NOT in this result; for one that has "
-                    "it, run forestpso verify "
+                    f"{path}: the edit to {' and '.join(places)} is NOT in this result; for one "
+                    "that has it, run forestpso verify "
                     f"{shell_words(folder / 'config.yaml', path)} --out DIR"
                 )
     return warnings

@@ -1,6 +1,5 @@
 """A solve's folder, read back for its report. Nothing outside the folder is opened."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from forestpso.base.errors import Findings, InputError
-from forestpso.base.files import require_file, unescape_formula
+from forestpso.base.files import listed_names, require_file, unescape_formula
 from forestpso.config.data import Source
 from forestpso.config.origin import ORIGIN
 from forestpso.config.schema import Config
@@ -53,6 +52,7 @@ class Block(NamedTuple):
     number: int
     period: int
     area: float
+    volume: float
     stands: list[int]
     """Rows of the plan."""
 
@@ -175,25 +175,26 @@ def _listing(path: Path, texts: tuple[str, ...], numbers: tuple[str, ...]) -> pd
     return table.assign(**{name: table[name].map(unescape_formula) for name in texts})
 
 
-def _listed_names(cell: str) -> list[str]:
-    """Apart by spaces alone, so that a line break is part of a name, quoted or not."""
-    names = re.findall(r'"((?:[^"]|"")*)"|([^ ]+)', cell)
-    return [bare or quoted.replace('""', '"') for quoted, bare in names]
-
-
 def _blocks(path: Path, plan: pd.DataFrame) -> list[Block]:
-    table = _listing(path, ("stands",), ("block", "period", "area"))
+    numbers = ["block", "period", "area", "volume"]
+    table = _listing(path, ("stands",), tuple(numbers))
     row_of = {name: at for at, name in enumerate(plan["stand"].tolist())}
-    members = map(_listed_names, table["stands"])
+    rows = zip(table[numbers].to_numpy().tolist(), map(listed_names, table["stands"]), strict=True)
     try:
-        return [
-            Block(int(number), int(period), area, [row_of[name] for name in names])
-            for number, period, area, names in zip(
-                table["block"], table["period"], table["area"], members, strict=True
-            )
+        blocks = [
+            Block(int(number), int(period), area, volume, [row_of[name] for name in names])
+            for (number, period, area, volume), names in rows
         ]
     except (KeyError, ValueError) as error:
         raise InputError(f"{path}: it has changed since solve wrote it ({error})") from error
+    cuts = plan["clearcut_periods"].str.split().tolist()
+    for block in blocks:
+        if any(str(block.period) not in cuts[stand] for stand in block.stands):
+            raise InputError(
+                f"{path}: block {block.number} has changed since solve wrote it. Undo that; to "
+                "move a block, edit the blocks of plan.xlsx or plan.gpkg, and verify that file"
+            )
+    return blocks
 
 
 def _is_list_of_periods(cell: str, periods: int) -> bool:

@@ -12,7 +12,7 @@ from forestpso.results.folders import SUMMARY
 
 _COLUMNS = {
     *("stand", "regime", "harvest_period", "prescription", "area", "age", "ending_age"),
-    *("clearcut_periods", "thinning_periods", "volume", "npv"),
+    *("clearcut_periods", "thinning_periods", "volume", "npv", "blocks"),
 }
 _SECONDS_TO_WRITE = 2.0
 

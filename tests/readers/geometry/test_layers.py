@@ -75,7 +75,7 @@ def test_each_kind_of_layer_solves_and_gets_its_plan_back_as_a_layer(tmp_path, n
     facts = cli_json("check", config)
     assert (facts["adjacent_pairs"], facts["area"]) == (3, pytest.approx(4 / 0.9996**2, rel=1e-5))
     cli_json("solve", config, "--out", "out")
-    meta, _, shapes, fields = pyogrio.raw.read(tmp_path / "out" / "plan.gpkg")
+    meta, _, shapes, fields = pyogrio.raw.read(tmp_path / "out" / "plan.gpkg", layer="plan")
     assert meta["crs"] == UTM
     assert shapely.equals(
         shapely.from_wkb(shapes), shapely.from_wkb(pyogrio.raw.read(original)[2])

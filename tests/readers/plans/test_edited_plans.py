@@ -174,7 +174,7 @@ def test_a_prescriptions_clearcuts_cannot_be_edited():
 
 
 def edited_layer(folder, change, path="edited.gpkg"):
-    meta, _, shapes, fields = pyogrio.raw.read(folder / "plan.gpkg")
+    meta, _, shapes, fields = pyogrio.raw.read(folder / "plan.gpkg", layer="plan")
     columns = dict(zip(meta["fields"], fields, strict=True)) | {"": shapely.from_wkb(shapes)}
     change(columns)
     shapes = columns.pop("")

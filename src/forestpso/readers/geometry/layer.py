@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from forestpso.base import limits
-from forestpso.base.errors import Findings, InputError, listing
+from forestpso.base.errors import Findings, InputError, Message, listing
 from forestpso.base.shown_names import shown
 from forestpso.base.spelling import plain
 from forestpso.config.data import Source
@@ -30,6 +30,7 @@ from forestpso.readers.tables.layout import Layout, parts_of
 from forestpso.readers.tables.table import Table
 
 FEATURE_NUMBER = "fid"
+PLAN_LAYER, BLOCKS_LAYER = "plan", "blocks"
 _POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
@@ -50,11 +51,12 @@ def _choose_layer(path: Path, source: Source, key: str) -> str:
         not path.is_dir() or Path(source.layer or "").stem == path.stem
     )
     if source.layer is not None and not names_the_member:
-        raise InputError(
-            f"{source.path}: no layer '{source.layer}'; it has {listing(list(layers))}"
-        )
+        text = f"{source.path}: no layer '{source.layer}'; it has {listing(list(layers))}"
+        raise InputError(Message(text, "missing_part", file=source.path))
     polygonal = [name for name, kind in layers.items() if "Polygon" in kind]
     polygonal = polygonal or [name for name, kind in layers.items() if "Unknown" in kind]
+    if set(polygonal) == {PLAN_LAYER, BLOCKS_LAYER}:  # a result's plan.gpkg
+        return PLAN_LAYER
     if len(polygonal) > 1:
         raise InputError(
             f"{source.path}: several polygon layers ({listing(polygonal)}); "

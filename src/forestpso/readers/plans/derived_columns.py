@@ -17,6 +17,7 @@ from forestpso.readers.tables.table import Table
 
 Periods = tuple[int, ...]
 CLEARCUTS, YEARS, THINNINGS = "clearcut_periods", "clearcut_years", "thinning_periods"
+BLOCKS = "blocks"
 INPUTS, RESULTS = ("area", "age"), ("ending_age", "volume", "npv")
 _WHOLE = re.compile(r"(\d{1,9})(?:\.0*)?", re.ASCII)
 _BEFORE_A_UNIT = re.compile(r"(.*?\d)(?: [^\d\s].*)?")
@@ -26,16 +27,25 @@ _BEFORE_A_UNIT = re.compile(r"(.*?\d)(?: [^\d\s].*)?")
 def written_columns(table: Table) -> dict[str, list[str]]:
     """Those that the table has, unless it lacks every list of cuts and so is someone else's."""
     headers, found = {plain(header): header for header in table.unused_headers}, {}
-    for name in (CLEARCUTS, YEARS, THINNINGS, *INPUTS, *RESULTS, "block"):
+    for name in (CLEARCUTS, YEARS, THINNINGS, *INPUTS, *RESULTS, "block", BLOCKS):
         if header := headers.get(plain(name)) or headers.get(plain(name[:SHAPEFILE_NAME_LENGTH])):
             found[name] = table.cells_at(table.header.index(header))
     return found if found.keys() & {CLEARCUTS, YEARS, THINNINGS} else {}
 
 
-def _listed(cell: str) -> Periods | None:
+def _in_turn(cell: str) -> Periods | None:
     parts = [] if is_missing(cell) else re.findall(r"[^\s,;]+", cell)
     numbers = [int(found[1]) for part in parts if (found := _WHOLE.fullmatch(part))]
-    return tuple(sorted(set(numbers) - {0})) if len(numbers) == len(parts) else None
+    return tuple(dict.fromkeys(filter(None, numbers))) if len(numbers) == len(parts) else None
+
+
+def _listed(cell: str) -> Periods | None:
+    return (numbers := _in_turn(cell)) and tuple(sorted(numbers))
+
+
+def block_numbers(table: Table) -> list[Periods]:
+    """By row, the block of each clearcut in turn. Empty if the table has no such column."""
+    return [_in_turn(cell) or () for cell in written_columns(table).get(BLOCKS, [])]
 
 
 def listed_numbers(cells: list[str]) -> list[Periods | None]:

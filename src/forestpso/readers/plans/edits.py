@@ -16,7 +16,9 @@ from forestpso.model.forest import Array, Decisions, Forest, Growth
 from forestpso.model.schedules import schedules_of
 from forestpso.readers.formats.cells import is_missing
 from forestpso.readers.formats.numbers import any_number
+from forestpso.readers.plans.block_moves import with_moved_blocks
 from forestpso.readers.plans.derived_columns import (
+    BLOCKS,
     CLEARCUTS,
     INPUTS,
     RESULTS,
@@ -194,20 +196,20 @@ class _EditedPlan:
                 "volume follows from the decisions, so the one that is given is NOT used",
             )
 
-    def warn_of_blocks(self) -> None:
+    def warn_of_blocks(self, column: str) -> None:
         """Of the stands whose decisions are as written, those of a block share a first period."""
         members = defaultdict[str, list[int]](list)
         listed = listed_numbers(self.written.get(CLEARCUTS, []))
-        for row, block in enumerate(self.written.get("block", []) if listed else []):
+        for row, block in enumerate(self.written.get(column, []) if listed else []):
             if self.is_unchanged[row] and listed[row] == self.stated.clearcuts[row]:
-                members["" if is_missing(block) else block].append(row)
+                members["" if is_missing(block) else block.split()[0]].append(row)
         strays = [row for row in members.pop("", []) if listed[row]]
         for rows in members.values():
             firsts = {self.stated.clearcuts[row][:1] for row in rows}
             strays += rows if len(firsts) > 1 or () in firsts else []
         self.warn(
             strays,
-            "block does not fit harvest_period, and is NOT used; to move a stand into a block, "
+            f"{column} does not fit harvest_period, and is NOT used; to move a stand into a block, "
             "give it that block's harvest_period",
         )
 
@@ -219,12 +221,16 @@ def with_edits(
     if not len(table) or not written_columns(table):
         return table, choices
     plan = _EditedPlan(table, choices, forest, config, read)
-    if edited := plan.edited_clearcuts():
-        clearcuts = [edited.get(row, own) for row, own in enumerate(plan.stated.clearcuts)]
+    edited, has_regimes = plan.edited_clearcuts(), isinstance(forest.management, Growth)
+    clearcuts = [edited.get(row, own) for row, own in enumerate(plan.stated.clearcuts)]
+    names = forest.names(choices.stand)
+    clearcuts = with_moved_blocks(table, names, clearcuts, config.horizon, has_regimes)
+    if clearcuts != plan.stated.clearcuts:
         table = _with_clearcuts(table, clearcuts, table.findings)
         choices = read(table, choices.stand)
     if table.is_sound:
         plan.warn_of_thinnings(choices)
     plan.warn_of_figures()
-    plan.warn_of_blocks()
+    for column in ("block", BLOCKS):
+        plan.warn_of_blocks(column)
     return table, choices

@@ -8,6 +8,7 @@ from forestpso.base.errors import Findings, listing
 from forestpso.base.shown_names import shown
 from forestpso.config.data import Source
 from forestpso.config.schema import Config
+from forestpso.model.blocks import WrittenPlan
 from forestpso.model.decisions import is_partial, widened
 from forestpso.model.forest import (
     ANY,
@@ -20,7 +21,12 @@ from forestpso.model.forest import (
 )
 from forestpso.model.ragged import group_starts
 from forestpso.model.rules import FIXED
-from forestpso.readers.plans.derived_columns import CLEARCUTS, listed_numbers, written_columns
+from forestpso.readers.plans.derived_columns import (
+    CLEARCUTS,
+    block_numbers,
+    listed_numbers,
+    written_columns,
+)
 from forestpso.readers.plans.edits import with_edits
 from forestpso.readers.plans.files import check_unused_columns, read_plan_table, whole_stands
 from forestpso.readers.plans.rotations import as_typed, is_given, later_name, read_paths, says_any
@@ -96,6 +102,17 @@ def _as_edited(table: Table, choices: Decisions, forest: Forest, config: Config)
     return choices
 
 
+def _written_plan(choices: Decisions, table: Table, stand: Array) -> WrittenPlan:
+    """In order of stand. `stand` is that of each row of the table."""
+    plan = WrittenPlan(*choices.take(np.argsort(choices.stand)))
+    rows = np.unique(stand, return_index=True)[1].tolist()
+    if listed := listed_numbers(written_columns(table).get(CLEARCUTS, [])):
+        plan.clearcut_periods = [listed[row] or () for row in rows]
+    if numbers := block_numbers(table):
+        plan.block_numbers = [numbers[row] for row in rows]
+    return plan
+
+
 def read_decisions(
     source: Source, key: str, forest: Forest, config: Config, findings: Findings
 ) -> Decisions:
@@ -121,7 +138,7 @@ def read_decisions(
             "harvest_period_2 its regrowth is never clearcut; to leave that open, add the "
             "columns regime_2 and harvest_period_2, and write any"
         )
-    return choices.take(np.argsort(choices.stand))
+    return _written_plan(choices, table, stand)
 
 
 def read_plan(

@@ -12,7 +12,13 @@ from forestpso.results.solve_view import PLAN_AMOUNTS, SolveView
 
 BROKEN_RULES = "Broken rules"
 VOLUME_CUT, HARVESTED_AREA, STANDING = "Volume cut", "Area clearcut", "Standing volume"
-_PERIOD_LISTS = ("harvest_period", "clearcut_periods", "clearcut_years", "thinning_periods")
+_NUMBER_LISTS = (
+    "harvest_period",
+    "clearcut_periods",
+    "clearcut_years",
+    "thinning_periods",
+    "blocks",
+)
 
 
 def _broken_rules_column(
@@ -40,7 +46,7 @@ def stored_schedule(view: SolveView, places: ViolationPlaces) -> DataTable:
         cells = view.plan[name].tolist()
         if name in PLAN_AMOUNTS:
             columns.append(_plan_amounts(view, name, name))
-        elif name.startswith(_PERIOD_LISTS):
+        elif name.startswith(_NUMBER_LISTS):
             columns.append(Column(name, [int(c) if c.isdecimal() else c or None for c in cells]))
         else:
             columns.append(Column(name, cells))

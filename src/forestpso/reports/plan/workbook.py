@@ -7,9 +7,11 @@ from typing import Any
 
 from forestpso.base.errors import counted
 from forestpso.planning.solving import available_cores
+from forestpso.readers.plans.derived_columns import BLOCKS
 from forestpso.reports.assumptions import result_assumptions
 from forestpso.reports.assumptions.key_words import without_keys
 from forestpso.reports.plan import rule_verdicts
+from forestpso.reports.plan.block_tables import stored_blocks
 from forestpso.reports.plan.cost_table import cost_table
 from forestpso.reports.plan.tables import period_table, plan_totals, stored_schedule
 from forestpso.reports.plan.violation_places import violation_places
@@ -42,8 +44,11 @@ def _table(
 
 def _how_to_edit(view: SolveView) -> str:
     columns = "regimes and harvest periods" if view.config.data.yields else "prescriptions"
+    blocks = ", or a block's period in the sheet of blocks" * bool(
+        view.config.data.yields and view.blocks
+    )
     return (
-        f"Edit the {columns} in the schedule. No other figure here follows them: "
+        f"Edit the {columns} in the schedule{blocks}. No other figure here follows them: "
         "`forestpso verify config.yaml plan.xlsx --out FOLDER` works out the new result."
     )
 
@@ -139,8 +144,10 @@ def plan_workbook(view: SolveView) -> Iterator[Callable[[], bytes]]:
     sheets = {"summary": _summary(view), "assumptions": _assumptions(view)}
     if view.plan is not None:
         sheets[SCHEDULE] = stored_schedule(view, places)
+        if view.blocks:
+            sheets[BLOCKS] = stored_blocks(view, view.blocks)
         sheets["periods"] = period_table(view, places, in_full=True)
-    write = partial(workbook_bytes, sheets | {"rules": _rules(view)}, read_back=[SCHEDULE])
+    write = partial(workbook_bytes, sheets | {"rules": _rules(view)}, read_back=[SCHEDULE, BLOCKS])
     is_large = len(view.stands) >= STANDS_WORTH_A_PROCESS and available_cores() > 1
     with in_background(write) if is_large else nullcontext(write) as finish:
         yield finish

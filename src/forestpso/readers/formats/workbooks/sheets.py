@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from forestpso.base.errors import InputError, listing
+from forestpso.base.errors import InputError, Message, listing
 from forestpso.base.shown_names import shown
 from forestpso.config.data import Source
 from forestpso.readers.formats.archives import open_zip
@@ -82,7 +82,8 @@ def read_sheet(source: Source, key: str, rate: Callable[[Grid], int], is_zip: bo
         if named := [name for name in names if name.strip().casefold() in wanted]:
             return _grid(workbook, path, is_zip, named[0])
         if source.sheet:
-            raise InputError(f"{path}: no sheet '{source.sheet}'; it has {listing(names)}")
+            text = f"{path}: no sheet '{source.sheet}'; it has {listing(names)}"
+            raise InputError(Message(text, "missing_part", file=path))
         grids = [grid for name in names if (grid := _grid(workbook, path, is_zip, name)).rows]
     except _DAMAGE as error:
         raise InputError(f"{path}: not a workbook, or a damaged one ({error})") from error

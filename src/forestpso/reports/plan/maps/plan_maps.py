@@ -51,7 +51,7 @@ def _plan_data(view: SolveView) -> dict[str, Any]:
         "thinnings": view.thinnings,
         "greenUp": view.config.constraints.green_up,
         "openUntil": view.open_until,
-        "blocks": view.blocks or [],
+        "blocks": [(one.number, one.period, one.area, one.stands) for one in view.blocks or []],
         "areaUnit": view.config.units.area,
         "standsAtFault": [
             sorted(places.stands_at(period)) for period in range(view.config.horizon.periods + 1)
