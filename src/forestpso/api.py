@@ -51,11 +51,16 @@ __all__ = [
 FilePath = str | PathLike[str]
 
 
-def load(config: FilePath, overrides: Mapping[str, Any] | None = None) -> Case:
+def load(
+    config: FilePath, overrides: Mapping[str, Any] | None = None, *, scenario: str | None = None
+) -> Case:
     """Read a config and its tables. `overrides` maps dotted keys to values, as `--set` does.
 
-    Raises InputError, whose `problems` lists everything that is wrong.
+    They are applied after the `scenario`. Raises InputError, whose `problems` lists everything
+    that is wrong.
     """
+    if scenario is not None:
+        overrides = {**(overrides or {}), "scenario": scenario}
     return open_case(ConfigFile(Path(config)), overrides)
 
 

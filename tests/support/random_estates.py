@@ -93,7 +93,7 @@ def _stands(estate, rng, length, silviculture):
     ]
 
 
-def _list_paths(estate):
+def list_paths(estate):
     """Gives the estate every path of its stands, unless the plans would be too many to try."""
     silviculture = Silviculture(estate.config, estate.tables)
     stands = [stand_of(row) for row in records(estate.tables["stands"])]
@@ -119,7 +119,7 @@ def _add_yields(estate, rng, priced):
     _add_classes(estate, rng, length, delays)
     silviculture = Silviculture(estate.config, estate.tables)
     estate.tables["stands"] = _stands(estate, rng, length, silviculture)
-    _list_paths(estate)
+    list_paths(estate)
     young, old = sorted(rng.sample(range(3 * length + 1), 2))
     # Without prices, a column that a limit names would no longer count as a product.
     amounts = ["volume", *["saw", "carbon"] * priced]
@@ -250,7 +250,7 @@ def without(estate, keys):
     if "prescriptions" in tables or "fixed" in tables:
         return estate
     looser = Estate(estate.config | {"constraints": rules}, tables, estate.areas, estate.pairs)
-    _list_paths(looser)
+    list_paths(looser)
     return looser if looser.choices else estate
 
 

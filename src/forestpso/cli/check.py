@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -81,16 +82,26 @@ def check(
     """Validate the inputs and describe the problem.
 
     If the rules admit no plan, names those in conflict and how far one must move. Also says
-    if they admit only the plan that cuts nothing.
+    if they admit only the plan that cuts nothing. The inputs of every scenario are validated too.
     """
     from forestpso.api import load
     from forestpso.config.loading import parse_overrides
     from forestpso.config.plugins import load_plugins
     from forestpso.planning.description import describe
+    from forestpso.planning.scenario_cases import in_scenario, scenario_cases
 
     load_plugins(plugin_files)
-    case = load(config, parse_overrides(assignments))
+    case = load(config, overrides := parse_overrides(assignments))
     case.require_start()
+    assert case.file is not None
+    others = [] if "scenario" in overrides else case.file.scenario_names(overrides)[1:]
+    warned = [
+        in_scenario(name, warning)
+        for name, other in scenario_cases(case.file, overrides, others)
+        for warning in other.warnings
+        if warning not in case.warnings
+    ]
+    case = replace(case, warnings=case.warnings + warned)
     facts = describe(case, Stop(time_limit))
     console.warn(facts["warnings"])
     console.answer(facts, _text(facts, case.config.units.area, case.config.units.volume))

@@ -22,7 +22,7 @@ PATH = click.Path(path_type=Path, readable=False)
 _CONTROLS = dict.fromkeys((*range(10), *range(11, 32), *range(127, 160)), "?")
 
 config_argument = click.argument("config", type=PATH)
-set_option = click.option(
+set_alone_option = click.option(
     "--set",
     "assignments",
     multiple=True,
@@ -38,6 +38,20 @@ plugin_option = click.option(
     help="A Python file with methods of your own. Repeatable.",
 )
 force_option = click.option("--force", is_flag=True, help="Replace files that are already there.")
+
+
+def set_option(function: Callable[..., Any]) -> Callable[..., Any]:
+    """With --scenario, which reaches the command as the first of its `assignments`."""
+
+    @click.option("--scenario", metavar="NAME", help="Apply one of the config's scenarios first.")
+    @set_alone_option
+    @functools.wraps(function)
+    def run(*given: Any, scenario: str | None, assignments: tuple[str, ...], **others: Any) -> Any:
+        if scenario is not None:
+            assignments = (f"scenario={json.dumps(scenario, ensure_ascii=False)}", *assignments)
+        return function(*given, assignments=assignments, **others)
+
+    return run
 
 
 def _failure(problems: Sequence[str]) -> dict[str, Any]:

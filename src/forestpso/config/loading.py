@@ -12,6 +12,7 @@ from forestpso.config.method_sections import with_method_section
 from forestpso.config.misplaced import refuse_misplaced_inputs
 from forestpso.config.origin import ORIGIN, Origin, absolute_paths, refuse_lost_inputs, relocated
 from forestpso.config.registry import find_method, method_names
+from forestpso.config.scenarios import BASE, SCENARIO, SCENARIOS, changes_of, scenario_faults
 from forestpso.config.schema import Config, KeysDisagree
 from forestpso.config.yaml_text import Document, KeyPath, parse_value, read_yaml
 
@@ -45,7 +46,7 @@ def with_overrides(mapping: dict[str, Any], overrides: Overrides) -> dict[str, A
                 is_file = parents[: depth + 1] in (["data", key], ["start"]) and section.get(key)
                 section[key] = {"path": section[key]} if is_file else {}
             section = section[key]
-        is_entry = parents[-1:] in (["limits"], ["prices"], ["columns"])
+        is_entry = parents[-1:] in (["limits"], ["prices"], ["columns"], [SCENARIOS])
         if value is None and is_entry and dotted != "data.stands.columns.area":
             section.pop(last, None)
         else:
@@ -110,6 +111,15 @@ def _faults(error: Mapping[str, Any]) -> list[tuple[KeyPath, str, str]]:
     return [(path, code, cause) for cause in _cause(error, path).splitlines()]
 
 
+def _last_to_touch(path: KeyPath, keys: Iterable[str]) -> str | None:
+    """Of these dotted keys, the last that is at, above or under a path."""
+    for dotted in reversed(list(keys)):
+        parts = tuple(dotted.split("."))
+        if path and parts[: len(path)] == path[: len(parts)]:
+            return dotted
+    return None
+
+
 class ConfigFile:
     """A config file as read, which gives a Config for any overrides."""
 
@@ -138,29 +148,67 @@ class ConfigFile:
 
     def check_inputs(self, overrides: Overrides | None = None) -> list[str]:
         """The file's warnings. Fails, with the remedy, if a result's inputs are lost."""
-        overridden = tuple(f"{key}." for key in overrides or {})
+        overrides = overrides or {}
+        changes = self._scenario(overrides)[1]
+        overridden = tuple(f"{key}." for key in (*changes, *overrides))
         paths = {
             key: path
             for key, path in absolute_paths(self.document.value).items()
             if not f"{key}.path.".startswith(overridden)
         }
-        refuse_misplaced_inputs(self.path, with_overrides(self.document.value, overrides or {}))
+        refuse_misplaced_inputs(self.path, self._changed(changes, overrides))
         if self._is_saved:
             refuse_lost_inputs(paths, self.path)
         moved = [text for key, text in self._relocation_warnings.items() if key in paths]
         return self.document.findings.warnings + moved
 
+    def scenario_names(self, overrides: Overrides | None = None) -> list[str]:
+        """`base` comes first."""
+        self._scenario(overrides := {**(overrides or {}), SCENARIO: BASE})
+        return [BASE, *(with_overrides(self.document.value, overrides).get(SCENARIOS) or {})]
+
+    def _scenario(self, overrides: Overrides) -> tuple[str | None, Overrides]:
+        """The name of the one that applies, and its changes."""
+        stated = with_overrides(self.document.value, overrides)
+        listed, name = stated.get(SCENARIOS), stated.get(SCENARIO)
+        if faults := list(scenario_faults(listed, name)):
+            messages = (self._message(path, "bad_value", why, overrides) for path, why in faults)
+            raise InputError(*self.document.findings.errors, *messages)
+        return (name, changes_of(listed[name])) if listed and name in listed else (None, {})
+
+    def _changed(self, changes: Overrides, overrides: Overrides) -> dict[str, Any]:
+        return with_overrides(with_overrides(self.document.value, changes), overrides)
+
+    def _absent_limits(self, changes: Overrides, overrides: Overrides) -> list[KeyPath]:
+        """Those that a scenario removes and nothing states. It would pass for a free rule."""
+        stated = [*flattened(self.document.value), *overrides]
+        return [
+            path
+            for key, value in changes.items()
+            if value is None and (path := tuple(key.split(".")))[:-1] == ("constraints", "limits")
+            if not any(f"{one}.".startswith(f"{key}.") for one in stated)
+        ]
+
     def resolve(self, overrides: Overrides | None = None) -> Config:
+        """A scenario is applied before the overrides. Of it and the others, only its name stays."""
         overrides = overrides or {}
+        name, changes = self._scenario(overrides)
         problems = list(self.document.findings.errors)
-        given = self.document.value
-        mapping, errors = with_method_section(with_overrides(given, overrides), given)
+        problems += [
+            self._message(path, "bad_value", "there is no such limit to remove", overrides, name)
+            for path in self._absent_limits(changes, overrides)
+        ]
+        stated: dict[str, Any] = self._changed(changes, overrides) | {
+            SCENARIO: name,
+            SCENARIOS: name and {name: {}},
+        }
+        mapping, errors = with_method_section(stated, self.document.value)
         try:
             config = Config.model_validate(mapping, context={"folder": self.path.absolute().parent})
         except ValidationError as invalid:
             errors = [*invalid.errors(), *errors]
         for error in errors:
-            problems += [self._message(*fault, overrides) for fault in _faults(error)]
+            problems += [self._message(*fault, overrides, name) for fault in _faults(error)]
         if problems:
             raise InputError(*problems)
         return config
@@ -170,18 +218,31 @@ class ConfigFile:
         name = self.document.value.get("method")
         return {"method": None} if isinstance(name, str) and not find_method(name) else {}
 
-    def _message(self, path: KeyPath, code: str, cause: str, overrides: Overrides) -> Message:
+    def _message(
+        self,
+        path: KeyPath,
+        code: str,
+        cause: str,
+        overrides: Overrides,
+        scenario: str | None = None,
+    ) -> Message:
         key = ".".join(path) or None
         where, line = self._origin(path, overrides)
+        if scenario and (changes := self._scenario(overrides)[1]):
+            if _last_to_touch(path, changes) and not _last_to_touch(path, overrides):
+                where, line = self._line_in_scenario(scenario, path)
+            where += f", in the scenario '{scenario}'"
         text = ": ".join(filter(None, [where, key, cause]))
         return Message(text, code, key=key, file=self.path, row=line)
 
+    def _line_in_scenario(self, name: str, path: KeyPath) -> tuple[str, int | None]:
+        own = {".".join(at[2:]): at for at in self.document.lines if at[:2] == (SCENARIOS, name)}
+        return self._origin(own.get(_last_to_touch(path, own) or "", (SCENARIOS, name)), {})
+
     def _origin(self, path: KeyPath, overrides: Overrides) -> tuple[str, int | None]:
         """Where a key was given, and its line."""
-        for dotted in reversed(list(overrides)):
-            parts = tuple(dotted.split("."))
-            if path and parts[: len(path)] == path[: len(parts)]:
-                return f"{self.path}, with {dotted} overridden", None
+        if dotted := _last_to_touch(path, overrides):
+            return f"{self.path}{f', with {dotted} overridden' * (dotted != SCENARIO)}", None
         while path and path not in self.document.lines:
             path = path[:-1]
         line = self.document.lines[path] if path else None

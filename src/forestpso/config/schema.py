@@ -6,6 +6,7 @@ from typing import Any, Self
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from forestpso.base.spelling import plain
+from forestpso.config.adjust import UNADJUSTED, Adjust
 from forestpso.config.built_in_methods import BUILT_IN, Method, capabilities_of
 from forestpso.config.constraints import Constraints, Range
 from forestpso.config.data import Data, Source, Units
@@ -20,7 +21,7 @@ from forestpso.config.methods import (
 )
 
 CONFIG_VERSION = 1
-PROBLEM_KEYS = {"data", "units", "horizon", "economics", "objective", "constraints"}
+PROBLEM_KEYS = {"data", "units", "horizon", "economics", "objective", "constraints", "adjust"}
 
 
 class KeysDisagree(ValueError):
@@ -47,6 +48,12 @@ class Config(Section):
     economics: Economics = Economics()
     objective: Objective = Objective()
     constraints: Constraints = Constraints()
+    adjust: Adjust | None = None
+    scenarios: dict[str, dict[str, Any]] | None = Field(
+        None,
+        description="`{NAME: {dotted.key: value}}`: [changes](scenarios.md) to the config",
+    )
+    scenario: str | None = Field(None, description="The one that applies; `--scenario` sets it")
     method: str = Field(
         "pso",
         description=f"`{'`, `'.join(BUILT_IN)}`: see [methods](methods.md); "
@@ -138,12 +145,45 @@ class Config(Section):
                 )
             elif not self.economics.discount_rate:
                 problems.append(("economics.terminal_value", "it needs a discount_rate above 0"))
+        if self.data.prescriptions:
+            problems += self._unfit_for_prescriptions()
         counts_changes = self.constraints.maximum_changes is not None
         if self.start and not self.capabilities.takes_start and not counts_changes:
             problems.append(("start", f"the method {self.method} takes no starting plan"))
         if problems:
             raise KeysDisagree(*problems)
         return self
+
+    def _unfit_for_prescriptions(self) -> list[tuple[str, str]]:
+        adjust, causes = self.adjustments, {}
+        columns = [limit.column or name for name, limit in self.constraints.limits.items()]
+        if adjust.yields != 1 and (self.objective.is_npv or "npv" in columns):
+            causes["yields"] = "the npv column does not say how much of it comes from volume"
+        if adjust.regrowth_yields != 1:
+            causes["regrowth_yields"] = "they do not say which volume is regrowth"
+        if adjust.prices != 1:
+            causes["prices"] = "values come from the npv column, and not from prices"
+        remedy = "simulate them again, and give that table as data.prescriptions"
+        return [(f"adjust.{k}", f"with prescriptions, {v}; {remedy}") for k, v in causes.items()]
+
+    @property
+    def adjustments(self) -> Adjust:
+        return self.adjust or UNADJUSTED
+
+    @property
+    def prices(self) -> dict[str, float | list[float]]:
+        """Those in force, after `adjust`."""
+        factor = self.adjustments.prices
+        return {
+            name: [one * factor for one in price] if isinstance(price, list) else price * factor
+            for name, price in self.economics.prices.items()
+        }
+
+    @property
+    def minimum_harvest_age(self) -> float | None:
+        """That in force, after `adjust`, for a class with none of its own."""
+        age = self.constraints.minimum_harvest_age
+        return None if age is None else max(age + self.adjustments.harvest_age, 0.0)
 
     @property
     def capabilities(self) -> Method:

@@ -22,6 +22,7 @@ from forestpso.config.origin import Origin, relocated
 from forestpso.config.parameters import guessed
 from forestpso.config.plugins import Plugin, source_digest
 from forestpso.config.registry import require_method
+from forestpso.config.scenarios import BASE, SCENARIO
 from forestpso.config.schema import PROBLEM_KEYS, Config
 from forestpso.experiments.problem_names import problem_names
 from forestpso.model.forest import Decisions, Forest
@@ -151,6 +152,8 @@ def value_at(config: Config, key: str) -> Any:
 def _shown(config: Config, key: str, typed: Any) -> Any:
     """A number as the config understood it; a file or a block as the user wrote it."""
     value = value_at(config, key)
+    if key == SCENARIO:
+        return value or BASE
     if value is None and key.partition(".")[0] not in Config.model_fields:
         return guessed(typed)  # a key of a method that this setting does not run
     return (

@@ -35,7 +35,7 @@ def are_tied(one: float, other: float) -> bool:
 
 
 def _is_of_the_problem(key: str) -> bool:
-    return key.split(".")[0] in PROBLEM_KEYS
+    return key.split(".")[0] in (*PROBLEM_KEYS, "scenario")
 
 
 def _qualified(name: str, values: dict[str, Any], prefix: str) -> str:

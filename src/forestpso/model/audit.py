@@ -165,7 +165,7 @@ class _Auditor:
             message += f"{off:g} {'below the minimum' if young else 'above the maximum'}"
             rule = rules.MINIMUM_AGE if young and not by_class[at] else rules.CLASS_AGES
             self.violations.append(Violation(rule, message, off, int(periods[at]), [name]))
-        if (usual := self.config.constraints.minimum_harvest_age) is None:
+        if (usual := self.config.minimum_harvest_age) is None:
             return
         if by_class.all():
             self._note(rules.MINIMUM_AGE, ONLY_CLASS_AGES if len(ages) else "nothing is clearcut")

@@ -38,10 +38,7 @@ def allowed_ages(schedules: HarvestSchedules) -> tuple[Array, Array, Array]:
         classes = growth.yields.curve_class[schedules.rotations.curve[schedules.flows.clearcut]]
         least, most = harvest_ages(growth, schedules.config)
         return least[classes], ~np.isnan(growth.minimum_age[classes]), most[classes]
-    count, least_age = (
-        len(schedules.clearcuts.choice),
-        schedules.config.constraints.minimum_harvest_age,
-    )
+    count, least_age = len(schedules.clearcuts.choice), schedules.config.minimum_harvest_age
     return np.full(count, least_age or 0.0), np.zeros(count, bool), np.full(count, np.inf)
 
 

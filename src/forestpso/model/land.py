@@ -59,8 +59,10 @@ class _Land:
         year = trees.birth[at] + yields.knot_age[knot] + AGE_NOISE
         ahead = year >= from_year
         at, knot, year = at[ahead], knot[ahead], year[ahead]
-        volume = (yields.removed @ self.volume)[knot]
-        net = (yields.removed @ self.prices)[knot] - volume * cost.per_volume - cost.per_area
+        volume, revenue = (
+            yields.thinned(knot, mix, trees.regrown[at]) for mix in (self.volume, self.prices)
+        )
+        net = revenue - volume * cost.per_volume - cost.per_area
         discount, count = self.discount(year // self.horizon.period_length + 1), len(trees.curve)
         return np.bincount(at, net * discount, count), np.bincount(at, volume * discount, count)
 
@@ -98,10 +100,11 @@ class _Land:
         kept = never | may_clearcut(self.growth, self.config, curve, age, trees.regrown[at])
         at, period, curve, age, never = (part[kept] for part in (at, period, curve, age, never))
         age, cost = np.maximum(age, 0), self.economics.harvest_cost or LoggingCost()
-        volume = self.yields.standing(curve, age, self.volume)
-        net = (
-            self.yields.standing(curve, age, self.prices) - volume * cost.per_volume - cost.per_area
+        volume, revenue = (
+            self.yields.standing(curve, age, mix, trees.regrown[at])
+            for mix in (self.volume, self.prices)
         )
+        net = revenue - volume * cost.per_volume - cost.per_area
         discount = np.where(never, 0.0, self.discount(period))
         thinned, thinned_volume = self.thinnings(trees, from_year)
         starts = np.flatnonzero(np.append(never, True))

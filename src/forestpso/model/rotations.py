@@ -49,10 +49,15 @@ def regrowth_terms(
     )
 
 
+def own_minimum_ages(growth: Growth, config: Config) -> Array:
+    """Those in force, after `adjust`. NaN for a class with none of its own."""
+    return np.maximum(growth.minimum_age + config.adjustments.harvest_age, 0)
+
+
 def harvest_ages(growth: Growth, config: Config) -> tuple[Array, Array]:
     """Each class's least and greatest age at a final harvest."""
-    usual = config.constraints.minimum_harvest_age or 0.0
-    return np.where(np.isnan(growth.minimum_age), usual, growth.minimum_age), growth.maximum_age
+    own = own_minimum_ages(growth, config)
+    return np.where(np.isnan(own), config.minimum_harvest_age or 0.0, own), growth.maximum_age
 
 
 def may_clearcut(growth: Growth, config: Config, curve: Array, age: Array, regrown: Array) -> Array:
@@ -67,7 +72,7 @@ def may_clearcut(growth: Growth, config: Config, curve: Array, age: Array, regro
 
 def price_table(yields: Yields, config: Config) -> Array:
     """[period − 1, column of the yields]"""
-    prices, periods = config.economics.prices, config.horizon.periods
+    prices, periods = config.prices, config.horizon.periods
     return np.array([np.broadcast_to(prices.get(name, 0.0), periods) for name in yields.columns]).T
 
 
@@ -104,11 +109,15 @@ class RotationFlows:
     def of_thinnings(self, per_area: Array | float) -> csr_array:
         return self._matrix(self.thinned, self.thinning_period, per_area)
 
+    def _standing(self, rotation: Array, age: Array, mix: Array) -> Array:
+        curve, after = self.rotations.curve[rotation], self.rotations.after[rotation]
+        return self.yields.standing(curve, age, mix, regrown=after > 0)
+
     def clearcut_yield(self, mix: Array) -> Array:
-        return self.yields.standing(self.rotations.curve[self.clearcut], self.clearcut_age, mix)
+        return self._standing(self.clearcut, self.clearcut_age, mix)
 
     def thinning_yield(self, mix: Array) -> Array:
-        return (self.yields.removed @ mix)[self.thinning_knot]
+        return self.yields.thinned(self.thinning_knot, mix, self.rotations.after[self.thinned] > 0)
 
     def _period_ends(self) -> tuple[Array, Array, Array]:
         """Each rotation with each period at whose end it stands, and its age then."""
@@ -132,8 +141,7 @@ class RotationFlows:
         mix = self.yields.weights(output.column)
         if self.yields.is_stock(output.column, output.measure):
             rotation, period, age = self._period_ends()
-            standing = self.yields.standing(self.rotations.curve[rotation], age, mix)
-            return self._matrix(rotation, period, standing)
+            return self._matrix(rotation, period, self._standing(rotation, age, mix))
         return self.of_clearcuts(self.clearcut_yield(mix)) + self.of_thinnings(
             self.thinning_yield(mix)
         )
@@ -142,9 +150,7 @@ class RotationFlows:
     def ending_inventory(self) -> Array:
         last = np.flatnonzero(self.rotations.harvest == NO_HARVEST)
         age = np.maximum(self.horizon.years - self.rotations.birth[last], 0)
-        volume = self.yields.standing(
-            self.rotations.curve[last], age, self.yields.weights("volume")
-        )
+        volume = self._standing(last, age, self.yields.weights("volume"))
         return np.bincount(self.owner[last], self.area[last] * volume, self.shape[0])
 
     @cached_property

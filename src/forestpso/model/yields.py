@@ -33,6 +33,8 @@ class Yields:
     """Standing amounts at each knot, before any thinning there."""
     removed: NDArray[Any]
     thins: NDArray[Any]
+    regrowth_factor: float = 1.0
+    """On the products of every rotation after the first."""
 
     @cached_property
     def _knot_key(self) -> NDArray[Any]:
@@ -78,7 +80,19 @@ class Yields:
         wanted = self.products if column == "volume" else [column]
         return np.array([float(name in wanted) for name in self.columns])
 
-    def standing(self, curve: NDArray[Any], age: NDArray[Any], mix: NDArray[Any]) -> NDArray[Any]:
+    def _scaled(self, amounts: NDArray[Any], mix: NDArray[Any], regrown: Any) -> NDArray[Any]:
+        """No mix has both products and other columns."""
+        if self.regrowth_factor == 1 or not (mix * self.weights("volume")).any():
+            return amounts
+        return np.where(regrown, amounts * self.regrowth_factor, amounts)
+
+    def thinned(self, knot: NDArray[Any], mix: NDArray[Any], regrown: NDArray[Any]) -> NDArray[Any]:
+        """What the thinnings at these knots remove per unit area, of a mix of columns."""
+        return self._scaled((self.removed @ mix)[knot], mix, regrown)
+
+    def standing(
+        self, curve: NDArray[Any], age: NDArray[Any], mix: NDArray[Any], regrown: Any = False
+    ) -> NDArray[Any]:
         """The amount per unit area of a mix of columns, before any thinning at that age."""
         before = self.before @ mix
         after = np.maximum(self.before - self.removed, np.minimum(self.before, 0)) @ mix
@@ -86,4 +100,5 @@ class Yields:
         lower = upper - 1
         share = (age - self.knot_age[lower]) / (self.knot_age[upper] - self.knot_age[lower])
         between = after[lower] + share * (before[upper] - after[lower])
-        return np.where(self.knot_age[upper] <= age, before[upper], between)
+        amounts = np.where(self.knot_age[upper] <= age, before[upper], between)
+        return self._scaled(amounts, mix, regrown)

@@ -102,6 +102,15 @@ def _with_yields(config: Config, forest: Forest, growth: Growth, problem: Proble
     yield from _overridden_by_tables(config, forest, growth)
 
 
+def _idle_adjustments(config: Config, forest: Forest) -> Reasons:
+    adjust, growth = config.adjustments, forest.management
+    if adjust.prices != 1 and not has_values(forest, config):
+        yield "adjust.prices", "no NPV is worked out"
+    has_own_ages = isinstance(growth, Growth) and not np.isnan(growth.minimum_age).all()
+    if adjust.harvest_age and config.minimum_harvest_age is None and not has_own_ages:
+        yield "adjust.harvest_age", "there is no minimum harvest age to add it to"
+
+
 def _idle_flow(key: str, flow: Flow | None, periods: int) -> Reasons:
     if flow and periods == 1 and (flow.lower or 0) <= 1 and (flow.upper is None or flow.upper >= 1):
         yield key, "with one period, there is no other to compare it with"
@@ -129,6 +138,7 @@ def _idle_limit(key: str, name: str, limit: Limit, periods: int) -> Reasons:
 
 def _idle_rules(config: Config, forest: Forest) -> Reasons:
     constraints, periods = config.constraints, config.horizon.periods
+    yield from _idle_adjustments(config, forest)
     yield from _idle_flow("constraints.flow", constraints.flow, periods)
     if constraints.volume and not _has_a_number(constraints.volume):
         yield "constraints.volume", "it has no number in any period"

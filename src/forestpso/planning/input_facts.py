@@ -8,6 +8,7 @@ import numpy as np
 from forestpso.config.schema import Config
 from forestpso.model import rules
 from forestpso.model.forest import Array, Forest, Growth
+from forestpso.model.rotations import own_minimum_ages
 from forestpso.planning.case import Case
 
 MOST_NAMES = 5
@@ -39,11 +40,12 @@ def _classes_to_cut(growth: Growth, config: Config) -> Array:
     return classes
 
 
-def _class_ages(growth: Growth, classes: Sequence[int]) -> list[dict[str, Any]]:
+def _class_ages(growth: Growth, config: Config, classes: Sequence[int]) -> list[dict[str, Any]]:
     """An entry for each pair of ages. None is an age that the class leaves open."""
     names: dict[tuple[float | None, ...], list[str]] = {}
+    minimum = own_minimum_ages(growth, config)
     for at in classes:
-        given = growth.minimum_age[at], growth.maximum_age[at]
+        given = minimum[at], growth.maximum_age[at]
         ages = tuple(float(age) if np.isfinite(age) else None for age in given)
         names.setdefault(ages, []).append(growth.yields.classes[at])
     return [
@@ -58,7 +60,7 @@ def _growth_facts(forest: Forest, growth: Growth, config: Config) -> dict[str, A
     if (has_cost := forest.cost_per_volume != 0).any():
         facts["own_costs"] = _extent(forest, has_cost) | _range(forest.cost_per_volume[has_cost])
     if config.data.classes:
-        facts["class_ages"] = _class_ages(growth, classes.tolist())
+        facts["class_ages"] = _class_ages(growth, config, classes.tolist())
     for name, values in (("regrowth_cost", regrowth.cost), ("regrowth_delay", regrowth.delay)):
         values = values[np.isin(regrowth.source, classes)]
         if (is_given := ~np.isnan(values)).any():

@@ -16,6 +16,7 @@ from forestpso.model.rules import (
 )
 from forestpso.model.terms import TERMS
 from forestpso.readers.adjacency import read_adjacency
+from forestpso.readers.forest.adjusted import adjusted
 from forestpso.readers.forest.ages import require_ages
 from forestpso.readers.forest.prescriptions import read_prescriptions
 from forestpso.readers.forest.stands import Stands, read_stands, read_window
@@ -88,14 +89,17 @@ def _management(
     return None
 
 
-def _initial_inventory(stands: Stands, management: Growth | Prescriptions) -> Array | None:
+def _initial_inventory(
+    stands: Stands, management: Growth | Prescriptions, config: Config
+) -> Array | None:
     if isinstance(management, Growth) and stands.age is not None:
         yields = management.yields
         per_area = yields.standing(management.current_curve, stands.age, yields.weights("volume"))
         return per_area * stands.area
     if "initial_inventory" not in stands.table:
         return None
-    return stands.table.numbers("initial_inventory", least=0)[stands.rows]
+    stated = stands.table.numbers("initial_inventory", least=0)[stands.rows]
+    return stated * config.adjustments.yields
 
 
 def read_forest(config: Config) -> tuple[Forest, list[str]]:
@@ -120,12 +124,13 @@ def read_forest(config: Config) -> tuple[Forest, list[str]]:
     findings.raise_errors()
     assert stands is not None and management is not None and pairs is not None
 
+    management = adjusted(management, config.adjustments, findings)
     forest = Forest(
         stands=stands.names,
         area=stands.area,
         age=stands.age,
         harvestable=stands.harvestable,
-        initial_inventory=_initial_inventory(stands, management),
+        initial_inventory=_initial_inventory(stands, management, config),
         pairs=pairs,
         management=management,
         cost_per_volume=haul,

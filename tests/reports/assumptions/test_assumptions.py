@@ -65,6 +65,7 @@ OTHER_VALUES = {
     "objective.target_volume": 100,
     "objective.maximize": "volume",
     "constraints.minimum_harvest_age": 20,
+    **{f"adjust.{key}": 0.9 for key in ("yields", "regrowth_yields", "prices", "harvest_age")},
     "constraints.green_up": 2,
     "constraints.maximum_opening": 40,
     "constraints.initial_openings": True,

@@ -64,7 +64,7 @@ def forced_clearcuts(problem: Problem) -> Problem:
 
 def _without(forest: Forest, dropped: list[str]) -> Forest:
     if rules.CLASS_AGES in dropped and isinstance(growth := forest.management, Growth):
-        least = np.where(np.isnan(growth.minimum_age), np.nan, 0)
+        least = np.where(np.isnan(growth.minimum_age), np.nan, -np.inf)  # whatever is added
         most = np.full(len(least), np.inf)
         forest = replace(forest, management=replace(growth, minimum_age=least, maximum_age=most))
     if forest.window is not None:
@@ -83,7 +83,7 @@ class Oracle:
         stated = {
             **{term.key: True for term in problem.terms if term.switched_off},
             rules.INITIAL_OPENINGS: initially_open(case.forest, case.config).any(),
-            rules.MINIMUM_AGE: bool(case.config.constraints.minimum_harvest_age),
+            rules.MINIMUM_AGE: bool(case.config.minimum_harvest_age),
             rules.CLASS_AGES: case.config.data.classes is not None,
             rules.FIXED: case.forest.fixed is not None,
             rules.EARLIEST: window is not None and window[:, 0].any(),

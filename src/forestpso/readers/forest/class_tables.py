@@ -61,11 +61,17 @@ def read_harvest_ages(
         (youngest > oldest) & (oldest > 0),
         lambda row: f"{_AGES[0]} {youngest[row]:g} is above {_AGES[1]} {oldest[row]:g}",
     )
-    usual = config.constraints.minimum_harvest_age or 0
+    usual = config.minimum_harvest_age or 0
     if len(never := np.flatnonzero(np.isnan(youngest) & (oldest < usual))):
         findings.warn(
             f"{table.name}: class {listing([names[row] for row in never])} can never be clearcut, "
             f"since its {_AGES[1]} is below constraints.{_AGES[0]}"
+        )
+    added = config.adjustments.harvest_age
+    if added > 0 and len(never := np.flatnonzero(youngest + added > oldest)):
+        findings.warn(
+            f"{table.name}: class {listing([names[row] for row in never])} can never be clearcut, "
+            f"since adjust.harvest_age takes its {_AGES[0]} past its {_AGES[1]}"
         )
     least[found], most[found] = youngest, np.where(np.isnan(oldest), np.inf, oldest)
     return least, most

@@ -10,7 +10,13 @@ from forestpso.config.schema import Config
 from forestpso.model.rules import GREEN_UP, MAXIMUM_OPENING
 from forestpso.model.terms import TERMS
 from forestpso.model.terms.term import Term
-from forestpso.reports.assumptions import forest_words, money_words, rule_words, table_words
+from forestpso.reports.assumptions import (
+    adjustment_words,
+    forest_words,
+    money_words,
+    rule_words,
+    table_words,
+)
 
 Wording = Callable[[Config], Iterable[Statement]]
 MONEY, RULES, DATA, SEARCH = "Prices and costs", "Rules", "Data", "The search"
@@ -29,11 +35,18 @@ def _files(*keys: str) -> dict[str, Wording]:
 
 WORDINGS: dict[str, dict[str, Wording]] = {
     "Aim and time": {
+        "scenario": adjustment_words.scenario,
         "objective": money_words.objective,
         "horizon.periods": forest_words.length,
         "horizon.start_year": forest_words.start_year,
         "horizon.rotations": forest_words.rotations,
         "horizon.harvest_timing": forest_words.harvest_timing,
+    },
+    "Adjustments, which all figures include": {
+        "adjust.yields": adjustment_words.yields,
+        "adjust.regrowth_yields": adjustment_words.regrowth_yields,
+        "adjust.prices": adjustment_words.prices,
+        "adjust.harvest_age": adjustment_words.harvest_age,
     },
     MONEY: {
         "economics.discount_rate": money_words.discount_rate,

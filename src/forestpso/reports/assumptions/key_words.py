@@ -39,6 +39,8 @@ def _key_finder(limits: Iterable[str]) -> re.Pattern[str]:
 def _key_name(key: str, names: dict[str, str]) -> str:
     """As the assumptions name it, with any further parts after a colon."""
     name, _, rest = key.partition(".")
+    if name == "adjust":
+        return f"Adjustment of {rest.replace('_', ' ')}"
     if key.startswith(LIMITS):
         limit = key.removeprefix(LIMITS).partition(".")[0]
         names = {LIMITS + limit: f"Limit on {limit}"} | names

@@ -56,7 +56,7 @@ def discount_rate(config: Config) -> Iterator[Statement]:
 
 def prices(config: Config) -> Iterator[Statement]:
     unit = _per(config, config.units.volume)
-    for product, price in config.economics.prices.items() if config.data.yields else ():
+    for product, price in config.prices.items() if config.data.yields else ():
         text = f"In {unit}: {in_turn(price)}" if isinstance(price, list) else exact(price, unit)
         yield Statement(f"Price of {product}", f"{text}.", figures("price", price, unit), product)
 

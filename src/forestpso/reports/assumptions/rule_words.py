@@ -110,7 +110,7 @@ def _stated(key: str, text: str, numbers: list[Figure]) -> Statement:
 
 
 def minimum_harvest_age(config: Config) -> Iterator[Statement]:
-    if (age := config.constraints.minimum_harvest_age) is not None:
+    if (age := config.minimum_harvest_age) is not None:
         unless = ", unless its class has an age of its own" * bool(config.data.classes)
         text = f"No stand is clearcut before it is {years(age)} old{unless}."
         yield _stated(rules.MINIMUM_AGE, text, figures("least age", age, "years"))

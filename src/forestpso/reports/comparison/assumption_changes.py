@@ -59,7 +59,7 @@ def _search_settings(view: SolveView) -> dict[str, str]:
     used = capabilities_of(method).section
     unused = {key for key, value in view.config if isinstance(value, METHOD_SECTIONS)} - {used}
     mapping = view.config.model_dump(
-        mode="json", exclude={"version", *PROBLEM_KEYS, *worded, *unused}
+        mode="json", exclude={"version", "scenarios", *PROBLEM_KEYS, *worded, *unused}
     )
     return {
         key: NOT_GIVEN if value is None else str(plain_value(value))
