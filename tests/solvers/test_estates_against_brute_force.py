@@ -6,10 +6,10 @@ import forestpso
 from forestpso.model.path_lists import PathLists
 
 from support import METHODS, QUICK, cli_json
-from support.random_estates import solved_estate, without
+from support.random_estates import PART_OF_HORIZON, solved_estate, without
 from support.reference import random_sample
 
-SEEDS = range(14)
+SEEDS = [*range(14), *PART_OF_HORIZON[:28]]
 
 
 @pytest.fixture(params=["listed", "network"])
@@ -26,7 +26,7 @@ def close_to(value):
 
 def assert_not_beaten(bound, optimum, sample):
     if bound is not None and optimum is not None:
-        sign = -1 if "target_volume" in sample.config.get("objective", {}) else 1
+        sign = -1 if {"target_volume", "minimize"} & {*sample.config.get("objective", ())} else 1
         assert sign * (optimum - bound) <= 1e-9 * max(abs(optimum), 1)
 
 

@@ -27,18 +27,28 @@ class Miss(NamedTuple):
     penalty: float | None = None
 
 
-def _bands(settings, area, amounts, highest):
+def _within(settings, by_period):
+    first, last = (settings or {}).get("periods", (1, len(by_period)))
+    return by_period[first - 1 : last]
+
+
+def _bands(settings, area, amounts, highest, uncut=None):
     """(period, amount, least, most) for each band. Amounts are numbers, or rows of an LP."""
     scale, flow = area if settings.get("share") else 1, settings.get("flow")
+    compared = _within(flow, range(len(amounts)))
     for y, amount in enumerate(amounts):
         sides = [settings.get(side) for side in ("min", "max")]
         sides = [side[y] if isinstance(side, list) else side for side in sides]
-        yield y + 1, amount, *(None if side is None else side * scale for side in sides)
-        if flow and (y or flow["relative_to"] in ("average", "highest")):
+        least, most = (None if side is None else side * scale for side in sides)
+        if settings.get("when_attainable"):
+            least = None if least is None else min(least, uncut[y])
+            most = None if most is None else max(most, uncut[y])
+        yield y + 1, amount, least, most
+        if flow and y in compared[flow["relative_to"] in ("previous", "first") :]:
             base = {
-                "average": sum(amounts) / len(amounts),
+                "average": sum(amounts[at] for at in compared) / len(compared),
                 "previous": amounts[y - 1],
-                "first": amounts[0],
+                "first": amounts[compared[0]],
                 "highest": highest,
             }[flow["relative_to"]]
             yield (
@@ -52,6 +62,9 @@ def _bands(settings, area, amounts, highest):
 
 class Estate(Sample):
     """A plan is one of `choices` for each stand. Config and tables are final once it is scored."""
+
+    uncut = None
+    """The plan in which each stand is left alone, for limits that hold when attainable."""
 
     @cached_property
     def stands(self):
@@ -67,7 +80,12 @@ class Estate(Sample):
 
     @property
     def sign(self):
-        return -1 if "target_volume" in self.goal else 1
+        return -1 if {"target_volume", "minimize"} & set(self.goal) else 1
+
+    @property
+    def quantity(self):
+        named = (self.goal.get(key) for key in ("maximize", "minimize", "maximize_lowest"))
+        return next(filter(None, named), None)
 
     def zones(self, settings):
         zones = defaultdict(list)
@@ -101,7 +119,7 @@ class Estate(Sample):
     @cached_property
     def maximized(self):
         """The limits whose quantity the objective sums."""
-        name = self.goal["maximize"]
+        name = self.quantity
         own = [limit for limit in self.limits if limit.rule == f"constraints.limits.{name}"]
         return own or [Limit("objective", {"column": name}, range(len(self.areas)))]
 
@@ -119,12 +137,15 @@ class Estate(Sample):
     def area(self, stands):
         return sum(self.areas[stand] for stand in stands)
 
+    def bands(self, settings, stands, amounts, highest):
+        uncut = self.uncut and self.amounts(settings, stands, self.uncut)
+        return _bands(settings, self.area(stands), amounts, highest, uncut)
+
     def _limit_misses(self, plan):
         for rule, settings, stands in self.limits:
             amounts = self.amounts(settings, stands, plan)
-            for y, amount, least, most in _bands(
-                settings, self.area(stands), amounts, max(amounts)
-            ):
+            highest = max(_within(settings.get("flow"), amounts))
+            for y, amount, least, most in self.bands(settings, stands, amounts, highest):
                 if least is not None and not at_least(amount, least):
                     yield Miss(rule, y, least - amount, settings.get("penalty"))
                 if most is not None and not at_least(-amount, -most):
@@ -132,7 +153,7 @@ class Estate(Sample):
 
     def _spatial_misses(self, plan):
         green_up, length = self.rules.get("green_up", 1), self.config["horizon"]["period_length"]
-        for y in range(1, self.periods + 1):
+        for y in range(1, self.rules.get("spatial_periods", self.periods) + 1):
             opened = {
                 s for s, one in enumerate(plan) if any(0 <= y - c < green_up for c in one.cuts)
             }
@@ -166,19 +187,22 @@ class Estate(Sample):
     def penalty(self, plan):
         return sum(miss.amount * (miss.penalty or 0) for miss in self._limit_misses(plan))
 
+    def values(self, stand, choice):
+        """What one choice adds to the objective's quantity, in each period that counts."""
+        own = [
+            self.measured(x.settings, stand, choice) for x in self.maximized if stand in x.stands
+        ]
+        return _within(self.goal, own[0] if own else [0] * self.periods)
+
     def value(self, stand, choice):
-        """What one choice adds to an objective that is linear."""
-        if "maximize" not in self.goal:
-            return choice.npv
-        return sum(
-            sum(self.measured(limit.settings, stand, choice))
-            for limit in self.maximized
-            if stand in limit.stands
-        )
+        """What one choice adds to an objective that is a sum."""
+        return sum(self.values(stand, choice)) if self.quantity else choice.npv
 
     def _before_penalty(self, plan):
         if "target_volume" in self.goal:
             return super().objective(plan)
+        if "maximize_lowest" in self.goal:
+            return min(map(sum, zip(*map(self.values, range(len(plan)), plan), strict=True)))
         return sum(self.value(stand, choice) for stand, choice in enumerate(plan))
 
     def objective(self, plan):
@@ -194,37 +218,44 @@ class Estate(Sample):
     def relaxation(self):
         """The optimum when stands may be split and the map is ignored; None if there is none."""
         listed = [(stand, one) for stand, choices in enumerate(self.choices) for one in choices]
-        # The columns: each choice's share, each limit's highest period, and the constant 1.
-        unit = np.eye(len(listed) + len(self.limits) + 1)
-        one = unit[-1]
+        # The columns: each choice's share, each limit's highest period, the objective's lowest,
+        # and the constant 1.
+        unit = np.eye(len(listed) + len(self.limits) + 2)
+        lowest, one = unit[-2:]
 
         def row(values):
             return np.array(values) @ unit[: len(listed)]
 
         least_ending = self.rules.get("ending_inventory", 0) * self.initial
         excesses = [(least_ending * one - row([choice.ending for _, choice in listed]), None)]
-        for (_, settings, stands), highest in zip(self.limits, unit[len(listed) : -1], strict=True):
+        for (_, settings, stands), highest in zip(self.limits, unit[len(listed) : -2], strict=True):
             amounts = [
                 row([self.measured(settings, s, c)[y] * (s in stands) for s, c in listed])
                 for y in range(self.periods)
             ]
-            excesses += [(amount - highest, None) for amount in amounts]
-            for _, amount, *sides in _bands(settings, self.area(stands), amounts, highest):
+            excesses += [
+                (amount - highest, None) for amount in _within(settings.get("flow"), amounts)
+            ]
+            for _, amount, *sides in self.bands(settings, stands, amounts, highest):
                 for sign, side in zip((-1, 1), sides, strict=True):
                     if side is not None:
                         edge = side * one if np.isscalar(side) else side
                         excesses.append((sign * (amount - edge), settings.get("penalty")))
         shares = [row([s == stand for s, _ in listed]) for stand in range(len(self.areas))]
+        score = self.sign * row([self.value(*pair) for pair in listed])
+        if "maximize_lowest" in self.goal:
+            by_period = zip(*(self.values(*pair) for pair in listed), strict=True)
+            score, excesses = lowest, excesses + [(lowest - row(each), None) for each in by_period]
         solved = linprog(
-            [*-row([self.value(*pair) for pair in listed]), *(p or 0 for _, p in excesses)],
+            [*-score, *(p or 0 for _, p in excesses)],
             A_ub=np.hstack([[excess for excess, _ in excesses], -np.eye(len(excesses))]),
             b_ub=np.zeros(len(excesses)),
             A_eq=np.hstack([shares, np.zeros((len(shares), len(excesses)))]),
             b_eq=np.ones(len(shares)),
             bounds=[(0, None)] * len(listed)
-            + [(None, None)] * len(self.limits)
+            + [(None, None)] * (len(self.limits) + 1)
             + [(1, 1)]
             + [(0, 0 if penalty is None else None) for _, penalty in excesses],
         )
         assert solved.status in (0, 2), solved.message
-        return -solved.fun if solved.success else None
+        return -self.sign * solved.fun if solved.success else None

@@ -10,6 +10,8 @@ from support.reference import add_map, add_prescriptions
 from support.rotations import Silviculture, records, stand_of
 
 MOST_PLANS = 5000
+PART_OF_HORIZON = range(900, 1000)
+"""Seeds."""
 CLASSES = ["fir", "oak", "pine"]
 
 
@@ -234,6 +236,49 @@ def _draw(rng, stands, periods, prescribed):
     return estate
 
 
+def _some_periods(rng, periods):
+    return sorted(rng.choices(range(1, periods + 1), k=2))
+
+
+def _add_attainable_limit(estate, rng):
+    """More old forest, or less young, than even the uncut forest may have."""
+    silviculture, age = Silviculture(estate.config, estate.tables), rng.randint(1, 20)
+    estate.uncut = []
+    for row, stand in zip(estate.stands, map(stand_of, estate.stands), strict=True):
+        paths = (silviculture.choice(stand, path) for path in silviculture.paths(stand))
+        estate.uncut.append(
+            next(one for one in paths if one.decision[:2] == (row["regime"] or "plain", None))
+        )
+    limit = rng.choice(
+        [
+            {"minimum_age": age, "min": rng.choice([0.3, 0.7])},
+            {"maximum_age": age, "max": rng.choice([0.3, 0.7])},
+            {"column": "volume", "measure": "standing", "min": rng.choice([30, 90])},
+        ]
+    )
+    limit |= {"share": True, "when_attainable": True} | _maybe(rng, 0.4, by="owner", penalty=9)
+    estate.rules.setdefault("limits", {})["attainable"] = limit
+
+
+def estate_over_part_of_the_horizon(seed):
+    """With rules that hold in some periods only, and the objectives that go with those."""
+    rng, drawn = random.Random(f"part {seed}"), random_estate(seed + 5000)
+    estate = Estate(drawn.config, drawn.tables, drawn.areas, drawn.pairs, drawn.choices)
+    estate.initial, rules, periods = drawn.initial, estate.rules, estate.periods
+    rules |= _maybe(rng, 0.7, spatial_periods=rng.randint(0, periods - 1))
+    for limit in [rules, *rules.get("limits", {}).values()]:
+        if "flow" in limit:
+            limit["flow"] |= _maybe(rng, 0.8, periods=_some_periods(rng, periods))
+    if "yields" in estate.tables and rng.random() < 0.6:
+        _add_attainable_limit(estate, rng)
+    if drawn.quantity or rng.random() < 0.7:
+        key = rng.choice(["maximize", "minimize", "maximize_lowest", "maximize_lowest"])
+        name = drawn.quantity or rng.choice(["volume", *rules.get("limits", ())])
+        span = _maybe(rng, 0.5, periods=_some_periods(rng, periods))
+        estate.config["objective"] = {key: name} | span
+    return estate
+
+
 def random_estate(seed):
     rng = random.Random(seed)
     shape = rng.choice([(2, 4), (2, 5), (3, 3), (3, 3), (3, 4), (4, 2), (4, 3), (5, 2)])
@@ -250,11 +295,12 @@ def without(estate, keys):
     if "prescriptions" in tables or "fixed" in tables:
         return estate
     looser = Estate(estate.config | {"constraints": rules}, tables, estate.areas, estate.pairs)
+    looser.uncut = estate.uncut
     list_paths(looser)
     return looser if looser.choices else estate
 
 
 @cache
 def solved_estate(seed):
-    estate = random_estate(seed)
+    estate = (estate_over_part_of_the_horizon if seed in PART_OF_HORIZON else random_estate)(seed)
     return estate, estate.optimum()

@@ -14,6 +14,7 @@ from forestpso.reports.wording import (
     gain_text,
     objective_unit,
     signed_parts,
+    span_words,
     status_meaning,
 )
 
@@ -36,15 +37,11 @@ def _values(audit: Audit, config: Config) -> list[tuple[str, str]]:
         lines.append(
             ("Objective", f"{audit.objective:,.2f}, the sum of squared distances from {target:,g}")
         )
-    elif config.objective.maximize:
-        less = ", less the penalty" * bool(audit.misses)
-        lines.append(
-            (
-                "Objective",
-                f"{_objective(audit.objective, config)}, the sum of "
-                f"{config.objective.maximize}{less}",
-            )
-        )
+    elif (aim := config.objective).quantity:
+        what = f"the {'lowest period' if aim.maximize_lowest else 'sum'} of {aim.quantity}"
+        what += f" in {span_words(aim.periods)}" * bool(aim.periods)
+        what += f", {'less' if aim.maximises else 'plus'} the penalty" * bool(audit.misses)
+        lines.append(("Objective", f"{_objective(audit.objective, config)}, {what}"))
     elif audit.misses:
         lines.append(
             ("Objective", f"{_objective(audit.objective, config)}, the NPV less the penalty")
@@ -71,7 +68,7 @@ def _rules(audit: Audit, costs: list[dict[str, Any]], config: Config) -> str:
         verdict = "missed" if margin.goal and margin.rule in missed else "ok"
         lines.append((f"  {verdict if margin.holds else 'BROKEN'} {name}", margin.message))
         if margin.rule in by_rule:
-            lines.append(("", cost_text(by_rule.pop(margin.rule), objective_unit(config))))
+            lines.append(("", cost_text(by_rule.pop(margin.rule), config)))
     return f"Rules, each at its tightest\n{labelled(lines)}" if lines else ""
 
 
@@ -123,8 +120,10 @@ def result_text(result: Result) -> str:
             lines.append(("", gain_text(result.objective, result.bound, config)))
     if result.relaxation is not None and result.gap_to_relaxation is not None:
         relaxed = f"{_objective(result.relaxation, config)}, {_RELAXED}"
-        below = f"the plan is {result.gap_to_relaxation:z.3%} below"
-        lines.append(("Relaxation", f"{relaxed}; {below}"))
+        side = "below" if config.objective.maximises else "above"
+        lines.append(
+            ("Relaxation", f"{relaxed}; the plan is {result.gap_to_relaxation:z.3%} {side}")
+        )
     parts = [labelled(lines)]
     if result.audit:
         parts.append(_rules(result.audit, result.rule_costs, config))
@@ -156,7 +155,7 @@ def bound_text(bound: Bound) -> str:
             )
         )
     costs = [
-        (f"  {cost['rule'].removeprefix('constraints.')}", cost_text(cost, objective_unit(config)))
+        (f"  {cost['rule'].removeprefix('constraints.')}", cost_text(cost, config))
         for cost in bound.summary["rule_costs"]
     ]
     parts = [labelled(lines), f"Rules that bind\n{labelled(costs)}" * bool(costs)]

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, WrapValidator, field_validator, model_validator
 
-from forestpso.config.fields import Added, Amount, Section, Whole, one_or_each
+from forestpso.config.fields import Added, Amount, PeriodSpan, Section, Whole, one_or_each
 
 PerPeriod = Annotated[float | list[float | None] | None, WrapValidator(one_or_each)]
 
@@ -15,6 +15,9 @@ class Flow(Section):
     )
     lower: Amount | None = Field(None, description="The least multiple of it, such as 0.9")
     upper: Amount | None = Field(None, description="The greatest multiple of it, such as 1.1")
+    periods: PeriodSpan | None = Field(
+        None, description="`[first, last]`: only these periods are compared; by default all"
+    )
 
     @model_validator(mode="after")
     def _is_a_band(self) -> Self:
@@ -65,6 +68,9 @@ class Limit(Range):
     share: Annotated[bool, Added] = Field(
         False, description="`min` and `max` are per unit of the area of the stands that count"
     )
+    when_attainable: Annotated[bool, Added] = Field(
+        False, description="`min` and `max` give way to what the uncut forest would reach"
+    )
     penalty: Amount | None = Field(
         None,
         le=1e12,
@@ -112,6 +118,9 @@ class Constraints(Section):
     )
     minimum_block: float | None = Field(
         None, gt=0, description="The least connected area that is clearcut in one period"
+    )
+    spatial_periods: Whole | None = Field(
+        None, ge=0, description="Green-up, openings and blocks hold only up to this period"
     )
     flow: Flow | None = None
     volume: Range | None = None

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, WrapValidator, field_validator, model_validator
 
 from forestpso.base import limits
-from forestpso.config.fields import Added, Amount, Section, one_or_each
+from forestpso.config.fields import Added, Amount, PeriodSpan, Section, one_or_each
 
 
 class Regeneration(Section):
@@ -62,6 +62,9 @@ class Economics(Section):
         return (1 + (self.discount_rate or 0.0)) ** -years
 
 
+OF_A_QUANTITY = ("maximize", "minimize", "maximize_lowest")
+
+
 class Objective(Section):
     """`npv`, which is maximised, or one of these keys."""
 
@@ -70,6 +73,13 @@ class Objective(Section):
     )
     maximize: str | None = Field(
         None, description="Maximise the sum over periods of a quantity, or of what a limit measures"
+    )
+    minimize: str | None = Field(None, description="Minimise the same")
+    maximize_lowest: str | None = Field(
+        None, description="Maximise its lowest period; with `volume`, the greatest even flow"
+    )
+    periods: PeriodSpan | None = Field(
+        None, description="`[first, last]`: with those three, only these periods count"
     )
 
     @model_validator(mode="before")
@@ -86,10 +96,28 @@ class Objective(Section):
 
     @model_validator(mode="after")
     def _one_objective(self) -> Self:
-        if self.target_volume is not None and self.maximize is not None:
-            raise ValueError("give target_volume or maximize, not both")
+        given = [key for key, value in self if value is not None and key != "periods"]
+        if len(given) > 1:
+            raise ValueError(f"give {given[0]} or {given[1]}, not both")
+        if self.periods and self.quantity is None:
+            raise ValueError(f"periods goes with one of {', '.join(OF_A_QUANTITY)}")
+        if self.quantity == "npv" and (self.periods or not self.maximize):
+            raise ValueError("npv can only be maximised, over the whole horizon; name a quantity")
         return self
 
     @property
+    def key(self) -> str | None:
+        """The one that names a quantity."""
+        return next((key for key in OF_A_QUANTITY if getattr(self, key) is not None), None)
+
+    @property
+    def quantity(self) -> str | None:
+        return getattr(self, self.key) if self.key else None
+
+    @property
+    def maximises(self) -> bool:
+        return self.target_volume is None and self.minimize is None
+
+    @property
     def is_npv(self) -> bool:
-        return self.target_volume is None and self.maximize is None
+        return self.target_volume is None and self.quantity is None

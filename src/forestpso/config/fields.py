@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -30,6 +31,28 @@ def _whole(value: Any) -> Any:
 
 Whole = Annotated[int, BeforeValidator(_whole)]
 Amount = Annotated[float, Field(ge=0)]
+
+
+def _first_and_last(given: Any) -> Any:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise ValueError(f"expected the first and the last period, as [7, 10]; found {given!r}")
+    return given
+
+
+def _in_order(periods: tuple[int, int]) -> tuple[int, int]:
+    if not 1 <= periods[0] <= periods[1]:
+        raise ValueError("periods count from 1, and the first may not be after the last")
+    return periods
+
+
+PeriodSpan = Annotated[
+    tuple[Whole, Whole], BeforeValidator(_first_and_last), AfterValidator(_in_order)
+]
+
+
+def as_slice(periods: tuple[int, int] | None) -> slice:
+    """Into anything that is listed by period."""
+    return slice(None) if periods is None else slice(periods[0] - 1, periods[1])
 
 
 def _options(annotation: Any) -> list[str]:

@@ -92,15 +92,16 @@ class Config(Section):
         return given.model_copy(update={"limits": given.limits | respelled}) if respelled else given
 
     @model_validator(mode="after")
-    def _maximises_a_product(self) -> Self:
-        name = self.objective.maximize
-        if name is None or name in self.constraints.limits:
+    def _objective_names_a_product(self) -> Self:
+        key, name = self.objective.key, self.objective.quantity
+        if key is None or name is None or name in self.constraints.limits:
             return self
         if (product := _as_priced(name, dict(self))) == name:
             return self
         if product in self.constraints.limits:
-            raise KeysDisagree(("objective.maximize", f"for the limit '{product}', spell it so"))
-        return self.model_copy(update={"objective": Objective(maximize=product)})
+            raise KeysDisagree((f"objective.{key}", f"for the limit '{product}', spell it so"))
+        respelled = self.objective.model_copy(update={key: product})
+        return self.model_copy(update={"objective": respelled})
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
@@ -120,7 +121,14 @@ class Config(Section):
         problems += [
             (f"constraints.limits.{name}", "give min, max or flow, or a total")
             for name, limit in self.constraints.limits.items()
-            if limit.only_measures and name != self.objective.maximize
+            if limit.only_measures and name != self.objective.quantity
+        ]
+        flows = {f"{key}.flow": getattr(limit, "flow", None) for key, limit in ranges.items()}
+        spans = flows | {"constraints.flow": self.constraints.flow, "objective": self.objective}
+        problems += [
+            (f"{key}.periods", f"the horizon ends with period {self.horizon.periods}")
+            for key, one in spans.items()
+            if one and one.periods and one.periods[1] > self.horizon.periods
         ]
         problems += [
             (f"economics.prices.{name}", f"it is the same column as {first}; give it one price")
@@ -184,6 +192,12 @@ class Config(Section):
         """That in force, after `adjust`, for a class with none of its own."""
         age = self.constraints.minimum_harvest_age
         return None if age is None else max(age + self.adjustments.harvest_age, 0.0)
+
+    @property
+    def spatial_periods(self) -> int:
+        """The last period in which the rules on the map hold."""
+        given, periods = self.constraints.spatial_periods, self.horizon.periods
+        return periods if given is None else min(given, periods)
 
     @property
     def capabilities(self) -> Method:

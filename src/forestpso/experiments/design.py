@@ -78,7 +78,7 @@ class StoredSetting(NamedTuple):
 
     @property
     def maximises(self) -> bool:
-        return "objective.target_volume" not in self.fingerprint
+        return not {"objective.target_volume", "objective.minimize"} & self.fingerprint.keys()
 
     @property
     def input_hashes(self) -> dict[str, str]:

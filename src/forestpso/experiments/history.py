@@ -33,7 +33,7 @@ def improvements(result: Result) -> list[Improvement]:
     """They end at the audited objective, and none is better, whatever the method claimed."""
     if (final := result.objective) is None:
         return []
-    sign, steps = 1 if result.case.problem.maximises else -1, list[Improvement]()
+    sign, steps = result.case.problem.sign, list[Improvement]()
     for step in result.outcome.history:
         if (best := step.best_objective) is None:
             continue

@@ -17,7 +17,7 @@ class Searched(NamedTuple):
 
 
 def _optimum(runs: Sequence[Searched]) -> Interval:
-    maximises = runs[0].config.objective.target_volume is None
+    maximises = runs[0].config.objective.maximises
     spans = [optimum_interval(run.objective, run.bound, maximises) for run in runs]
     most = min(span.most for span in spans)
     return Interval(min(max(span.least for span in spans), most), most)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from forestpso.base.errors import counted, listing
+from forestpso.config.fields import as_slice
 from forestpso.config.schema import Config
 from forestpso.model import rules
 from forestpso.model.bands import Band, amounts_by_zone, band_of
@@ -218,8 +219,10 @@ def audit(forest: Forest, config: Config, plan: Decisions) -> Audit:
     npv = of_stands - sum(costs.values())
     if (target := config.objective.target_volume) is not None:
         objective = ((schedules.by_period(VOLUME).sum(axis=0) - target) ** 2).sum() + penalty
-    elif quantity := rules.maximised_quantity(config):
-        objective = amounts_by_zone(schedules, quantity).sum() - penalty
+    elif quantity := rules.objective_quantity(config):
+        counted = amounts_by_zone(schedules, quantity)[:, as_slice(config.objective.periods)]
+        amount = counted.sum(axis=0).min() if config.objective.maximize_lowest else counted.sum()
+        objective = amount - penalty if config.objective.maximises else amount + penalty
     else:
         objective = npv - penalty
     valued, parts = has_values(forest, config), {}

@@ -5,7 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from forestpso.model.forest import Array, Zones
+from forestpso.config.constraints import Flow
+from forestpso.config.fields import as_slice
+from forestpso.config.schema import Config
+from forestpso.model.attainable import uncut_schedules
+from forestpso.model.forest import Array, Forest, Zones
 from forestpso.model.rules import PeriodRule, Quantity
 from forestpso.model.schedules import HarvestSchedules
 
@@ -37,31 +41,43 @@ def zone_areas(zones: Zones, area: Array) -> Array:
     return np.bincount(zones.of_stand + 1, area, len(zones.names) + 1)[1:]
 
 
-def _flow_reference(amounts: Array, relative_to: str) -> Array:
-    reference = np.full_like(amounts, np.nan)
-    if relative_to == "average":
+def _flow_reference(amounts: Array, flow: Flow) -> Array:
+    whole, span = np.full_like(amounts, np.nan), as_slice(flow.periods)
+    amounts, reference = amounts[:, span], whole[:, span]
+    if flow.relative_to == "average":
         reference[:] = amounts.mean(axis=1, keepdims=True)
-    elif relative_to == "highest":
+    elif flow.relative_to == "highest":
         reference[:] = amounts.max(axis=1, keepdims=True)
     else:
-        reference[:, 1:] = amounts[:, :1] if relative_to == "first" else amounts[:, :-1]
-    return reference
+        reference[:, 1:] = amounts[:, :1] if flow.relative_to == "first" else amounts[:, :-1]
+    return whole
+
+
+def _sides(scale: Array, *sides: Array | float | None) -> list[Array]:
+    return [scale * (np.nan if side is None else side) for side in sides]
+
+
+def period_limits(rule: PeriodRule, forest: Forest, config: Config) -> list[Array]:
+    """The least and the most, by [zone, period]."""
+    zones = forest.zones_of(rule.quantity.zoned_by)
+    scale = np.ones((len(zones.names), config.horizon.periods))
+    if rule.per_area:
+        scale = scale * zone_areas(zones, forest.area)[:, None]
+    least, most = _sides(scale, rule.minimum, rule.maximum)
+    if not rule.when_attainable:
+        return [least, most]
+    uncut = amounts_by_zone(uncut_schedules(forest, config), rule.quantity)
+    return [np.minimum(least, uncut), np.maximum(most, uncut)]
 
 
 def band_of(rule: PeriodRule, schedules: HarvestSchedules) -> Band:
     zones = schedules.forest.zones_of(rule.quantity.zoned_by)
     amounts = by_period = amounts_by_zone(schedules, rule.quantity)
-    sides: tuple[Array | float | None, ...] = (rule.minimum, rule.maximum)
-    scale = np.ones_like(amounts)
     if rule.total:
-        amounts, scale = amounts.sum(axis=1, keepdims=True), scale[:, :1]
-        sides = rule.total.min, rule.total.max
+        amounts = amounts.sum(axis=1, keepdims=True)
+        least, most = _sides(np.ones_like(amounts), rule.total.min, rule.total.max)
     elif rule.flow:
-        scale, sides = (
-            _flow_reference(amounts, rule.flow.relative_to),
-            (rule.flow.lower, rule.flow.upper),
-        )
-    elif rule.per_area:
-        scale = scale * zone_areas(zones, schedules.forest.area)[:, None]
-    least, most = (scale * (np.nan if side is None else side) for side in sides)
+        least, most = _sides(_flow_reference(amounts, rule.flow), rule.flow.lower, rule.flow.upper)
+    else:
+        least, most = period_limits(rule, schedules.forest, schedules.config)
     return Band(zones.names, amounts, least, most, by_period)

@@ -9,6 +9,7 @@ from scipy.sparse import coo_array, csr_array, hstack, vstack
 
 from forestpso.config.schema import Config
 from forestpso.model import rules
+from forestpso.model.attainable import require_that_waiting_helps
 from forestpso.model.cash import net_value
 from forestpso.model.changes import with_changes_counted
 from forestpso.model.choice_list import END
@@ -28,7 +29,7 @@ from forestpso.model.problem import Problem
 from forestpso.model.ragged import expand, group_starts
 from forestpso.model.rotation_graph import RotationGraph, rotation_graph
 from forestpso.model.rotations import RotationFlows
-from forestpso.model.rows import Accounts, build_rows
+from forestpso.model.rows import Accounts, build_rows, objective_accounts
 from forestpso.model.rules import VOLUME, Output
 from forestpso.model.schedules import HarvestSchedules, schedules_of
 from forestpso.model.terms import terms_of
@@ -69,6 +70,12 @@ def _periods(row: Array, first: Array, stop: Array, shape: tuple[int, int]) -> c
     at, period = expand(first, np.clip(stop, first, np.maximum(shape[1] + 1, first)))
     places = row[at].astype(np.int32), (period - 1).astype(np.int32)
     return csr_array((np.ones(len(at), bool), places), shape=shape)
+
+
+def _closing_period(harvest: Array, config: Config) -> Array:
+    """The first in which a clearcut is no longer open, or no longer counts as that."""
+    green_up = min(config.constraints.green_up, config.horizon.periods)
+    return np.minimum(harvest + green_up, config.spatial_periods + 1)
 
 
 def _components(graph: RotationGraph) -> Array:
@@ -130,6 +137,7 @@ def _network(
         uncuttable=np.zeros(stands, bool),
         terminal=np.zeros(0),
         accounts=accounts,
+        spatial_periods=accounts.periods,
         gain=np.zeros(accounts.own),
     )
 
@@ -177,7 +185,7 @@ def _rotation_network(
         ending=np.full(count, -1),
         outputs=vstack(outputs, "csr"),
         clearcuts=_periods(cut, harvest, harvest + 1, (count, periods)),
-        openings=_periods(cut, opens, harvest + green_up, (count, periods)),
+        openings=_periods(cut, opens, _closing_period(harvest, config), (count, periods)),
     )
     network = _network(
         arcs, graph.tail, graph.node_period, _components(graph), graph.root, accounts
@@ -213,7 +221,7 @@ def _prescription_network(
         ending=np.full(count, -1),
         outputs=outputs,
         clearcuts=schedules.by_period(Output("harvested_area")).astype(bool),
-        openings=_periods(cut, period, period + min(config.constraints.green_up, periods), shape),
+        openings=_periods(cut, period, _closing_period(period, config), shape),
     )
     stands = np.arange(len(forest.stands))
     return _network(arcs, choices.stand, np.zeros_like(stands), stands, stands, accounts)
@@ -235,6 +243,7 @@ def _extents(network: RotationNetwork) -> Array:
 
 def build_problem(forest: Forest, config: Config, seconds: float | None = None) -> Problem:
     require_valid_fixed(forest, config)
+    require_that_waiting_helps(forest, config)
     rows, management = build_rows(forest, config), forest.management
     accounts, audited, outgrown = rows.accounts, None, np.zeros(0, int)
     if isinstance(management, Growth):
@@ -244,15 +253,17 @@ def build_problem(forest: Forest, config: Config, seconds: float | None = None) 
         network = _rotation_network(graph, forest, management, config, accounts)
         if (
             network.longest_path <= 2
-            and config.objective.maximize is None
+            and config.objective.quantity is None
             and not len(network.terminal)
             and forest.start is None
         ):
             audited = partial(_scored, forest, config, accounts)
     else:
         network = _prescription_network(forest, management, config, accounts)
-    if maximised := rules.maximised_quantity(config):
-        network.gain[accounts.series(accounts.quantities.index(maximised), 0)] = 1.0
+    network, objective = replace(network, spatial_periods=config.spatial_periods), config.objective
+    if objective.quantity:
+        counted, sign = objective_accounts(accounts, config), 1.0 if objective.maximises else -1.0
+        network.gain[counted] = 1 / len(counted) if objective.maximize_lowest else sign
     if forest.start is not None:
         network = with_changes_counted(network, forest.start)
     terms, uncuttable = terms_of(forest, config), {}
@@ -271,7 +282,8 @@ def build_problem(forest: Forest, config: Config, seconds: float | None = None) 
         pairs=forest.pairs,
         terms=tuple(term for term in terms if config.objective.is_npv or not term.npv_part),
         uncuttable=uncuttable,
-        target_volume=config.objective.target_volume,
+        maximises=objective.maximises,
+        target_volume=objective.target_volume,
         from_regimes=isinstance(management, Growth),
         outgrown_curves=outgrown,
     )

@@ -94,7 +94,8 @@ def barred_choices(schedules: HarvestSchedules) -> dict[str, Array]:
         )
     if constraints.maximum_opening is not None and constraints.green_up:
         oversize = schedules.area > constraints.maximum_opening * (1 + rules.TOLERANCE)
-        barred[rules.MAXIMUM_OPENING] = clearcuts & oversize
+        on_map = schedules.clearcuts.period <= schedules.config.spatial_periods
+        barred[rules.MAXIMUM_OPENING] = schedules.any_of(cut[on_map]) & oversize
     if forest.window is not None:
         early, late = outside_window(forest, stand, first_clearcuts(schedules))
         barred |= {rules.EARLIEST: early, rules.LATEST: late}

@@ -57,9 +57,10 @@ class RotationNetwork:
     haul: Array
     first_terminal: Array
     uncuttable: Array
-    """True where the rules on neighbours rule out every clearcut."""
+    """True where the rules on neighbours rule out every clearcut in the `spatial_periods`."""
     terminal: Array
     accounts: Accounts
+    spatial_periods: int
     gain: Array
     """What a unit in each own account adds to the objective."""
 
@@ -70,6 +71,11 @@ class RotationNetwork:
     @cached_property
     def tail(self) -> Array:
         return np.repeat(np.arange(len(self.first_arc) - 1), np.diff(self.first_arc))
+
+    @cached_property
+    def cuts_on_map(self) -> Array:
+        """By arc: whether it clearcuts while the rules on the map hold."""
+        return np.diff(self.arcs.clearcuts[:, : self.spatial_periods].indptr) > 0
 
     def levels(self) -> Iterator[tuple[slice, slice, Array]]:
         """In a backward pass: some nodes, their arcs, and where each node's start among those."""
@@ -113,7 +119,7 @@ class RotationNetwork:
     def first_arcs(self, stands: Array) -> tuple[Array, Array]:
         """Each of these stands with each first rotation that it may have."""
         at, arc = expand(self.first_arc[self.root[stands]], self.first_arc[self.root[stands] + 1])
-        kept = ~(self.uncuttable[stands][at] & (np.diff(self.arcs.clearcuts.indptr) > 0)[arc])
+        kept = ~(self.uncuttable[stands][at] & self.cuts_on_map[arc])
         return stands[at[kept]].astype(np.int32), arc[kept].astype(np.int32)
 
     def npv(self, stand: Array, arc: Array) -> Array:
@@ -168,11 +174,11 @@ class RotationNetwork:
             same &= self.arcs.period[arc] == choices.period[choice, number]
             paths[choice[same], number], node[choice[same]] = arc[same], self.arcs.head[arc[same]]
             found[asked] = paths[asked, number] != END
-        cuts = np.diff(self.arcs.clearcuts.indptr)[paths[:, 0]] > 0
+        cuts = self.cuts_on_map[paths[:, 0]]
         return paths, found & (node == END) & ~(cuts & self.uncuttable[choices.stand])
 
     def clearcut_periods(self) -> Array:
-        """[period, stand]: whether any of the stand's paths clearcuts it then."""
+        """[spatial period, stand]: whether any of the stand's paths clearcuts it then."""
         arcs, nodes = self.arcs, len(self.first_arc)
         ahead = np.zeros((nodes, self.accounts.periods), bool)
         for level, some, starts in self.levels():
@@ -182,7 +188,7 @@ class RotationNetwork:
             ahead[level] = (
                 own.toarray() | csr_array((ones, heads, starts), (shape[0], nodes)) @ ahead
             )
-        return (ahead[self.root] & ~self.uncuttable[:, None]).T
+        return (ahead[self.root, : self.spatial_periods] & ~self.uncuttable[:, None]).T
 
 
 def counted_outputs(outputs: csr_array, stand: Array, accounts: Accounts) -> csr_array:

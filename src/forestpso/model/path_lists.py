@@ -80,7 +80,10 @@ class PathLists:
     def _least_cutting(self) -> Array:
         arcs, periods = self.network.arcs, self.network.accounts.periods
         volume = arcs.outputs @ (np.arange(arcs.outputs.shape[1]) < periods).astype(float)
-        return self.network.best_arcs(-cutting_effort(arcs.clearcuts, volume))
+        effort = cutting_effort(arcs.clearcuts, volume)
+        if self.network.spatial_periods < periods:  # a forced cut may be allowed only after those
+            effort += self.network.cuts_on_map * (effort.max() + 1) * periods
+        return self.network.best_arcs(-effort)
 
     @cached_property
     def idle_plan(self) -> ChoiceList:

@@ -15,6 +15,8 @@ from forestpso.model.rules import MAXIMUM_CHANGES, TOLERANCE
 from forestpso.model.terms.openings import OpeningRule
 from forestpso.model.terms.term import Term
 
+ROUNDING = 1e-12
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -25,6 +27,8 @@ class Problem:
     terms: tuple[Term, ...]
     uncuttable: dict[str, tuple[Array, str]]
     """By a term's key: the stands that it keeps from ever being clearcut, and why."""
+    maximises: bool
+    """Of the user's objective. The choices' values are signed so that more is better."""
     target_volume: float | None
     from_regimes: bool
     outgrown_curves: Array
@@ -43,7 +47,12 @@ class Problem:
         return self.rows.accounts.periods
 
     @property
-    def maximises(self) -> bool:
+    def sign(self) -> int:
+        """Between the objective and a score, of which more is better."""
+        return 1 if self.maximises else -1
+
+    @property
+    def is_linear(self) -> bool:
         return self.target_volume is None
 
     @property
@@ -86,7 +95,7 @@ class Problem:
         assessments = (term.assess(plan.clearcuts.toarray().T) for term in self.terms)
         return not any(one and one.violations for one in assessments)
 
-    def objective(self, choices: ChoiceList, picks: Array | None = None) -> float:
+    def score(self, choices: ChoiceList, picks: Array | None = None) -> float:
         value = float((choices.value if picks is None else choices.value[picks]).sum())
         for term in (term for term in self.terms if term.npv_part):
             cuts = choices.clearcuts if picks is None else choices.clearcuts[picks]
@@ -96,13 +105,11 @@ class Problem:
         totals = self.totals(choices, picks)
         penalty = self.rows.goal_penalty(totals) if self._has_goals else 0.0
         if self.target_volume is None:
-            return value - penalty
-        return float(((totals[: self.periods] - self.target_volume) ** 2).sum()) + penalty
+            return value - penalty if abs(value - penalty) > ROUNDING * penalty else 0.0
+        return -float(((totals[: self.periods] - self.target_volume) ** 2).sum()) - penalty
 
-    def score(self, choices: ChoiceList, picks: Array | None = None) -> float:
-        """The objective, signed so that more is better."""
-        objective = self.objective(choices, picks)
-        return objective if self.maximises else -objective
+    def objective(self, choices: ChoiceList, picks: Array | None = None) -> float:
+        return self.sign * self.score(choices, picks) + 0.0
 
     @cached_property
     def _has_goals(self) -> bool:

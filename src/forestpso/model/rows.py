@@ -11,22 +11,32 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from forestpso.config.fields import as_slice
 from forestpso.config.schema import Config
 from forestpso.model import rules
-from forestpso.model.bands import zone_areas
+from forestpso.model.bands import period_limits, zone_areas
 from forestpso.model.forest import Array, Forest
 from forestpso.model.ragged import expand
 from forestpso.model.rules import ENDING_INVENTORY, VOLUME, PeriodRule, Quantity
 
-PEAK = "peak"
-"""The side of a row that keeps a period at or under its series' peak."""
+OBJECTIVE = "objective"
+"""In place of a rule's key, for rows that only help to state the objective."""
+PEAK, FLOOR = "peak", "floor"
+"""The sides of the rows that keep a period under its series' peak, or over its floor."""
+
+
+class Peak(NamedTuple):
+    """The highest of some accounts; or, with a sign of -1, the lowest."""
+
+    series: range
+    sign: int = 1
 
 
 class Row(NamedTuple):
     rule: str
     period: int | None
     side: str
-    """The config key within the rule, such as min, lower or total.max; or PEAK."""
+    """The config key within the rule, such as min, lower or total.max; or PEAK or FLOOR."""
     accounts: range
     constant: float = 0.0
     multiple: float = 0.0
@@ -37,6 +47,13 @@ class Row(NamedTuple):
     """The zone's area where the config gives `constant` as a share of it."""
     penalty: float = np.inf
     """Finite for a goal."""
+    waived: float = 0.0
+    """How far `constant` has given way, since the config's limit cannot be attained."""
+
+    @property
+    def is_definition(self) -> bool:
+        """It only says what a peak is, and is no rule of the user's."""
+        return self.side in (PEAK, FLOOR)
 
     @property
     def sign(self) -> float:
@@ -61,14 +78,14 @@ class Accounts:
 
     Quantity k has own accounts k × periods onward. Volume is first, and ending inventory follows
     all. These are also the forest's accounts for each quantity's first zone. Those of the other
-    zones come next, and last the peaks, each of which is free and stands for a highest period.
+    zones come next, and last the peaks, each of which is free and stands for a Peak.
     """
 
     quantities: tuple[Quantity, ...]
     periods: int
     zone: Array
     """[stand, quantity], and -1 where the stand does not count."""
-    peaks: tuple[range, ...] = ()
+    peaks: tuple[Peak, ...] = ()
 
     @property
     def own(self) -> int:
@@ -114,7 +131,7 @@ class Accounts:
         """For each account; ending inventory counts as one quantity more."""
         later = np.repeat(np.arange(len(self.quantities)), np.diff(self._later_zones))
         quantity = np.append(np.arange(self.own) // self.periods, later)
-        return np.append(quantity, quantity[[series[0] for series in self.peaks]])
+        return np.append(quantity, quantity[[peak.series[0] for peak in self.peaks]])
 
     def of_forest(self, outputs: csr_array, stand: Array) -> csr_array:
         """Rows over the own accounts of these stands, as rows over the forest's."""
@@ -125,7 +142,7 @@ class Accounts:
         return csr_array((outputs.data, columns, outputs.indptr), (len(stand), self.count))
 
     def with_peaks(self, totals: Array) -> Array:
-        peaks = [totals[series].max() for series in self.peaks]
+        peaks = [sign * (sign * totals[series]).max() for series, sign in self.peaks]
         return np.append(totals[: self.first_peak], peaks)
 
 
@@ -145,14 +162,7 @@ class Rows:
     @cached_property
     def _fields(self) -> Array:
         numbers = [
-            (
-                r.sign,
-                r.constant,
-                r.multiple,
-                r.penalty,
-                r.side == PEAK,
-                *_ends(r.accounts, r.reference),
-            )
+            (r.sign, r.constant, r.multiple, r.penalty, r.is_definition, *_ends(r))
             for r in self.rows
         ]
         return np.array(numbers, float).reshape(-1, 9).T
@@ -207,35 +217,48 @@ class Rows:
         )
 
 
-def _ends(*spans: range) -> list[int]:
-    return [end for span in spans for end in (span.start, span.stop)]
+def _ends(row: Row) -> list[int]:
+    return [row.accounts.start, row.accounts.stop, row.reference.start, row.reference.stop]
 
 
-def _flow_rows(rule: PeriodRule, series: range, peak: range) -> list[Row]:  # equations 14 to 16
+def _flow_rows(rule: PeriodRule, whole: range, peak: range) -> list[Row]:  # equations 14 to 16
     assert rule.flow is not None
-    rows, relative_to = [], rule.flow.relative_to
+    rows, relative_to, series = [], rule.flow.relative_to, whole[as_slice(rule.flow.periods)]
     for at in range(relative_to in ("previous", "first"), len(series)):
         references = {"average": series, "previous": series[at - 1 : at], "first": series[:1]}
         account, reference = series[at : at + 1], references.get(relative_to, peak)
+        period = whole.index(series[at]) + 1
         for side, multiple in (("lower", rule.flow.lower), ("upper", rule.flow.upper)):
             if multiple is not None:
-                rows.append(Row(rule.key, at + 1, side, account, 0.0, multiple, reference))
+                rows.append(Row(rule.key, period, side, account, 0.0, multiple, reference))
         if relative_to == "highest":
-            rows.append(Row(rule.key, at + 1, PEAK, account, 0.0, 1.0, peak))
+            rows.append(Row(rule.key, period, PEAK, account, 0.0, 1.0, peak))
     return rows
 
 
-def _limit_rows(rule: PeriodRule, series: range, per: float) -> list[Row]:
+def _limit_rows(rule: PeriodRule, series: range, limits: list[Array], per: float) -> list[Row]:
     if rule.total:
         totals = (("total.min", rule.total.min), ("total.max", rule.total.max))
         return [
             Row(rule.key, None, side, series, limit) for side, limit in totals if limit is not None
         ]
+    sides = [*zip(("min", "max"), (rule.minimum, rule.maximum), limits, strict=True)]
     return [
-        Row(rule.key, at + 1, side, series[at : at + 1], float(limits[at]) * per, per=per)
+        Row(rule.key, at + 1, side, series[at : at + 1], limit, per=per, waived=waived)
         for at in range(len(series))
-        for side, limits in (("min", rule.minimum), ("max", rule.maximum))
-        if limits is not None and not np.isnan(limits[at])
+        for side, stated, own in sides
+        if stated is not None and not np.isnan(limit := float(own[at]))
+        for waived in [abs(float(stated[at]) * per - limit)]
+    ]
+
+
+def _lowest_period_rows(series: range, floor: range) -> list[Row]:
+    """The choices' values add up to the mean period, and a goal takes off what that exceeds the
+    lowest by. So whatever can weigh a goal maximises the lowest period."""
+    key, count = OBJECTIVE, len(series)
+    return [
+        *(Row(key, at + 1, FLOOR, series[at : at + 1], 0.0, 1.0, floor) for at in range(count)),
+        Row(key, None, "upper", series, 0.0, count, floor, penalty=1 / count),
     ]
 
 
@@ -248,7 +271,7 @@ def _shared_accounts(
     """
     kept: list[Quantity] = []
     zones: list[Array] = []
-    places, maximised = {}, rules.maximised_quantity(config)
+    places, maximised = {}, rules.objective_quantity(config)
     changes = [] if forest.start is None else [rules.CHANGES]
     for quantity in dict.fromkeys([Quantity(VOLUME), *rules.quantities(config), *changes]):
         own = forest.zones_of(quantity.zoned_by).of_stand
@@ -262,16 +285,27 @@ def _shared_accounts(
             places[quantity] = len(kept), 0
             kept.append(quantity)
             zones.append(own)
+    if maximised and config.objective.maximize_lowest and zones[places[maximised][0]].max() > 0:
+        kept.append(maximised)  # once more, for the sum over its zones
+        zones.append(np.minimum(zones[places[maximised][0]], 0))
     return Accounts(tuple(kept), config.horizon.periods, np.column_stack(zones)), places
+
+
+def objective_accounts(accounts: Accounts, config: Config) -> range:
+    """The own accounts that an objective of a quantity counts."""
+    wanted = rules.objective_quantity(config)
+    number = max(at for at, quantity in enumerate(accounts.quantities) if quantity == wanted)
+    return accounts.series(number, 0)[as_slice(config.objective.periods)]
 
 
 def build_rows(forest: Forest, config: Config) -> Rows:
     accounts, places = _shared_accounts(forest, config)
     rows: list[Row] = []
-    peaks: list[range] = []
+    peaks: list[Peak] = []
     for rule in rules.period_rules(config):
         (number, first_zone), zones = places[rule.quantity], forest.zones_of(rule.quantity.zoned_by)
         areas = zone_areas(zones, forest.area).tolist()
+        limits = period_limits(rule, forest, config)
         for at, name in enumerate(zones.names):
             series, peak = (
                 accounts.series(number, first_zone + at),
@@ -279,14 +313,20 @@ def build_rows(forest: Forest, config: Config) -> Rows:
             )
             if rule.flow:
                 made = _flow_rows(rule, series, range(peak, peak + 1))
-                peaks += [series] * (rule.flow.relative_to == "highest")
+                compared = Peak(series[as_slice(rule.flow.periods)])
+                peaks += [compared] * (rule.flow.relative_to == "highest")
             else:
-                made = _limit_rows(rule, series, areas[at] if rule.per_area else 1.0)
+                per = areas[at] if rule.per_area else 1.0
+                made = _limit_rows(rule, series, [side[at] for side in limits], per)
             penalty = np.inf if rule.penalty is None else rule.penalty
             rows += [
-                row._replace(zone=name, penalty=np.inf if row.side == PEAK else penalty)
+                row._replace(zone=name, penalty=np.inf if row.is_definition else penalty)
                 for row in made
             ]
+    if config.objective.maximize_lowest:
+        series, floor = objective_accounts(accounts, config), accounts.first_peak + len(peaks)
+        rows += _lowest_period_rows(series, range(floor, floor + 1))
+        peaks.append(Peak(series, -1))
     if forest.start is not None and (most := config.constraints.maximum_changes) is not None:
         series = accounts.series(*places[rules.CHANGES])
         rows.append(Row(rules.MAXIMUM_CHANGES, None, "total.max", series, most))

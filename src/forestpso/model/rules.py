@@ -15,6 +15,7 @@ AREA_OUTPUTS = ("harvested_area", "thinned_area")
 GREEN_UP = "constraints.green_up"
 MAXIMUM_OPENING = "constraints.maximum_opening"
 INITIAL_OPENINGS = "constraints.initial_openings"
+SPATIAL_PERIODS = "constraints.spatial_periods"
 MINIMUM_AGE = "constraints.minimum_harvest_age"
 ENDING_INVENTORY = "constraints.ending_inventory"
 FIXED = "data.fixed"
@@ -65,6 +66,7 @@ class PeriodRule:
     minimum: Array | None = None
     maximum: Array | None = None
     per_area: bool = False
+    when_attainable: bool = False
     flow: Flow | None = None
     total: Total | None = None
 
@@ -81,8 +83,8 @@ def _quantity(name: str, limit: Limit) -> Quantity:
     return Quantity(output, name if limit.where or limit.by else None)
 
 
-def maximised_quantity(config: Config) -> Quantity | None:
-    if (name := config.objective.maximize) is None:
+def objective_quantity(config: Config) -> Quantity | None:
+    if (name := config.objective.quantity) is None:
         return None
     return _quantity(name, config.constraints.limits.get(name, Limit()))
 
@@ -115,7 +117,7 @@ def period_rules(config: Config) -> list[PeriodRule]:
             or (limit.only_measures and limit is not volume)
         ):
             sides = _per_period(limit.min, periods), _per_period(limit.max, periods)
-            rules.append(PeriodRule(key, *shared, *sides, per_area=limit.share))
+            rules.append(PeriodRule(key, *shared, *sides, limit.share, limit.when_attainable))
         if limit.total:
             rules.append(PeriodRule(key, *shared, total=limit.total))
     return rules
@@ -124,8 +126,8 @@ def period_rules(config: Config) -> list[PeriodRule]:
 def quantities(config: Config) -> dict[Quantity, str]:
     """Each quantity that a rule or the objective needs, with a key that needs it."""
     needed = {rule.quantity: rule.key for rule in period_rules(config)}
-    if maximised := maximised_quantity(config):
-        needed.setdefault(maximised, "objective.maximize")
+    if quantity := objective_quantity(config):
+        needed.setdefault(quantity, f"objective.{config.objective.key}")
     return needed
 
 

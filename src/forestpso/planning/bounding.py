@@ -73,7 +73,7 @@ def bound_case(case: Case, stop: Stop) -> Bound:
         relaxed = relax(case.problem, stop, effort_of_a_bound(stop.remaining))
     status: Any = "solved"
     warnings = list(case.warnings)
-    if not case.problem.maximises:
+    if not case.problem.is_linear:
         status = "not_linear"
         warnings.append("a target volume is not linear; solve with the method ip gives its bound")
     elif relaxed.infeasible:

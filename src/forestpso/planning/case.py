@@ -20,6 +20,7 @@ from forestpso.model.rules import (
     MINIMUM_AGE,
     period_rules,
 )
+from forestpso.model.terms.term import while_on_map
 from forestpso.planning.idle_keys import idle_key_warnings
 from forestpso.readers.inputs import read_forest
 
@@ -118,7 +119,8 @@ def make_case(
         warnings += _curve_warnings(forest, forest.management, config, problem)
     for key, (stands, why) in problem.uncuttable.items():
         subject = each("stand", forest.names(np.flatnonzero(stands)), 20)
-        warnings.append(Message(f"{subject} {why}, and cannot be clearcut", key=key))
+        text = f"{subject} {why}, and cannot be clearcut{while_on_map(config)}"
+        warnings.append(Message(text, key=key))
     return Case(config, forest, problem, warnings)
 
 

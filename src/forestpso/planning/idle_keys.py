@@ -10,13 +10,14 @@ import numpy as np
 
 from forestpso.base.errors import no_effect
 from forestpso.config.constraints import Flow, Limit, Range
+from forestpso.config.fields import as_slice
 from forestpso.config.schema import Config
 from forestpso.model import rules
 from forestpso.model.audit import has_values
 from forestpso.model.forest import Array, Forest, Growth
 from forestpso.model.groups import initially_open
 from forestpso.model.problem import Problem
-from forestpso.model.terms import cost_terms, stated_terms
+from forestpso.model.terms import cost_terms, stated_terms, terms_of
 
 Reasons = Iterator[tuple[str, str]]
 _REGENERATION = "economics.regeneration"
@@ -112,7 +113,8 @@ def _idle_adjustments(config: Config, forest: Forest) -> Reasons:
 
 
 def _idle_flow(key: str, flow: Flow | None, periods: int) -> Reasons:
-    if flow and periods == 1 and (flow.lower or 0) <= 1 and (flow.upper is None or flow.upper >= 1):
+    is_alone = flow and len(range(periods)[as_slice(flow.periods)]) == 1
+    if flow and is_alone and (flow.lower or 0) <= 1 and (flow.upper is None or flow.upper >= 1):
         yield key, "with one period, there is no other to compare it with"
 
 
@@ -130,8 +132,9 @@ def _idle_limit(key: str, name: str, limit: Limit, periods: int) -> Reasons:
         yield key, "it has no number in any period"
     elif limit.penalty == 0:
         yield key, "with a penalty of 0, a miss is reported but costs nothing"
-    if limit.share and not _has_a_number(limit):
-        yield f"{key}.share", "it applies only to a minimum or maximum for each period"
+    for option in ("share", "when_attainable"):
+        if getattr(limit, option) and not _has_a_number(limit):
+            yield f"{key}.{option}", "it applies only to a minimum or maximum for each period"
     if limit.measure == "standing" and (limit.column or name) in rules.AREA_OUTPUTS:
         yield f"{key}.measure", "this area is always the one that is cut in a period"
 
@@ -147,6 +150,11 @@ def _idle_rules(config: Config, forest: Forest) -> Reasons:
     for term in stated_terms(config):
         if reason := term(forest, config).idle_reason():
             yield term.key, reason
+    if constraints.spatial_periods is not None:
+        if all(term.npv_part for term in terms_of(forest, config)):
+            yield rules.SPATIAL_PERIODS, "no rule on the map is in force"
+        elif constraints.spatial_periods >= periods:
+            yield rules.SPATIAL_PERIODS, "it covers the whole horizon"
     if (constraints.maximum_changes or 0) >= len(forest.stands):
         yield rules.MAXIMUM_CHANGES, "it lets every stand change"
     may_be_open = constraints.initial_openings and constraints.green_up > 1

@@ -15,7 +15,7 @@ MOST_NAMES = 5
 
 
 def uncuttable_by_rule(case: Case) -> dict[str, Array]:
-    """For each rule on the map that keeps some stands from ever being clearcut, those stands."""
+    """For each rule on the map that keeps some stands from being clearcut, those stands."""
     harvestable = case.forest.harvestable
     found = {rule: stands & harvestable for rule, (stands, _) in case.problem.uncuttable.items()}
     return {rule: stands for rule, stands in found.items() if stands.any()}
@@ -72,7 +72,9 @@ def _growth_facts(forest: Forest, growth: Growth, config: Config) -> dict[str, A
 def input_facts(case: Case) -> dict[str, Any]:
     """`stands_under` has, for each rule on single stands, how many it holds for, and their area."""
     forest, management = case.forest, case.forest.management
-    held = {rules.HARVESTABLE: ~forest.harvestable} | uncuttable_by_rule(case)
+    held = {rules.HARVESTABLE: ~forest.harvestable}
+    if case.config.spatial_periods == case.config.horizon.periods:  # or they can be cut later
+        held |= uncuttable_by_rule(case)
     if forest.window is not None:
         held |= {rules.EARLIEST: forest.window[:, 0] > 0, rules.LATEST: forest.window[:, 1] > 0}
     if forest.fixed is not None:

@@ -81,7 +81,8 @@ class Result:
         """What whole stands and the rules on neighbours cost, with whatever the search left."""
         if self.objective is None or self.relaxation is None:
             return None
-        return relative_gap(self.objective, max(self.relaxation, self.objective))
+        better = max if self.case.problem.maximises else min
+        return relative_gap(self.objective, better(self.relaxation, self.objective))
 
     @property
     def plan(self) -> "DataFrame | None":

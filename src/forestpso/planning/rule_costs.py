@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from forestpso.model.problem import Problem
-from forestpso.model.rows import PEAK
+from forestpso.model.rows import OBJECTIVE
 from forestpso.model.rules import GREEN_UP, MAXIMUM_OPENING
 from forestpso.planning.case import Case
 from forestpso.planning.input_facts import uncuttable_by_rule
@@ -19,7 +19,7 @@ def _prices(problem: Problem, relaxation: Relaxation, noise: float) -> dict[str,
     costs: dict[str, dict[str, Any]] = {}
     largest = abs(relaxation.totals).max()
     for row, dual in zip(problem.rows.rows, relaxation.duals.tolist(), strict=True):
-        if row.side != PEAK and dual * largest > noise:
+        if not row.is_definition and row.rule != OBJECTIVE and dual * largest > noise:
             cost = costs.setdefault(row.rule, {"rule": row.rule, "per_percent": 0.0, "prices": []})
             cost["per_percent"] += dual * abs(row.limit(relaxation.totals)) / 100
             cost["prices"].append(

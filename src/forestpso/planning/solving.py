@@ -36,6 +36,10 @@ DIAGNOSIS_SECONDS, LEAST_DIAGNOSIS_SECONDS = 20.0, 0.5
 BOUND_SHARE, LEAST_BOUND_SECONDS = 0.4, 0.5
 HOPELESS_SHARE = 0.2
 COMPILING = "compiling kernels, on this first run only"
+NO_LOWEST = (
+    "no plan can give anything in every period, so the objective does not tell plans apart; "
+    "leave out the periods that must stay empty, with objective.periods"
+)
 
 
 def available_cores() -> int:
@@ -101,7 +105,8 @@ def _best_audited(
             if (
                 not plan.total_volume.any()
                 and problem.lists.sample_choices.total_volume.any()
-                and case.config.objective.maximize in (None, "volume")
+                and case.config.objective.quantity in (None, "volume")
+                and not case.config.objective.minimize
             ):
                 text = "the plan cuts nothing: no better one than the empty plan was found"
                 warnings.append(Message(text, "empty_plan"))
@@ -115,7 +120,7 @@ def _bound(
     case: Case, outcome: Outcome, relaxation: Relaxation, objective: float | None
 ) -> float | None:
     bounds = [bound for bound in (outcome.bound, relaxation.bound) if bound is not None]
-    if not case.problem.maximises and objective == 0:
+    if not case.problem.is_linear and objective == 0:
         return 0.0
     if not bounds or outcome.infeasible:
         return None
@@ -202,6 +207,8 @@ def solve_case(
         given = None if located is None else _audit(case, located)
         given_start = given.objective if given and given.feasible else None
         result.warnings.extend(search_warnings(result, began, stop.limit, given_start))
+    if config.objective.maximize_lowest and bound == 0:
+        result.warnings.append(Message(NO_LOWEST, "lowest_is_zero", key="objective.periods"))
     if audited:
         return result
     if outcome.nearest is not None:

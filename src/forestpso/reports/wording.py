@@ -7,7 +7,7 @@ from forestpso.base.errors import counted
 from forestpso.config.built_in_methods import capabilities_of
 from forestpso.config.schema import Config
 from forestpso.model.cash import SIGNS
-from forestpso.model.rules import maximised_quantity, period_rules, unit_of
+from forestpso.model.rules import objective_quantity, period_rules, unit_of
 from forestpso.reports.render.text_tables import number, with_unit
 from forestpso.solvers.engine.context import PROVEN_GAP, relative_gap
 
@@ -50,7 +50,7 @@ def zone_name(zone: str) -> str:
 
 
 def objective_unit(config: Config) -> str:
-    if quantity := maximised_quantity(config):
+    if quantity := objective_quantity(config):
         return unit_of(quantity.output, config)
     return config.units.currency if config.objective.is_npv else ""
 
@@ -58,12 +58,23 @@ def objective_unit(config: Config) -> str:
 def objective_aim(config: Config) -> str:
     if config.objective.target_volume is not None:
         return "Squared distance from the target"
-    return f"Total {config.objective.maximize}" if config.objective.maximize else "NPV"
+    aim = config.objective
+    if aim.quantity is None:
+        return "NPV"
+    words = f"Lowest period’s {aim.quantity}" if aim.maximize_lowest else f"Total {aim.quantity}"
+    return words + f" in {span_words(aim.periods)}" * bool(aim.periods)
+
+
+def span_words(periods: tuple[int, int] | None) -> str:
+    if periods is None:
+        return "all periods"
+    first, last = periods
+    return f"period {first}" if first == last else f"periods {first} to {last}"
 
 
 def objective_name(config: Config) -> str:
     has_goals = any(rule.penalty is not None for rule in period_rules(config))
-    way = "less" if config.objective.target_volume is None else "plus"
+    way = "less" if config.objective.maximises else "plus"
     return objective_aim(config) + f" {way} penalties" * has_goals
 
 
@@ -83,7 +94,7 @@ def signed_parts(npv_parts: dict[str, float]) -> dict[str, float]:
 
 def signed_penalty(config: Config, penalty: float | None) -> float:
     """As it enters the objective."""
-    return (penalty or 0.0) * (-1 if config.objective.target_volume is None else 1) + 0.0
+    return (penalty or 0.0) * (-1 if config.objective.maximises else 1) + 0.0
 
 
 def _amount(value: float, unit: str) -> str:
@@ -99,26 +110,26 @@ def gain_text(objective: float, bound: float, config: Config) -> str:
     return f"{text}, or {gain / objective:,.3%} of this plan's value" if objective > 0 else text
 
 
-def _fall_text(cost: dict[str, Any], unit: str) -> str:
+def _fall_text(cost: dict[str, Any], unit: str, moves: str) -> str:
     fall, removed = _amount(cost["lowers_bound_by"], unit), cost.get("removed_choices")
     if not removed:
-        return f"it lowers the bound by {fall}, and may cost more"
+        return f"it {moves} the bound by {fall}, and may cost more"
     others = " and ".join(removed["shared_with"])
     if removed["stands"] is None:
         together = f", with those that pass {others}," * bool(others)
-        return f"ruling out the cuts that alone pass it{together} lowers the bound by {fall}"
+        return f"ruling out the cuts that alone pass it{together} {moves} the bound by {fall}"
     stands = f"the {counted(removed['stands'], 'stand')} that it keeps from being clearcut"
     stands += f", together with those of {others}" * bool(others)
     if removed["cost"] is None:
         return f"its cost is not known, for want of the value of {stands}"
     part = "all" if (part := _amount(removed["cost"], unit)) == fall else part
-    return f"it lowers the bound by {fall}, and may cost more; {part} of that comes from {stands}"
+    return f"it {moves} the bound by {fall}, and may cost more; {part} of that comes from {stands}"
 
 
-def cost_text(cost: dict[str, Any], unit: str) -> str:
-    parts = []
+def cost_text(cost: dict[str, Any], config: Config) -> str:
+    parts, unit = [], objective_unit(config)
     if "per_percent" in cost:
         parts.append(f"easing it by 1% is worth about {number(cost['per_percent'])} {unit}".strip())
     if "lowers_bound_by" in cost:
-        parts.append(_fall_text(cost, unit))
+        parts.append(_fall_text(cost, unit, "lowers" if config.objective.maximises else "raises"))
     return "; ".join(parts)

@@ -232,7 +232,8 @@ def test_a_start_may_be_the_layer_in_the_folder_that_is_written(written):
 def test_an_edit_that_was_never_verified_is_not_passed_over(written):
     shutil.copytree(written[1], "out")
     shutil.copy(edited_layer(written[1], len), "out/plan.gpkg")  # saved again, unchanged
-    assert cli_json("compare", written[1], "out")["warnings"] == []
+    of_the_forest = cli_json("compare", written[1], written[1])["warnings"]
+    assert cli_json("compare", written[1], "out")["warnings"] == of_the_forest
     shutil.copy(edited(written[1], "gpkg", B={"harvest_period": "4"}), "out/plan.gpkg")
     shutil.copy(edited(written[1], "xlsx", C={"regime": "plain"}), "out/plan.xlsx")
     layer, workbook = cli_json("compare", written[1], "out")["warnings"]

@@ -21,7 +21,7 @@ BASE = {
     },
 }
 FILES = ("stands", "adjacency", "yields", "fixed", "geometry", "classes", "regrowth")
-FLOW_VALUES = {"relative_to": "first", "lower": 0.5, "upper": 2}
+FLOW_VALUES = {"relative_to": "first", "lower": 0.5, "upper": 2, "periods": [2, 3]}
 LIMIT_VALUES = {
     "min": 1,
     "max": 8,
@@ -33,6 +33,7 @@ LIMIT_VALUES = {
     "minimum_age": 30,
     "maximum_age": 9,
     "share": True,
+    "when_attainable": True,
     "penalty": 2,
     **{f"flow.{key}": value for key, value in FLOW_VALUES.items()},
     "where": {"owner": "state"},
@@ -63,7 +64,10 @@ OTHER_VALUES = {
     },
     "economics.terminal_value": "land_expectation",
     "objective.target_volume": 100,
-    "objective.maximize": "volume",
+    "economics.harvest_cost.per_block": 3,
+    **{f"objective.{key}": "volume" for key in ("maximize", "minimize", "maximize_lowest")},
+    "objective.periods": [2, 3],
+    "constraints.spatial_periods": 2,
     "constraints.minimum_harvest_age": 20,
     **{f"adjust.{key}": 0.9 for key in ("yields", "regrowth_yields", "prices", "harvest_age")},
     "constraints.green_up": 2,
@@ -100,8 +104,9 @@ def words(overrides):
 def test_every_key_that_defines_the_problem_changes_the_words(section):
     for key in keys_under(section, Config.model_fields[section].annotation):
         assert key in OTHER_VALUES, f"word {key} in reports/assumptions, and give it a value here"
-        changed = words({key: OTHER_VALUES[key]})
-        assert changed != words({}), f"{key} is in no sentence"
+        needed = {"objective.maximize": "volume"} if key == "objective.periods" else {}
+        changed = words(needed | {key: OTHER_VALUES[key]})
+        assert changed != words(needed), f"{key} is in no sentence"
         assert not re.search(r"\w_\w|None", " ".join([*changed, *changed.values()])), key
 
 

@@ -8,7 +8,7 @@ from forestpso.base.errors import listing
 from forestpso.model.forest import Array
 from forestpso.model.groups import connected_groups, group_areas, group_members
 from forestpso.model.rules import TOLERANCE
-from forestpso.model.terms.term import Assessment, Term
+from forestpso.model.terms.term import Assessment, Term, while_on_map
 from forestpso.model.violations import Margin, Violation, amount_text
 
 
@@ -33,7 +33,8 @@ class GroupSizeRule(Term):
         areas, unit = group_areas(groups, self.forest.area), self.config.units.area
         if not len(judged := np.unique(groups[counted])):
             left = limit if self.is_maximum else None
-            return Assessment([], Margin(self.key, True, "nothing is clearcut", left))
+            message = f"nothing is clearcut{while_on_map(self.config)}"
+            return Assessment([], Margin(self.key, True, message, left))
         room, violations = sign * (limit - areas[judged]), []
         broken = judged[room < -TOLERANCE * limit]
         stands_by_group = group_members(groups) if len(broken) else []
@@ -47,6 +48,7 @@ class GroupSizeRule(Term):
             violations.append(Violation(self.key, message, off, period, names))
         tightest = judged[room.argmin()]
         size, period = amount_text(areas[tightest], unit), np.nonzero(groups == tightest)[0][0]
-        message = f"the {extreme} {self.noun} is {size}, against {limit:g}"
+        subject = f"the {extreme} {self.noun}{while_on_map(self.config)}"
+        message = f"{subject} is {size}, against {limit:g}"
         margin = Margin(self.key, not violations, message, float(room.min()), int(period) + 1)
         return Assessment(violations, margin)

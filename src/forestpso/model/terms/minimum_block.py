@@ -77,7 +77,7 @@ class MinimumBlock(GroupSizeRule):
         return "every stand alone is large enough" if self.forest.area.min() >= self.limit else None
 
     def assess(self, is_cut: Array) -> Assessment:
-        return self.assess_groups(is_cut, is_cut)
+        return self.assess_groups(on_map := self.on_map(is_cut), on_map)
 
     def uncuttable(self, network: RotationNetwork) -> tuple[Array, str]:
         """Of the stands that could otherwise be clearcut, and need not be."""
@@ -93,7 +93,6 @@ class MinimumBlock(GroupSizeRule):
             for stand in np.flatnonzero(held).tolist():
                 held[stand] = _fits_a_block(stand, around, area, periods, sizes)
         owner, arc = network.first_arcs(np.arange(stands))
-        waits = np.diff(network.arcs.clearcuts.indptr)[arc] == 0
-        may_wait = np.bincount(owner[waits], minlength=stands) > 0
+        may_wait = np.bincount(owner[~network.cuts_on_map[arc]], minlength=stands) > 0
         limit = f"{self.key} ({self.limit:g} {self.config.units.area})"
         return can_cut.any(axis=0) & ~held & may_wait, f"can be part of no block that meets {limit}"

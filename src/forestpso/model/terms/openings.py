@@ -12,7 +12,7 @@ from forestpso.model.forest import Array
 from forestpso.model.groups import initially_open
 from forestpso.model.rules import GREEN_UP, INITIAL_OPENINGS, MAXIMUM_OPENING
 from forestpso.model.terms.group_sizes import GroupSizeRule
-from forestpso.model.terms.term import GIVE_A_MAP, Assessment, Term
+from forestpso.model.terms.term import GIVE_A_MAP, Assessment, Term, while_on_map
 from forestpso.model.violations import Margin, Violation
 
 if TYPE_CHECKING:
@@ -34,14 +34,14 @@ class OpeningRule(Term):
 
     @cached_property
     def initially_open(self) -> Array:
-        return initially_open(self.forest, self.config)
+        return self.on_map(initially_open(self.forest, self.config))
 
     def opened(self, is_cut: Array) -> Array:
         """By the plan itself."""
         opened = is_cut.copy()
         for later in range(1, min(self.periods_open, len(opened))):
             opened[later:] |= is_cut[:-later]
-        return opened
+        return self.on_map(opened)
 
 
 class GreenUp(OpeningRule):
@@ -103,6 +103,7 @@ class GreenUp(OpeningRule):
             violations.append(Violation(self.key, message, len(periods), periods[0], names))
         message = (
             f"{len(violations):,} of {counted(len(pairs), 'pair')} of neighbours open together"
+            + while_on_map(self.config)
         )
         return Assessment(violations, Margin(self.key, not violations, message))
 

@@ -17,6 +17,12 @@ if TYPE_CHECKING:
 GIVE_A_MAP = "give data.adjacency, or stands as polygons"
 
 
+def while_on_map(config: Config) -> str:
+    """Words to follow a statement that is true of the spatial periods alone."""
+    last = config.spatial_periods
+    return f" before period {last + 1}" * (last < config.horizon.periods)
+
+
 class Assessment(NamedTuple):
     violations: list[Violation]
     margin: Margin
@@ -72,6 +78,10 @@ class Term:
     def is_audited(self) -> bool:
         return True
 
+    def on_map(self, marked: Array) -> Array:
+        """[period, stand], without the marks of the periods that are free of the rules."""
+        return marked & (np.arange(len(marked)) < self.config.spatial_periods)[:, None]
+
     def idle_reason(self) -> str | None:
         """Why it can make no difference on this forest."""
         return None
@@ -92,5 +102,5 @@ class Term:
         return self.costs(is_cut) * self.discounts
 
     def uncuttable(self, network: "RotationNetwork") -> tuple[Array, str]:
-        """The stands that it keeps from ever being clearcut, and what to say of each."""
+        """The stands that it keeps from being clearcut while it holds, and what to say of each."""
         return np.zeros(len(self.forest.stands), bool), ""

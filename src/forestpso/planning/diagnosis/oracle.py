@@ -11,7 +11,7 @@ from forestpso.model.forest import Forest, Growth
 from forestpso.model.groups import initially_open
 from forestpso.model.path_lists import PathLists
 from forestpso.model.problem import Problem
-from forestpso.model.rows import PEAK, Row
+from forestpso.model.rows import Row
 from forestpso.model.terms import TERMS
 from forestpso.planning.case import Case
 from forestpso.solvers.bound.relaxation import relax
@@ -51,7 +51,8 @@ def _without_objective(problem: Problem) -> Problem:
     arcs = replace(network.arcs, npv=nothing, hauled=nothing, ending=np.full(len(nothing), -1))
     network = replace(network, arcs=arcs, terminal=np.zeros(0), gain=np.zeros_like(network.gain))
     terms = tuple(term for term in problem.terms if term.npv_part is None)
-    return replace(problem, lists=PathLists(network), target_volume=None, terms=terms)
+    lists = PathLists(network)
+    return replace(problem, lists=lists, maximises=True, target_volume=None, terms=terms)
 
 
 def forced_clearcuts(problem: Problem) -> Problem:
@@ -90,7 +91,7 @@ class Oracle:
             rules.LATEST: window is not None and window[:, 1].any(),
         }
         self.whole_rules = [rule for rule, given in stated.items() if given]
-        firm = (row for row in problem.rows.rows if row.side != PEAK and row.penalty == np.inf)
+        firm = (row for row in problem.rows.rows if not row.is_definition and row.penalty == np.inf)
         self.demands = [*dict.fromkeys(map(demand_of, firm)), *map(Demand, self.whole_rules)]
 
     def problem(self, demands: list[Demand], **changes: Any) -> Problem:
@@ -115,7 +116,7 @@ class Oracle:
         rows = [
             row
             for row in problem.rows.rows
-            if ((row.rule, row.zone) in series if row.side == PEAK else demand_of(row) in kept)
+            if ((row.rule, row.zone) in series if row.is_definition else demand_of(row) in kept)
         ]
         return replace(problem, rows=problem.rows.replaced(rows))
 

@@ -11,7 +11,7 @@ from forestpso.base.errors import counted, listing
 from forestpso.model import rules
 from forestpso.model.choice_list import ChoiceList
 from forestpso.model.problem import Problem
-from forestpso.model.rows import PEAK, Row
+from forestpso.model.rows import Row
 from forestpso.planning.diagnosis.freeing import fewest_to_free
 from forestpso.planning.diagnosis.oracle import Demand, Oracle, demand_of
 from forestpso.solvers.exact.formulation import Formulation
@@ -104,6 +104,10 @@ def _limit_relief(
         if (plan := _nearest_plan(oracle, problem, elastic)) is None:
             continue
         totals, excess = problem.totals(plan), _excess(problem, elastic, plan)
+        excess = [  # it is the config's own limit that must move
+            by + row.waived / row.per * (by * row.per > rules.TOLERANCE * abs(row.constant))
+            for row, by in zip(elastic, excess, strict=True)
+        ]
         amount, worst = max(excess), elastic[int(np.argmax(excess))]
         if rule == rules.ENDING_INVENTORY:
             share = oracle.case.config.constraints.ending_inventory or 0.0
@@ -124,7 +128,8 @@ def _limit_relief(
             broken = [r for r, by in zip(elastic, excess, strict=True) if by > 0 and r.side == side]
             if broken:
                 values = {
-                    _shown(r.constant / r.per + r.sign * amount, verb == "raise") for r in broken
+                    _shown((r.constant - r.sign * r.waived) / r.per + r.sign * amount, r.sign > 0)
+                    for r in broken
                 }
                 to = f", to {values.pop()}," if len(values) == 1 else ""
                 periods = sorted({row.period for row in broken if row.period})
@@ -159,7 +164,7 @@ def _flow_relief(oracle: Oracle, demands: list[Demand], rule: str) -> Relief | N
     """A flow limit multiplies a volume, so stretching it is not linear: halve toward it."""
     problem = oracle.problem(demands)
     own = dict.fromkeys(
-        r for r in problem.rows.rows if r.rule == rule and r.reference and r.side != PEAK
+        r for r in problem.rows.rows if r.rule == rule and r.reference and not r.is_definition
     )
     needs: dict[str, float] = {}
 

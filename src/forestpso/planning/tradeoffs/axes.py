@@ -18,7 +18,6 @@ from forestpso.config.schema import Config
 from forestpso.model.audit import Audit
 from forestpso.model.bands import amounts_by_zone
 from forestpso.model.building import build_problem
-from forestpso.model.path_lists import PathLists
 from forestpso.model.rules import AREA_OUTPUTS, PeriodRule, period_rules
 from forestpso.planning.case import Case, open_case
 
@@ -47,7 +46,7 @@ class Axes:
 
     @property
     def objective_sign(self) -> int:
-        return 1 if self.case.problem.maximises else -1
+        return self.case.problem.sign
 
     @cached_property
     def rule(self) -> PeriodRule:
@@ -89,11 +88,11 @@ class Axes:
     @property
     def for_the_most_amount(self) -> Case:
         """Only its plans are of use. Goals are part of the other axis, so they are left out."""
-        config = self.case.config.model_copy(update={"objective": Objective(maximize=self.limit)})
+        aim = Objective(minimize=self.limit) if self.less else Objective(maximize=self.limit)
+        config = self.case.config.model_copy(update={"objective": aim})
         problem = build_problem(self.case.forest, config)
         firm = [row for row in problem.rows.rows if row.penalty == float("inf")]
-        lists = PathLists(replace(problem.network, gain=self.sign * problem.network.gain))
-        problem = replace(problem, lists=lists, rows=problem.rows.replaced(firm))
+        problem = replace(problem, rows=problem.rows.replaced(firm))
         return self._at_any_level(config, replace(self.case, problem=problem))
 
 

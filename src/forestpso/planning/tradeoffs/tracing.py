@@ -74,7 +74,7 @@ class Tracer:
     def _point(self, result: Result, level: float) -> Point:
         assert result.audit
         axes, sign = self.axes, self.axes.objective_sign
-        has_price = result.duals is not None and result.case.problem.maximises
+        has_price = result.duals is not None and result.case.problem.is_linear
         return Point(
             amount=axes.amount_of(result.audit),
             score=sign * result.audit.objective,

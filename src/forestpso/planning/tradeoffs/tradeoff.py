@@ -7,7 +7,7 @@ from math import isinf
 from typing import TYPE_CHECKING, Any
 
 from forestpso.base.errors import details
-from forestpso.model.rules import maximised_quantity, unit_of
+from forestpso.model.rules import objective_quantity, unit_of
 from forestpso.model.violations import amount_text
 from forestpso.planning.columns import Columns
 from forestpso.planning.gaps import Interval, difference, optimum_interval
@@ -106,7 +106,9 @@ class Tradeoff:
         objective = self.axes.case.config.objective
         if objective.target_volume is not None:
             return "squared distance from the target"
-        return objective.maximize or ("NPV less penalties" if self._has_goals else "NPV")
+        if objective.maximize_lowest:
+            return f"lowest period’s {objective.quantity}"
+        return objective.quantity or ("NPV less penalties" if self._has_goals else "NPV")
 
     @property
     def _has_goals(self) -> bool:
@@ -115,7 +117,7 @@ class Tradeoff:
     @property
     def objective_unit(self) -> str:
         config = self.axes.case.config
-        if quantity := maximised_quantity(config):
+        if quantity := objective_quantity(config):
             return unit_of(quantity.output, config)
         return config.units.currency if config.objective.is_npv else ""
 

@@ -112,7 +112,7 @@ def read_yield_table(
                 f"{table.name}: without economics.prices, volume is taken as the sum of "
                 f"{listing(products)}; to choose the products, give each a price"
             )
-        if not products and len(further) == 1 and further[0] == config.objective.maximize:
+        if not products and len(further) == 1 and further[0] == config.objective.quantity:
             products = further  # it is the table's one amount
         elif further and table.is_sound:
             findings.warn(

@@ -61,6 +61,7 @@ WORDINGS: dict[str, dict[str, Wording]] = {
         "constraints.minimum_harvest_age": rule_words.minimum_harvest_age,
         **_terms("constraints"),
         "constraints.initial_openings": rule_words.initial_openings,
+        "constraints.spatial_periods": rule_words.spatial_periods,
         "constraints.flow": rule_words.flow,
         "constraints.volume": rule_words.volume,
         "constraints.ending_inventory": rule_words.ending_inventory,

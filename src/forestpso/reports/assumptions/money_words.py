@@ -14,8 +14,9 @@ from forestpso.base.statement import (
 )
 from forestpso.config.economics import LoggingCost
 from forestpso.config.schema import Config
-from forestpso.model.rules import maximised_quantity, period_rules
+from forestpso.model.rules import objective_quantity, period_rules
 from forestpso.reports.assumptions.rule_words import quantity_words
+from forestpso.reports.wording import span_words
 
 
 def _per(config: Config, unit: str) -> str:
@@ -29,8 +30,10 @@ def objective(config: Config) -> Iterator[Statement]:
             f"To cut as near to {exact(target, unit)} in each period as can be: the sum of the "
             "squared distances from that is made least."
         )
-    elif quantity := maximised_quantity(config):
-        text = f"To get the most of {quantity_words(quantity.output, config)} over all periods"
+    elif quantity := objective_quantity(config):
+        aim, subject = config.objective, quantity_words(quantity.output, config)
+        text = f"To get the {'most' if aim.maximises else 'least'} of {subject} "
+        text += f"{'in the lowest of' if aim.maximize_lowest else 'over'} {span_words(aim.periods)}"
         text += f", on the stands that ‘{quantity.zoned_by}’ counts." if quantity.zoned_by else "."
     else:
         text = (

@@ -18,13 +18,14 @@ from forestpso.config.schema import Config
 from forestpso.model import rules
 from forestpso.model.rules import AREA_OUTPUTS, Output, period_rules
 from forestpso.model.terms import TERMS
-from forestpso.reports.wording import objective_unit, zone_name
+from forestpso.reports.wording import objective_unit, span_words, zone_name
 
 LIMITS = "constraints.limits."
 RULE_NAMES = {
     rules.MINIMUM_AGE: "Minimum harvest age",
     **{key: term.title for key, term in TERMS.items()},
     rules.INITIAL_OPENINGS: "Openings from before the plan",
+    rules.SPATIAL_PERIODS: "Periods that are planned on the map",
     "constraints.flow": "Steady flow of wood",
     "constraints.volume": "Volume in each period",
     rules.ENDING_INVENTORY: "Timber left at the end",
@@ -44,6 +45,7 @@ _REFERENCES = {
     "first": "that of the first period",
     "highest": "that of the highest period",
 }
+_OF_A_SPAN = _REFERENCES | {"average": "their average"}
 
 
 def rule_name(key: str, config: Config) -> str:
@@ -81,10 +83,13 @@ def _between(least: str | None, most: str | None) -> str:
 
 def _flow(subject: str, flow: Flow) -> tuple[str, list[Figure]]:
     least, most = (None if side is None else per_cent(side) for side in (flow.lower, flow.upper))
-    text = (
-        f"In each period {subject} is {_between(least, most)} of {_REFERENCES[flow.relative_to]}."
-    )
-    unit = f"% of {_REFERENCES[flow.relative_to]}"
+    when, reference = "In each period", _REFERENCES[flow.relative_to]
+    if flow.periods:
+        when, reference = (
+            f"Within {span_words(flow.periods)}, in each period",
+            _OF_A_SPAN[flow.relative_to],
+        )
+    text, unit = f"{when} {subject} is {_between(least, most)} of {reference}.", f"% of {reference}"
     return text, figures("least", flow.lower, unit, 100) + figures("most", flow.upper, unit, 100)
 
 
@@ -120,6 +125,15 @@ def initial_openings(config: Config) -> Iterator[Statement]:
     if config.constraints.initial_openings:
         text = "Stands that were cut shortly before the plan began still count as open."
         yield _stated(rules.INITIAL_OPENINGS, text, [])
+
+
+def spatial_periods(config: Config) -> Iterator[Statement]:
+    if (last := config.constraints.spatial_periods) is not None:
+        text = (
+            f"Green-up, openings and the size of blocks are kept for the first "
+            f"{years(last * config.horizon.period_length)}. Later cuts are free of them."
+        )
+        yield _stated(rules.SPATIAL_PERIODS, text, figures("last period", last, ""))
 
 
 def flow(config: Config) -> Iterator[Statement]:
@@ -163,6 +177,8 @@ def _limit(name: str, limit: Limit, output: Output, unit: str, config: Config) -
         parts = [_range(subject, limit, "% of the area that counts", 100)]
     else:
         parts = [_range(subject, limit, f"{unit} per {config.units.area}".strip())]
+    if limit.when_attainable:
+        parts.append(("Where even the uncut forest would miss that, it need only do as well.", []))
     if limit.flow:
         parts.append(_flow(subject, limit.flow))
     if total := limit.total:

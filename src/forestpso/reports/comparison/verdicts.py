@@ -22,9 +22,7 @@ class Verdict:
 def _optimum(view: SolveView) -> Interval:
     summary = view.summary
     objective = None if summary["violations"] else summary["objective"]
-    return optimum_interval(
-        objective, summary["bound"], view.config.objective.target_volume is None
-    )
+    return optimum_interval(objective, summary["bound"], view.config.objective.maximises)
 
 
 def _is_same_problem(first: SolveView, second: SolveView) -> bool:

@@ -113,8 +113,8 @@ def _zones_table(view: SolveView, data: LimitAmounts) -> TextTable:
 
 def _rules(view: SolveView) -> list[tuple[RuleVerdict, str]]:
     """With their costs. A limit may have rows for its flow, sides and total, but has one cost."""
-    unit, rows = objective_unit(view.config), []
-    costs = {cost["rule"]: cost_text(cost, unit) for cost in view.summary["rule_costs"]}
+    rows = []
+    costs = {cost["rule"]: cost_text(cost, view.config) for cost in view.summary["rule_costs"]}
     for verdict in rule_verdicts.tightest(view):
         rows.append((verdict, costs.get(verdict.key, "")))
         if verdict.key in costs:

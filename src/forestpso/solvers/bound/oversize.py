@@ -5,7 +5,7 @@ from typing import cast
 import numpy as np
 
 from forestpso.model.forest import Array
-from forestpso.model.rows import PEAK, Row
+from forestpso.model.rows import Row
 from forestpso.model.rules import TOLERANCE
 from forestpso.solvers.bound.best_choices import FromList, FromNetwork
 from forestpso.solvers.bound.priced_rows import PricedRows
@@ -19,7 +19,7 @@ MOST_PROBES = 8
 
 def _caps_a_period(row: Row) -> bool:
     """Not against the period before: each of those would need a probe of its own."""
-    firm = row.side != PEAK and not np.isfinite(row.penalty)
+    firm = not row.is_definition and not np.isfinite(row.penalty)
     return firm and row.sign > 0 and len(row.accounts) == 1 and not row.is_chained
 
 

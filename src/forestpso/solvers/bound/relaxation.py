@@ -15,7 +15,7 @@ from forestpso.solvers.bound.effort import Effort
 from forestpso.solvers.bound.master import MANY_ROWS
 from forestpso.solvers.bound.oversize import without_oversize_choices
 from forestpso.solvers.bound.priced_rows import PricedRows
-from forestpso.solvers.bound.pricing import Pricer, Solution, Split
+from forestpso.solvers.bound.pricing import NOISE, Pricer, Solution, Split
 from forestpso.solvers.bound.rows_optimum import rows_optimum
 from forestpso.solvers.bound.spatial_exact import MOST_EXACT_CHOICES, SpatialPrices, exact_prices
 from forestpso.solvers.engine.scales import typical_scales
@@ -29,7 +29,7 @@ ROWS_SHARE = 0.8
 @dataclass(frozen=True)
 class Relaxation:
     bound: float | None
-    """No plan has a higher objective. None under a target volume, or where no plan exists."""
+    """No plan has a better objective. None under a target volume, or where no plan exists."""
     duals: Array
     """For each row, what one more unit of room would add to the relaxation."""
     usable: Array | None = None
@@ -64,6 +64,11 @@ class Relaxation:
     def map_costs(self, choices: ChoiceList) -> Array | float:
         """What each choice costs its neighbours, as far as the bound has priced that."""
         return 0.0 if self.opening_prices is None else opening_costs(choices, self.opening_prices)
+
+
+def _objective(pricer: Pricer, score: float) -> float:
+    """A gap is relative, so a bound of 0 must be that exactly."""
+    return pricer.problem.sign * score * pricer.scales.value if abs(score) > NOISE else 0.0
 
 
 def _exact_optimum(pricer: Pricer, eased: Solution, stop: Stop) -> tuple[Pricer, Solution]:
@@ -153,7 +158,7 @@ def _tightened(
         bound, branches = branch_on_large_stands(pricer, rows, prices, stop, effort.branching)
     return replace(
         relaxed,
-        bound=bound * value_unit,
+        bound=_objective(pricer, bound),
         duals=prices.duals * value_unit / rows.unit,
         branches=[Branch(usable, duals * value_unit / rows.unit) for usable, duals in branches],
     )
@@ -171,7 +176,7 @@ def relax(
     `prices` are the duals of a like problem, to start from.
     """
     scales, relaxed = typical_scales(problem), Relaxation(None, np.zeros(len(problem.rows)))
-    if not problem.maximises:
+    if not problem.is_linear:
         return relaxed
     pricer = Pricer(problem, scales, best_choices(problem))
     rows_share = ROWS_SHARE if problem.opening_rule else 1.0
@@ -191,7 +196,9 @@ def relax(
         )
         relaxed = replace(relaxed, out_of_time=then.reached)
         if exact.solved:
-            relaxed = replace(relaxed, optimum=exact.bound * scales.value, split=free.split(exact))
+            relaxed = replace(
+                relaxed, optimum=_objective(pricer, exact.bound), split=free.split(exact)
+            )
             relaxed = replace(
                 relaxed, uncuttable_cost=(exact.bound - solution.bound) * scales.value
             )
@@ -205,7 +212,7 @@ def relax(
 
     duals = solution.duals * scales.value / rows.unit
     relaxed = replace(
-        relaxed, bound=solution.bound * scales.value, duals=duals, totals=solution.totals
+        relaxed, bound=_objective(pricer, solution.bound), duals=duals, totals=solution.totals
     )
     if isinstance(best := pricer.best, FromList):
         relaxed = replace(relaxed, usable=best.usable)

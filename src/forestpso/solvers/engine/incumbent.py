@@ -31,7 +31,7 @@ def scored(
     problem: Problem, choices: ChoiceList | None, plan: Any, violation: float = 0.0
 ) -> Found:
     objective = problem.objective(plan) if choices is None else problem.objective(choices, plan)
-    return Found((violation, -objective if problem.maximises else objective), objective, plan)
+    return Found((violation, -problem.sign * objective), objective, plan)
 
 
 class Incumbent:
@@ -49,7 +49,7 @@ class Incumbent:
         return None if self.best is None or self.best.violation else self.best.objective
 
     def is_within(self, gap: float, found: Found | None) -> bool:
-        relaxed = self.context.relaxation.bound if self.problem.maximises else 0.0
+        relaxed = self.context.relaxation.bound if self.problem.is_linear else 0.0
         return (found is not None and not found.violation) and any(
             relative_gap(found.objective, bound) <= max(gap, PROVEN_GAP)
             for bound in (relaxed, self.outcome.bound)

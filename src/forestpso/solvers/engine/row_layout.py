@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from forestpso.model.forest import Array
-from forestpso.model.rows import PEAK, Row, Rows
+from forestpso.model.rows import Row, Rows
 from forestpso.model.rules import TOLERANCE
 from forestpso.solvers.engine.scales import Scales, scaled_rows
 from forestpso.solvers.kernels.lanes import padded
@@ -51,9 +51,8 @@ def _alike_rules(rows: Rows, members: list[int]) -> list[list[int]]:
     accounts, by_series = rows.accounts, dict[tuple[Any, ...], list[int]]()
     for at in members:
         row = rows.rows[at]
-        by_series.setdefault(
-            (row.rule, row.zone, bool(row.reference), row.period is None), []
-        ).append(at)
+        is_apart = bool(row.reference), row.period is None and not row.reference
+        by_series.setdefault((row.rule, row.zone, is_apart), []).append(at)
     kinds, seen = dict[tuple[Any, ...], list[int]](), Counter[tuple[Any, ...]]()
     for own in by_series.values():
         series = accounts.series_of(rows.rows[own[0]].accounts[0])
@@ -128,16 +127,18 @@ class RowLayout:
             numbers[ruled] = sum(counts) + np.arange(zones)
             lanes, peak_width, width = _lanes([listed[at] for at in members])
             block, limit = np.zeros((width, accounts.own)), np.full((zones, width), NO_LIMIT)
-            slack = [ZERO_LIMIT_SLACK * (listed[at].side != PEAK) for at in members]
+            slack = [ZERO_LIMIT_SLACK * (not listed[at].is_definition) for at in members]
             limit[zone, lanes] = self._bounds[members] + slack
-            lower, penalty = 0.0, np.inf
+            lower, penalty, peak_unit = 0.0, np.inf, 0.0
             for at in np.unique(lanes, return_index=True)[1]:  # one zone's row serves for them all
                 row, entries = members[at], self._scaled[members[at : at + 1]]
                 peak = entries.indices >= accounts.first_peak
                 own = entries.indices[~peak] - starts[own_zone[at]] + starts[0]
                 block[lanes[at], own] = entries.data[~peak]
-                if listed[row].side != PEAK:
-                    lower = float(entries.data[peak].sum() * self.row_unit[row])
+                if listed[row].is_definition:  # a floor is the peak of the negated amounts
+                    peak_unit = listed[row].sign * self.row_unit[row]
+                else:
+                    lower = float(entries.data[peak].sum() * peak_unit)
                     penalty = listed[row].penalty * self.row_unit[row] / self.value_unit
             self.place[members] = len(self.limit) + zone * width + lanes
             records.append((len(self.matrix), width, peak_width, lower, penalty))
@@ -162,10 +163,8 @@ class RowLayout:
 
 def _lanes(rows: list[Row]) -> tuple[Array, int, int]:
     """Each row's lane, which is the same in every zone; the width of the peak's, and of all."""
-    places = dict.fromkeys((row.period, row.side) for row in rows)
-    peaks, others = (
-        [one for one in places if (one[1] == PEAK) == wanted] for wanted in (True, False)
-    )
+    places = {(row.period, row.side): row.is_definition for row in rows}
+    peaks, others = ([one for one in places if places[one] == wanted] for wanted in (True, False))
     lane = {one: at for at, one in enumerate(peaks)}
     lane |= {one: padded(len(peaks)) + at for at, one in enumerate(others)}
     lanes = np.array([lane[row.period, row.side] for row in rows])

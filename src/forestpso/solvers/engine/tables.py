@@ -84,7 +84,7 @@ def make_tables(
         map=stands,
         hooks=make_hooks(problem, choices, stands, lambda money: money / unit, hooks),
         movable=np.flatnonzero(np.diff(choices.first_choice) > 1).astype(np.uint32),
-        value=choices.value / unit if problem.maximises else np.zeros(choices.size),
+        value=choices.value / unit,
         effect=dense_effects(choices.outputs, layout.matrix),
         limit=layout.limit,
         rule_width=layout.rule_width,
@@ -104,7 +104,7 @@ def exact_tables(
         return money / layout.value_unit + rounder - rounder
 
     hooks = make_hooks(problem, choices, tables.map, in_units, ("violation", "cost"))
-    exact = replace(tables, hooks=hooks, value=in_units(choices.value * problem.maximises))
+    exact = replace(tables, hooks=hooks, value=in_units(choices.value))
     if len(layout.matrix) == layout.rule_width:  # float32 will do where no row is in the objective
         return exact
     require_memory(

@@ -7,53 +7,34 @@ from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.problem import Problem
 from forestpso.model.rules import TOLERANCE
-from forestpso.solvers.engine.scales import typical_scales
-from forestpso.solvers.exact.binaries import Binaries
-from forestpso.solvers.exact.programme import Programme
-from forestpso.solvers.exact.term_rows import Places, TermRows, by_stand_and_period, rows_class
+from forestpso.solvers.engine.scales import Scales, typical_scales
+from forestpso.solvers.exact.term_rows import ChoiceProgramme, TermRows, rows_class
 
 STAND_VALUE = 1000.0
 """A typical stand's value here, whatever the currency: solvers' tolerances are absolute."""
 FIRST_TANGENTS = 8
 
 
-class Formulation:
+class Formulation(ChoiceProgramme):
     """Terms and squares may start incomplete, and gain rows as solutions show the need."""
 
     def __init__(self, problem: Problem, cliques: bool, as_stated: bool = False) -> None:
         """`as_stated` keeps the user's own units and limits, for a model that is exported."""
-        self.problem, self.cliques, self.binaries = problem, cliques, Binaries(problem)
-        choices, scales = self.binaries.choices, typical_scales(problem)
+        scales, rows = typical_scales(problem), problem.rows
+        natural = scales.value if problem.is_linear else scales.volume**2
+        super().__init__(problem, cliques, 1.0 if as_stated else natural / STAND_VALUE)
         if as_stated:
-            scales = scales._replace(
-                amount=np.ones_like(scales.amount), total=np.ones_like(scales.total)
-            )
-        self.programme = Programme(binaries=choices.size)
-        self.units, self.row_unit = (
-            scales.of_accounts(problem.rows.accounts),
-            scales.of_rows(problem.rows),
-        )
-        natural = scales.value if problem.maximises else scales.volume**2
-        self.money = 1.0 if as_stated else natural / STAND_VALUE
+            scales = Scales(1.0, ones := np.ones_like(scales.amount), ones)
+        self.units, self.row_unit = scales.of_accounts(rows.accounts), scales.of_rows(rows)
         self._tangents: set[tuple[int, float]] = set()
-        self._places: dict[str, Places] = {}
 
-        cost = -choices.value / self.money if problem.maximises else np.zeros(choices.size)
-        self.programme.add_columns("choice", cost, 0, 1)
+        self.programme.add_columns("choice", -self.binaries.choices.value / self.money, 0, 1)
         matrix, wanted = self.binaries.continuity()
         self.programme.add_rows("one_choice", {0: matrix}, wanted, wanted)  # equation 11
         self._add_accounts(0.0 if as_stated else TOLERANCE * 0.999)
         self._terms: list[TermRows] = [rows_class(term)(term, self) for term in problem.terms]
         if problem.target_volume is not None:
             self._add_squares(problem.target_volume)
-
-    def places(self, name: str, marks: str, own_columns: bool = True) -> Places:
-        """`marks` is a field of the choices. Terms that ask for one name share its columns."""
-        if name not in self._places:
-            choices = self.binaries.choices
-            matrix = by_stand_and_period(choices, getattr(choices, marks))
-            self._places[name] = Places(self.programme, name, matrix, own_columns)
-        return self._places[name]
 
     def _add_accounts(self, tolerance: float) -> None:
         rows, programme, choices = self.problem.rows, self.programme, self.binaries.choices
@@ -107,7 +88,7 @@ class Formulation:
     def make_exact_at(self, plan: ChoiceList) -> bool:
         """Let the programme judge this plan truly; returns whether it had not."""
         gained = [rows.make_exact_at(plan) for rows in self._terms]
-        if self.problem.maximises:
+        if self.problem.is_linear:
             return any(gained)
         volumes = self.problem.totals(plan)[: self.problem.periods]
         if changed := self._add_tangents(volumes):
@@ -145,4 +126,5 @@ class Formulation:
         return self.binaries.plan_of(np.flatnonzero(values[: self.programme.binaries] > 0.99))
 
     def objective_of(self, cost: float) -> float:
-        return float(-cost if self.problem.maximises else max(cost, 0)) * self.money
+        cost = cost if self.problem.is_linear else max(cost, 0)
+        return float(-self.problem.sign * cost) * self.money

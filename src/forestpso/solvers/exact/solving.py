@@ -33,7 +33,7 @@ def is_refuted(verdict: Verdict, formulation: Formulation, plan: ChoiceList | No
     if plan is None or verdict.bound is None:
         return plan is not None and verdict.infeasible
     problem = formulation.problem
-    excess = (problem.objective(plan) - verdict.bound) * (1 if problem.maximises else -1)
+    excess = (problem.objective(plan) - verdict.bound) * problem.sign
     scale = max(abs(verdict.bound), STAND_VALUE * formulation.money)
     return verdict.infeasible or excess > BOUND_TOLERANCE * scale
 

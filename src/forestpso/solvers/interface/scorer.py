@@ -22,7 +22,7 @@ class Scorer:
         layout = row_layout(
             problem, choices, scales._replace(value=2 ** np.ceil(np.log2(scales.value)))
         )
-        self.stand_value = scales.value if problem.maximises else layout.value_unit
+        self.stand_value = scales.value if problem.is_linear else layout.value_unit
         self.tables = make_tables(problem, choices, layout)
         exact = exact_tables(problem, choices, layout, self.tables)
         work = new_workspace(exact.map, exact.hooks, problem.periods, 0)

@@ -58,7 +58,7 @@ class Search:
             self._context.report(Progress("searching", self.progress, self._incumbent.objective))
 
     def _objective(self, fitness: float) -> float:
-        return (fitness if self._problem.maximises else -fitness) + 0.0
+        return self._problem.sign * fitness + 0.0
 
     def _outcome(self) -> Outcome:
         self._incumbent.evaluations = self.evaluations
@@ -91,7 +91,7 @@ class Search:
 
     def values(self, stand: int) -> Array:
         """What each of a stand's choices adds to the fitness; under a target volume, nothing."""
-        return self._own(self._list.value, stand) * self._problem.maximises
+        return self._own(self._list.value, stand)
 
     def clearcut_periods(self, stand: int) -> Array:
         """The period of each choice's first clearcut, from 1; or 0 where it has none."""

@@ -63,7 +63,7 @@ def export_model(problem: Problem, settings: IpSettings, path: Path) -> None:
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError("a model is exported to a name that ends in .lp or .mps")
     growing = [term.key for term in problem.terms if not rows_class(term).is_complete]
-    if growing := growing + ["objective.target_volume"] * (not problem.maximises):
+    if growing := growing + ["objective.target_volume"] * (not problem.is_linear):
         raise InputError(
             f"with {' and '.join(growing)}, rows are added during the solve, "
             "so no one linear model states the problem"
@@ -110,7 +110,7 @@ def solve_ip(problem: Problem, settings: IpSettings, context: SolveContext) -> O
     record(start)
     request = Request(gap=settings.gap, seed=context.seed)
     stop, by_cbc = context.stop, settings.solver == "cbc"
-    shares_time = by_cbc and not problem.maximises
+    shares_time = by_cbc and not problem.is_linear
     own = stop.within(stop.remaining * CBC_SHARE_UNDER_A_TARGET) if shares_time else stop
     verdict = claimed = solve_exactly(formulation, engine, own, request, start, record)
     if by_cbc:  # it has given false proofs, so only its plan is kept, and HiGHS goes on from that

@@ -42,7 +42,7 @@ def _tables(network: RotationNetwork, largest: Array) -> NetworkTables:
     }
     return NetworkTables(
         **{name: np.array(values, np.int64, order="C") for name, values in whole_numbers.items()},
-        cuts=np.diff(arcs.clearcuts.indptr) > 0,
+        cuts=network.cuts_on_map,
         npv=arcs.npv,
         largest_scale=largest,
         hauled=arcs.hauled,

@@ -1,6 +1,6 @@
 """The rule on openings as covers: groups of stands that may not all be open in one period."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
@@ -10,10 +10,7 @@ from forestpso.model.forest import Array
 from forestpso.model.groups import connected_groups, group_areas
 from forestpso.model.problem import Problem
 from forestpso.model.terms.openings import OpeningRule
-from forestpso.solvers.exact.term_rows import TermRows
-
-if TYPE_CHECKING:
-    from forestpso.solvers.exact.formulation import Formulation
+from forestpso.solvers.exact.term_rows import ChoiceProgramme, TermRows
 
 FIRST_COVERS = 3_000
 CLOSED_PRICE = 1e6
@@ -70,7 +67,7 @@ def cover_rows(rule: OpeningRule, covers: list[Cover], can_open: Array) -> tuple
 
 
 class CoverRows(TermRows):
-    def __init__(self, rule: OpeningRule, formulation: "Formulation") -> None:
+    def __init__(self, rule: OpeningRule, formulation: ChoiceProgramme) -> None:
         super().__init__(rule, formulation)
         self.rule, self._covers, cliques = rule, set[Cover](), formulation.cliques
         self.open = formulation.places("open", "openings", cliques or not self.is_complete)

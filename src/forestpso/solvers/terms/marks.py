@@ -28,8 +28,8 @@ class Marks(Pinned):
     """The same for any of its neighbours."""
 
 
-def cut_marks(choices: ChoiceList) -> Marks:
-    bits = period_bits(choices.clearcuts)
+def cut_marks(choices: ChoiceList, periods: int | None = None) -> Marks:
+    bits = period_bits(choices.clearcuts[:, :periods])
     nothing = np.zeros((len(choices.first_choice), bits.shape[1]), np.uint64)
     return Marks(bits, nothing, nothing)
 

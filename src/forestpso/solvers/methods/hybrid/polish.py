@@ -22,7 +22,7 @@ TIME_SHARE = 0.5
 
 
 def is_small(problem: Problem) -> bool:
-    most = MOST_FREE_CHOICES if problem.maximises else MOST_FREE_CHOICES_UNDER_A_TARGET
+    most = MOST_FREE_CHOICES if problem.is_linear else MOST_FREE_CHOICES_UNDER_A_TARGET
     return problem.lists.is_complete and problem.lists.path_count - problem.stands <= most
 
 

@@ -9,13 +9,12 @@ from forestpso.model.choice_list import ChoiceList
 from forestpso.model.forest import Array
 from forestpso.model.groups import connected_groups, group_members, neighbour_sets
 from forestpso.model.terms.block_cost import BlockCost
-from forestpso.solvers.exact.formulation import Formulation
-from forestpso.solvers.exact.term_rows import TermRows
+from forestpso.solvers.exact.term_rows import ChoiceProgramme, TermRows
 from forestpso.solvers.terms.cliques import maximal_cliques
 
 
 class Rows(TermRows):
-    def __init__(self, term: BlockCost, formulation: Formulation) -> None:
+    def __init__(self, term: BlockCost, formulation: ChoiceProgramme) -> None:
         super().__init__(term, formulation)
         problem, programme, periods = self.problem, self.programme, self.problem.periods
         self.cut, cost = (

@@ -38,7 +38,8 @@ class BlockData(Pinned):
 
 
 def kernel_data(term: GroupSizeRule, choices: ChoiceList, _: object) -> BlockData:
-    return BlockData(cut_marks(choices), term.limit * (1 - AREA_TOLERANCE))
+    marks = cut_marks(choices, term.config.spatial_periods)
+    return BlockData(marks, term.limit * (1 - AREA_TOLERANCE))
 
 
 @inlined
