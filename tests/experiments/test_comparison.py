@@ -15,9 +15,10 @@ from forestpso.experiments.convergence import curves
 from forestpso.experiments.design import StoredSetting
 from forestpso.experiments.history import Improvement, packed
 from forestpso.experiments.rank_tests import friedman, wilcoxon
-from forestpso.experiments.ranking import PairedTest, Ranking, holm, rank
+from forestpso.experiments.ranking import PairedTest, Ranking, blocks_needed, holm, rank
 from forestpso.experiments.record import Group, Record
 from forestpso.experiments.store import ERROR, Run
+from forestpso.reports.experiment.conclusion import conclusion
 from forestpso.reports.experiment.method_charts import inseparable_spans, method_charts
 from forestpso.reports.experiment.method_tables import comparison_files, comparison_tables
 
@@ -188,6 +189,32 @@ def test_two_methods_get_the_paired_test_alone_and_one_seed_gets_none():
     assert found.by_run.pairs == [("b", "a", 6, 0, 0, 2 / 64, 2 / 64, "b")]
     found = compared({"p": {"a": [1], "b": [2], "c": [3]}}).by_run
     assert (found.friedman, found.pairs[0]) == (None, ("c", "b", 1, 0, 0, None, None, None))
+
+
+@pytest.mark.parametrize(
+    ("runs", "said"),
+    [
+        ({"a": [1, 2, 3, 4, 5, 6], "b": [2, 4, 6, 8, 10, 12]}, "is shown to be better than a."),
+        # With every run won, (1.96 + 0.84)² ÷ (3 × 0.5²) is 10.5.
+        ({"a": [1, 2, 3], "b": [2, 4, 6]}, "b ranks first, but is not .* about 11 runs of each"),
+        ({"a": [1, 2], "b": [1, 2]}, "shares the first rank.* tied in every run"),
+        ({"a": [1, 2], "b": [2, 1]}, "1,000 runs would probably not"),
+        ({"a": [1], "b": [2]}, "One run cannot say"),
+        ({"a": [None], "b": [None]}, "No method found a plan"),
+    ],
+)
+def test_the_conclusion_claims_what_the_tests_show(runs, said):
+    assert re.search(said, " ".join(conclusion(compared({"p": runs}))))
+
+
+def test_the_runs_that_are_asked_for_settle_it_four_times_in_five():
+    random = np.random.default_rng(1)
+
+    def leads(count):
+        return random.normal(0.5, 1, count) * (random.random(count) < 0.7)  # the rest tie
+
+    needed = blocks_needed(leads(20_000), 0.05)
+    assert 0.72 < np.mean([wilcoxon(leads(needed))[1] < 0.05 for _ in range(400)]) < 0.9
 
 
 @pytest.mark.parametrize(("methods", "enough"), [("ab", 6), ("abc", 7), ("abcde", 9)])

@@ -8,7 +8,11 @@ from forestpso.cli.common import PATH, Console, command
 
 @command()
 @click.argument("folder", metavar="DIR", type=PATH)
-def report(console: Console, folder: Path) -> None:
+@click.option("--title", metavar="TEXT", help="The heading of the page.")
+@click.option(
+    "--unit", metavar="NAME", help="For a trade-off: the unit of its quantity, such as tonne."
+)
+def report(console: Console, folder: Path, **options: str | None) -> None:
     """Write report.html, figures as PDF and PNG, and for a plan the workbook plan.xlsx.
 
     DIR is the folder of a solve, a trade-off, a sweep or the tables. The page is one file, which
@@ -17,9 +21,10 @@ def report(console: Console, folder: Path) -> None:
     # Nearly all that is made lives to the end, so looking for garbage would only add a tenth.
     gc.disable()
     try:
+        from forestpso.reports.options import ReportOptions
         from forestpso.reports.report_files import write_report
 
-        written = write_report(folder)
+        written = write_report(folder, ReportOptions(**options))
     finally:
         gc.enable()
     console.warn(written.warnings)

@@ -53,6 +53,7 @@ def sweep(
     from forestpso.experiments.comparison import compare_methods
     from forestpso.experiments.design import PlannedSetting, design_over_problems
     from forestpso.experiments.sweep_settings import grid_of
+    from forestpso.reports.experiment.conclusion import conclusion
     from forestpso.reports.experiment.method_tables import comparison_rows, comparison_tables
     from forestpso.reports.experiment.tables import summary_table
 
@@ -74,5 +75,7 @@ def sweep(
     elif len({setting.config.method for setting in design.settings}) > 1:
         console.warn(["the methods are not compared, as they share no problem and seed"])
     text = "\n\n".join(table.plain() for table in tables)
+    if comparison:
+        text += "\n\n" + "\n".join(conclusion(comparison))
     console.answer(facts, f"{text}\n\nThe files are in {out}\n{common.report_hint(out)}")
     return common.NO_PLAN if facts["failed"] or facts["without_plan"] else common.SUCCESS

@@ -1,8 +1,10 @@
 """Ranks and rank tests, after Demšar (2006), Journal of Machine Learning Research 7, 1–30."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
+from math import ceil
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ import numpy as np
 from forestpso.experiments.rank_tests import Friedman, friedman, wilcoxon
 from forestpso.model.forest import Array
 
-SIGNIFICANCE = 0.05
+SIGNIFICANCE, POWER = 0.05, 0.8
 MOST_METHODS_IN_PAIRS = 20
 """Past this there are too many pairs to read, or for any to pass the correction."""
 
@@ -37,6 +39,14 @@ class Ranking:
     friedman: Friedman | None
     """It needs three methods and two blocks."""
     pairs: list[PairedTest]
+    shortfalls: dict[str, Array] = field(default_factory=dict, compare=False, repr=False)
+    """By method and block."""
+
+    def blocks_to_settle(self, pair: PairedTest) -> int | None:
+        """At the strictest level of Holm's correction."""
+        leads = without_rounding_noise(self.shortfalls[pair.rival] - self.shortfalls[pair.method])
+        needed = blocks_needed(leads, SIGNIFICANCE / len(self.pairs))
+        return needed and max(needed, self.blocks + 1)
 
     @property
     def has_too_few_blocks(self) -> bool:
@@ -53,6 +63,23 @@ def holm(p_values: Sequence[float]) -> list[float]:
     order = np.argsort(p_values)
     stepped = np.asarray(p_values)[order] * np.arange(len(order), 0, -1)
     return np.minimum(np.maximum.accumulate(stepped), 1)[np.argsort(order)].tolist()
+
+
+def blocks_needed(leads: Array, significance: float) -> int | None:
+    """For Wilcoxon's test to have POWER. None where these leads favour neither side.
+
+    After Noether (1987), Journal of the American Statistical Association 82, 645–647.
+    """
+    if not len(untied := np.sort(leads[leads != 0])):
+        return None
+    # Of all sums of two leads, how many are below 0, and how many above.
+    below, up_to = (np.searchsorted(untied, -untied, side).sum() for side in ("left", "right"))
+    count = len(untied)
+    balance = (count**2 - up_to - below) / count**2
+    if not balance:
+        return None
+    deviates = NormalDist().inv_cdf(1 - significance / 2) + NormalDist().inv_cdf(POWER)
+    return ceil(deviates**2 / (3 * (balance / 2) ** 2) * len(leads) / count)
 
 
 def _paired_tests(shortfalls: dict[str, Array]) -> list[PairedTest]:
@@ -84,4 +111,5 @@ def rank(methods: Sequence[str], shortfalls: Array) -> Ranking:
         {methods[at]: float(mean_ranks[at]) for at in order},
         friedman(shortfalls) if len(shortfalls) > 1 and len(methods) > 2 else None,
         _paired_tests(in_order) if len(methods) <= MOST_METHODS_IN_PAIRS else [],
+        in_order,
     )

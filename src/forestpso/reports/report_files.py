@@ -12,10 +12,12 @@ from forestpso.experiments.paper import Replication
 from forestpso.experiments.record import read_record
 from forestpso.experiments.store import STORE, open_store
 from forestpso.reports.experiment.charts import replication_charts, sweep_charts
+from forestpso.reports.experiment.conclusion import conclusion
 from forestpso.reports.experiment.files import replication_tables, study_tables
 from forestpso.reports.experiment.method_charts import method_charts
 from forestpso.reports.experiment.method_tables import comparison_tables, problem_tables
 from forestpso.reports.experiment.tables import summary_table, sweep_objective
+from forestpso.reports.options import ReportOptions
 from forestpso.reports.plan.charts import plan_charts
 from forestpso.reports.plan.facts import plan_facts
 from forestpso.reports.plan.maps.plan_maps import PlanMaps
@@ -106,17 +108,20 @@ def _experiment_content(folder: Path) -> Content:
         warnings += record.undecided_warnings()
         heading = f"{sweep_objective(record)}, by setting"
         tables = [replace(summary_table(record.summary_rows()), title=heading)]
-    folded = []
+    folded, findings = [], []
     if comparison := compare_methods(record):
         title, charts = "Comparison of methods", method_charts(comparison) + charts
         tables, folded = comparison_tables(comparison), tables + problem_tables(comparison)
+        findings = conclusion(comparison)
     facts = {"title": title, "tables": tables, "record": record, "warnings": warnings}
-    return Content("experiment.html", facts | {"folded": folded}, charts, warnings=warnings)
+    facts |= {"folded": folded, "conclusion": findings}
+    return Content("experiment.html", facts, charts, warnings=warnings)
 
 
-def _page_and_figures(folder: Path, content: Content) -> Files:
+def _page_and_figures(folder: Path, content: Content, title: str | None) -> Files:
     figures = figure_files(content.print_only + content.charts)
-    page = page_text(content.template, content.facts, content.charts, folder.resolve().name)
+    facts = content.facts | {"own_title": title}
+    page = page_text(content.template, facts, content.charts, folder.resolve().name)
     return {**figures, PAGE: page}
 
 
@@ -127,15 +132,18 @@ def _write(folder: Path, files: Files, warnings: list[str]) -> Written:
     return Written(folder / PAGE, workbook, figures, warnings + notes)
 
 
-def write_report(folder: Path) -> Written:
+def write_report(folder: Path, options: ReportOptions) -> Written:
     undo_abandoned_writes(folder)
     undo_abandoned_writes(folder / FIGURES)  # older folders had them staged there
     if kind_of(folder) == COMPARISON:
         raise InputError(f"{folder}: this is a comparison, whose page is already {folder / PAGE}")
     if kind_of(folder) == TRADEOFF:
         with house_style(), locked(folder):
-            content = _tradeoff_content(read_tradeoff_view(folder))
-            return _write(folder, _page_and_figures(folder, content), content.warnings)
+            curve = read_tradeoff_view(folder)
+            content = _tradeoff_content(curve.with_unit(options.unit))
+            idle = options.idle_warnings(["unit"] * (not curve.summary["quantity_unit"]))
+            files = _page_and_figures(folder, content, options.title)
+            return _write(folder, files, [*idle, *content.warnings])
     if not (folder / STORE).exists() and not (folder / SUMMARY).exists():
         cause = (
             f"it has no {SUMMARY}, {TRADEOFF.marker} or {STORE}"
@@ -147,7 +155,8 @@ def write_report(folder: Path) -> Written:
     with house_style():
         if (folder / STORE).exists():
             content = _experiment_content(folder)
-            return _write(folder, _page_and_figures(folder, content), content.warnings)
+            files = _page_and_figures(folder, content, options.title)
+            return _write(folder, files, [*options.idle_warnings([]), *content.warnings])
         with locked(folder), plan_workbook(view := read_solve_view(folder)) as workbook:
-            files = _page_and_figures(folder, _solve_content(view))
+            files = _page_and_figures(folder, _solve_content(view), options.title)
             return _write(folder, {**files, WORKBOOK: workbook()}, pending_edits(folder, [LAYER]))

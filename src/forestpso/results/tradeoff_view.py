@@ -1,11 +1,12 @@
 """A trade-off's folder, read back for its report. Nothing outside the folder is opened."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import fsum, isclose
 from pathlib import Path
 from typing import Any
 
 from forestpso.base.errors import InputError
+from forestpso.config.horizon import Horizon
 from forestpso.planning.tradeoffs.tradeoff import COLUMNS
 from forestpso.results.folders import TRADEOFF
 from forestpso.results.solve_view import SolveView, read_solve_view
@@ -32,6 +33,15 @@ class TradeoffView:
     @property
     def count(self) -> int:
         return len(self.summary["front"])
+
+    def with_unit(self, unit: str | None) -> "TradeoffView":
+        """For a quantity whose unit the config does not give."""
+        named = self.summary["quantity_unit"] or unit or ""
+        return replace(self, summary=self.summary | {"quantity_unit": named})
+
+    @property
+    def horizon(self) -> Horizon | None:
+        return next((plan.config.horizon for plan in self.plans.values()), None)
 
     def column(self, name: str) -> list[Any]:
         return [row[name] for row in self.summary["front"]]

@@ -6,7 +6,7 @@ import pytest
 from forestpso.planning.tradeoffs.tracing import Tracer
 from forestpso.results.tradeoff_view import TradeoffView
 
-from support import cli, cli_json, rows_of
+from support import cli, cli_json, rows_of, write_case
 from support.tradeoffs import CURVE, carbon_case
 
 pytestmark = pytest.mark.usefixtures("without_drawing")
@@ -17,8 +17,8 @@ def trace(tmp_path, *flags, choices=CURVE, limits=None, status=0):
     cli_json("tradeoff", config, "--against", "carbon", "--out", "out", *flags, status=status)
 
 
-def words(tmp_path):
-    cli_json("report", "out")
+def words(tmp_path, *flags):
+    cli_json("report", "out", *flags)
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     return " ".join(re.sub(r"<[^>]*>", " ", page).split())
 
@@ -30,6 +30,18 @@ def test_the_page_gives_each_points_changes_and_cost(tmp_path):
     assert re.search(r"2 12(\.0+)? \+20\.0 97(\.0+)? −3\.0 13\.50 ", text)
     assert "Here it is point 3." in text and "no polygons" in text
     assert (tmp_path / "out" / "figures" / "tradeoff-curve.pdf").exists()
+
+
+def test_a_step_is_priced_for_one_period_and_for_the_whole_plan(tmp_path):
+    """Cutting in period 1 earns 60, and leaves no carbon in either period in place of 5."""
+    rows = "stand,prescription,period,npv,carbon\nA,cut,1,60,0\nA,keep,1,0,5\nA,keep,2,0,5\n"
+    settings = {"horizon": {"periods": 2, "period_length": 10}, "method": "ip"}
+    config = write_case(tmp_path, settings, stands="stand,area\nA,1\n", prescriptions=rows)
+    cli_json("tradeoff", config, "--against", "carbon", "--out", "out")
+    text = words(tmp_path, "--unit", "tonne", "--title", "Carbon at <Elm>")
+    assert "one tonne more of carbon in one period of 10 years costs 6.00 USD of the NPV" in text
+    assert "in every period, through all 20 years, costs 12.0 USD" in text
+    assert "Carbon at &lt;Elm&gt;" in text and "What more carbon costs" not in text
 
 
 def test_less_is_better(tmp_path):

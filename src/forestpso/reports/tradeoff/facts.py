@@ -7,6 +7,7 @@ from math import floor, log10
 from typing import Any
 
 from forestpso.base.errors import counted
+from forestpso.base.statement import years
 from forestpso.planning.tradeoffs.axes import with_total
 from forestpso.planning.tradeoffs.tradeoff import undecided_steps
 from forestpso.reports.assumptions import SEARCH, Assumption, result_assumptions
@@ -45,6 +46,35 @@ def _change_column(axis: Column, has_shares: bool = True) -> Column:
     return Column(name, [None, *shares], "%", max(_decimals_to_show(shares, 1), 1), is_change=True)
 
 
+def _step_name(summary: dict[str, Any]) -> str:
+    return f"one {summary['quantity_unit'] or 'unit'} {'less' if summary['less'] else 'more'}"
+
+
+def _price_texts(view: TradeoffView, columns: dict[str, Column]) -> list[str]:
+    """For each point, what a unit costs on the step from it; at the last, on the step to it."""
+    summary, texts = view.summary, []
+    unit, way = summary["quantity_unit"] or "unit", "less" if summary["less"] else "more"
+
+    def cost(column: str, step: int) -> str:
+        amount = f"{columns[column].texts[step]} {summary['objective_unit']}".strip()
+        return f"costs {amount}" if summary["maximises"] else f"adds {amount}"
+
+    for step, is_undecided in enumerate(undecided_steps(summary)[:-1]):
+        length = f" of {years(view.horizon.period_length)}" if view.horizon else ""
+        text = (
+            f"From point {step + 1} to point {step + 2}, one {unit} {way} of {summary['against']} "
+            f"in one period{length} {cost('cost', step)} {'of' if summary['maximises'] else 'to'} "
+            f"the {summary['objective_name']}."
+        )
+        if view.horizon and "whole_cost" in columns:
+            text += (
+                f" One {unit} {way} in every period, through all {years(view.horizon.years)}, "
+                f"{cost('whole_cost', step)}."
+            )
+        texts.append(text + " The gaps allow that this step costs nothing." * is_undecided)
+    return texts + texts[-1:]
+
+
 def point_columns(view: TradeoffView) -> dict[str, Column]:
     """Without those that are blank at every point."""
     summary, unit = view.summary, view.summary["objective_unit"]
@@ -52,15 +82,20 @@ def point_columns(view: TradeoffView) -> dict[str, Column]:
     objective = _axis_column(summary["objective_name"], view.column("objective"), unit)
     costs, prices = view.column("cost_per_unit"), view.column("shadow_price")
     gaps = [gap and 100 * gap for gap in view.column("gap")]
-    step, decimals = "less" if summary["less"] else "more", _decimals_to_show(costs, 3)
+    step, decimals = _step_name(summary), _decimals_to_show(costs, 3)
+    periods = view.horizon.periods if view.horizon else 1
+    throughout = [None if cost is None or periods == 1 else cost * periods for cost in costs]
     columns = {
         "quantity": quantity,
         "quantity_change": _change_column(quantity),
         "objective": objective,
         "objective_change": _change_column(objective, summary["maximises"]),
-        "cost": Column(f"Cost of one unit {step}", costs, unit, decimals),
+        "cost": Column(f"Cost of {step}, in one period", costs, unit, decimals),
+        "whole_cost": Column(
+            f"Cost of {step}, in every period", throughout, unit, _decimals_to_show(throughout, 3)
+        ),
         "verdict": Column("That cost is", [UNDECIDED * one for one in undecided_steps(summary)]),
-        "price": Column("Shadow price", prices, unit, decimals),
+        "price": Column("Shadow price, in one period", prices, unit, decimals),
         "bound": Column("Bound", view.column("bound"), unit, objective.decimals),
         "gap": Column("Gap", gaps, "%", 3),
         "folder": Column("Folder", view.column("folder")),
@@ -137,6 +172,7 @@ def tradeoff_facts(view: TradeoffView) -> dict[str, Any]:
     return facts | {
         "names": names,
         "columns": columns,
+        "prices": _price_texts(view, columns),
         "points": DataTable([Column("Point", names), *columns.values()]),
         "periods": {point: _periods(view, point) for point in view.plans},
         "has_terminal_value": any(

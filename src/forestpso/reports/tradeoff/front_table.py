@@ -15,6 +15,7 @@ def front_table(summary: dict[str, Any]) -> TextTable:
     step = (
         f"Cost of one {summary['quantity_unit'] or 'unit'} {'less' if summary['less'] else 'more'}"
     )
+    step = with_unit(f"{step}, in one period", summary["objective_unit"])
     header = [
         "Folder",
         with_unit(summary["against"], summary["quantity_unit"]),

@@ -27,6 +27,7 @@
     row.cells[0].append(button);
     button.addEventListener("click", () => {
       choose(point);
+      history.pushState(null, "", "#explorer"); // so that Back returns to the table
       menu.focus({ preventScroll: true });
       explorer.scrollIntoView();
     });
