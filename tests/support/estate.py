@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from support.reference import Sample, at_least
-from support.rotations import records
+from support.rotations import number, records
 
 
 class Limit(NamedTuple):
@@ -90,7 +90,7 @@ class Estate(Sample):
     def zones(self, settings):
         zones = defaultdict(list)
         for at, stand in enumerate(self.stands):
-            if all(
+            if stand["age"] != "" and all(
                 str(stand[column]) in map(str, wanted if isinstance(wanted, list) else [wanted])
                 for column, wanted in settings.get("where", {}).items()
             ):
@@ -126,7 +126,13 @@ class Estate(Sample):
     def measured(self, settings, stand, choice):
         if "minimum_age" in settings or "maximum_age" in settings:
             least, most = settings.get("minimum_age", 0), settings.get("maximum_age", inf)
-            return [self.areas[stand] * (least <= age <= most) for age in choice.outputs["age"]]
+            managed = self.managed([stand])
+            retained = self.area([stand]) - managed
+            ages = choice.outputs["age"]
+            return [
+                managed * (least <= age <= most) + retained * (least <= other <= most)
+                for age, other in zip(ages, choice.outputs.get("retained_age", ages), strict=True)
+            ]
         column = settings["column"]
         return choice.outputs[(column, settings["measure"]) if "measure" in settings else column]
 
@@ -135,7 +141,20 @@ class Estate(Sample):
         return [sum(period) for period in zip(*each, strict=True)]
 
     def area(self, stands):
-        return sum(self.areas[stand] for stand in stands)
+        return sum(self.areas[stand] for stand in stands if self.stands[stand]["age"] != "")
+
+    def managed(self, stands):
+        return sum(self.area([s]) * (1 - number(self.stands[s], "retention", 0)) for s in stands)
+
+    def _is_still_open(self, stand, y):
+        horizon, row = self.config["horizon"], self.stands[stand]
+        length = horizon["period_length"]
+        if not self.rules.get("initial_openings") or not self.managed([stand]):
+            return False
+        if row.get("open_years", "") == "":
+            return y <= self.rules.get("green_up", 1) - 1 - row["age"] // length
+        within = 0 if horizon.get("harvest_timing") == "start" else length // 2
+        return (y - 1) * length + within < row["open_years"]
 
     def bands(self, settings, stands, amounts, highest):
         uncut = self.uncut and self.amounts(settings, stands, self.uncut)
@@ -152,26 +171,22 @@ class Estate(Sample):
                     yield Miss(rule, y, amount - most, settings.get("penalty"))
 
     def _spatial_misses(self, plan):
-        green_up, length = self.rules.get("green_up", 1), self.config["horizon"]["period_length"]
+        green_up = self.rules.get("green_up", 1)
         for y in range(1, self.rules.get("spatial_periods", self.periods) + 1):
             opened = {
                 s for s, one in enumerate(plan) if any(0 <= y - c < green_up for c in one.cuts)
             }
-            young = {
-                at
-                for at, stand in enumerate(self.stands)
-                if self.rules.get("initial_openings") and y <= green_up - 1 - stand["age"] // length
-            }
+            young = {at for at in range(len(plan)) if self._is_still_open(at, y)}
             for group in self.groups(opened | young):
                 if not group & opened:
                     continue
                 if "maximum_opening" not in self.rules and len(group) > 1:
                     yield Miss("constraints.green_up", y)
-                if self.area(group) > self.rules.get("maximum_opening", inf):
+                if self.managed(group) > self.rules.get("maximum_opening", inf):
                     yield Miss("constraints.maximum_opening", y)
             if "minimum_block" in self.rules:
                 for block in self.groups(s for s, one in enumerate(plan) if y in one.cuts):
-                    if self.area(block) < self.rules["minimum_block"]:
+                    if self.managed(block) < self.rules["minimum_block"]:
                         yield Miss("constraints.minimum_block", y)
 
     def violations(self, plan):

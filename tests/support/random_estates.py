@@ -95,6 +95,25 @@ def _stands(estate, rng, length, silviculture):
     ]
 
 
+def _add_land_base(estate, rng, length):
+    """Retention, land that is not forest, and the columns that carry a forest into a later plan."""
+    header, *rows = estate.tables["stands"]
+    stands, usual = records(estate.tables["stands"]), rng.choice([0.125, 0.5])
+    for stand in stands:
+        stand |= _maybe(rng, 0.8, retention=rng.choice([usual] * 5 + [0, 0.75, 1]))
+        stand |= _maybe(rng, 0.3, retained_age=rng.randint(0, 5 * length))
+        stand |= _maybe(rng, 0.3, retained_class=rng.choice(CLASSES))
+        stand |= _maybe(rng, 0.4, open_years=rng.randint(0, 2 * length))
+        if stand["regime"]:
+            stand |= _maybe(rng, 0.6, thinned_to_age=rng.randint(1, 4 * length))
+        if rng.random() < 0.2:
+            stand |= {"age": 0, "years_to_regrowth": rng.choice([0.5, length, 2 * length])}
+    if len(rows) > 2 and rng.random() < 0.5:
+        rng.choice(stands).update(age="", yield_class="", harvestable=0)
+    header = list(dict.fromkeys(name for stand in stands for name in stand))
+    estate.tables["stands"] = [header] + [[one.get(name, "") for name in header] for one in stands]
+
+
 def list_paths(estate):
     """Gives the estate every path of its stands, unless the plans would be too many to try."""
     silviculture = Silviculture(estate.config, estate.tables)
@@ -108,7 +127,7 @@ def list_paths(estate):
         ]
 
 
-def _add_yields(estate, rng, priced):
+def _add_yields(estate, rng, priced, land_base):
     horizon = estate.config["horizon"]
     length = horizon["period_length"]
     delays = [0, 1, 0.5, 1.25, length, 2 * length + 1]
@@ -121,6 +140,8 @@ def _add_yields(estate, rng, priced):
     _add_classes(estate, rng, length, delays)
     silviculture = Silviculture(estate.config, estate.tables)
     estate.tables["stands"] = _stands(estate, rng, length, silviculture)
+    if land_base:
+        _add_land_base(estate, rng, length)
     list_paths(estate)
     young, old = sorted(rng.sample(range(3 * length + 1), 2))
     # Without prices, a column that a limit names would no longer count as a product.
@@ -158,7 +179,7 @@ def _range(rng, lowest, highest, slack):
 def _limit(estate, rng, quantity, plan):
     limit = quantity | _maybe(rng, 0.5, by=rng.choice(["district", "district", "owner"]))
     if rng.random() < 0.4:
-        stand = rng.choice(estate.stands)
+        stand = rng.choice([one for one in estate.stands if one["age"] != ""])
         limit["where"] = {"owner": rng.choice([stand["owner"], [stand["owner"], 7]])}
         if stand["district"] and rng.random() < 0.3:
             limit["where"]["district"] = stand["district"]
@@ -204,7 +225,7 @@ def _add_limits(estate, rng, quantities):
             estate.choices[stand] = [choice]
 
 
-def _draw(rng, stands, periods, prescribed):
+def _draw(rng, stands, periods, prescribed, land_base):
     length = rng.choice([1, 4, 5, 10])
     rules = {"green_up": rng.choice([0, 1, 1, 2, 3])}
     estate = Estate(
@@ -220,7 +241,8 @@ def _draw(rng, stands, periods, prescribed):
         quantities = [{"column": column} for column in ["volume", *columns]]
         _add_column(estate, "age", [rng.randint(0, 3 * length) for _ in range(stands)])
     else:
-        quantities = _add_yields(estate, rng, objective != "maximize" or rng.random() < 0.7)
+        priced = objective != "maximize" or rng.random() < 0.7
+        quantities = _add_yields(estate, rng, priced, land_base)
     if not estate.choices:
         return None
     _add_column(estate, "district", [rng.choice(["north", "07", ""]) for _ in range(stands)])
@@ -247,7 +269,11 @@ def _add_attainable_limit(estate, rng):
     for row, stand in zip(estate.stands, map(stand_of, estate.stands), strict=True):
         paths = (silviculture.choice(stand, path) for path in silviculture.paths(stand))
         estate.uncut.append(
-            next(one for one in paths if one.decision[:2] == (row["regime"] or "plain", None))
+            next(
+                one
+                for one in paths
+                if not stand or one.decision[:2] == (row["regime"] or "plain", None)
+            )
         )
     limit = rng.choice(
         [
@@ -260,9 +286,9 @@ def _add_attainable_limit(estate, rng):
     estate.rules.setdefault("limits", {})["attainable"] = limit
 
 
-def estate_over_part_of_the_horizon(seed):
+def estate_over_part_of_the_horizon(seed, land_base=False):
     """With rules that hold in some periods only, and the objectives that go with those."""
-    rng, drawn = random.Random(f"part {seed}"), random_estate(seed + 5000)
+    rng, drawn = random.Random(f"part {seed}"), random_estate(seed + 5000, land_base)
     estate = Estate(drawn.config, drawn.tables, drawn.areas, drawn.pairs, drawn.choices)
     estate.initial, rules, periods = drawn.initial, estate.rules, estate.periods
     rules |= _maybe(rng, 0.7, spatial_periods=rng.randint(0, periods - 1))
@@ -279,11 +305,11 @@ def estate_over_part_of_the_horizon(seed):
     return estate
 
 
-def random_estate(seed):
+def random_estate(seed, land_base=False):
     rng = random.Random(seed)
     shape = rng.choice([(2, 4), (2, 5), (3, 3), (3, 3), (3, 4), (4, 2), (4, 3), (5, 2)])
-    prescribed = rng.random() < 0.15
-    while not (estate := _draw(rng, shape[0] + prescribed, shape[1], prescribed)):
+    prescribed = rng.random() < 0.15 and not land_base
+    while not (estate := _draw(rng, shape[0] + prescribed, shape[1], prescribed, land_base)):
         pass
     return estate
 
@@ -301,6 +327,7 @@ def without(estate, keys):
 
 
 @cache
-def solved_estate(seed):
-    estate = (estate_over_part_of_the_horizon if seed in PART_OF_HORIZON else random_estate)(seed)
+def solved_estate(seed, land_base=False):
+    draw = estate_over_part_of_the_horizon if seed in PART_OF_HORIZON else random_estate
+    estate = draw(seed, land_base)
     return estate, estate.optimum()

@@ -17,6 +17,9 @@ class Stand(NamedTuple):
     regrowth_class: str = ""
     harvestable: bool = True
     cost_per_volume: float = 0.0
+    retained: "Stand | None" = None
+    """A stand of its own, which is never cut. `area` is without it."""
+    thinned_to: float = -1
 
 
 class Regrowth(NamedTuple):
@@ -29,6 +32,7 @@ class Rotation(NamedTuple):
     yield_class: str
     regime: str
     birth: float
+    thinned_to: float = -1
 
 
 def records(table):
@@ -40,14 +44,22 @@ def number(row, column, default):
 
 
 def stand_of(row):
+    """A stand that waits for its regrowth has a negative age. None if it is not forest."""
+    if row["age"] == "":
+        return None
+    area, share = float(row["area"]), number(row, "retention", 0)
+    age = float(row["age"]) - number(row, "years_to_regrowth", 0)
+    retained = number(row, "retained_age", age), row.get("retained_class") or row["yield_class"]
     return Stand(
-        float(row["area"]),
-        float(row["age"]),
+        area - area * share,
+        age,
         row["yield_class"],
         row.get("regime", ""),
         row.get("regrowth_class", ""),
-        bool(number(row, "harvestable", 1)),
+        bool(number(row, "harvestable", 1)) and share < 1,
         number(row, "cost_per_volume", 0.0),
+        Stand(area * share, *retained, harvestable=False) if share else None,
+        number(row, "thinned_to_age", 0) or -1,
     )
 
 
@@ -140,7 +152,8 @@ class Silviculture:
         return sum(amounts[self.columns.index(name)] for name in self.products)
 
     def thinning_periods(self, rotation):
-        years = [(rotation.birth + age, taken) for age, taken in self.thinnings(*rotation[:2])]
+        ahead = [one for one in self.thinnings(*rotation[:2]) if one[0] > rotation.thinned_to]
+        years = [(rotation.birth + age, taken) for age, taken in ahead]
         return [(int(year // self.length) + 1, taken) for year, taken in years if year >= 0]
 
     def income(self, kind, taken, period, haul):
@@ -155,11 +168,17 @@ class Silviculture:
         return (revenue - cost) * self.discount(period)
 
     def initial_inventory(self, stand):
+        if stand is None:
+            return 0.0
         regime = stand.regime or self.unthinned(stand.yield_class)
-        return stand.area * self.volume(standing(self.curves[stand.yield_class, regime], stand.age))
+        amounts = self.amounts(Rotation(stand.yield_class, regime, -stand.age), 0)
+        return stand.area * self.volume(amounts) + self.initial_inventory(stand.retained)
 
     def paths(self, stand):
         """Every path, as (yield class, regime, harvest period) for each rotation."""
+        if stand is None:
+            yield ()
+            return
         regimes = [
             regime
             for regime in self.regimes(stand.yield_class)
@@ -238,6 +257,8 @@ class Silviculture:
     def choice(self, stand, path):
         """Outputs are named by (column, measure), besides `age` and the areas cut."""
         outputs = defaultdict(lambda: [0.0] * self.periods)
+        if stand is None:
+            return Choice((None, None), 0.0, 0.0, [], outputs)
 
         def record(measure, amounts, period):
             named = [*zip(self.columns, amounts, strict=True), ("volume", self.volume(amounts))]
@@ -250,7 +271,7 @@ class Silviculture:
 
         value, birth, since = 0.0, -stand.age, 1
         for at, (yield_class, regime, harvest) in enumerate(path):
-            rotation = Rotation(yield_class, regime, birth)
+            rotation = Rotation(yield_class, regime, birth, -1 if at else stand.thinned_to)
             thinned = set()
             for period, taken in self.thinning_periods(rotation):
                 if period <= self.periods and stand.harvestable:
@@ -271,6 +292,13 @@ class Silviculture:
                 value -= regrowth.cost * self.discount(harvest, regrowth.delay)
                 birth, since = year + regrowth.delay, harvest
         value += self.terminal_value(stand, rotation, len(path) == 1)
+        if kept := stand.retained:
+            uncut = self.choice(kept, [(kept.yield_class, self.unthinned(kept.yield_class), None)])
+            for key in [(name, "standing") for name in {"volume", *self.columns}]:
+                outputs[key] = [
+                    a + b for a, b in zip(outputs[key], uncut.outputs[key], strict=True)
+                ]
+            outputs["retained_age"] = uncut.outputs["age"]
         for name in ["volume", *self.columns]:
             usual = "harvested" if name in ["volume", *self.products] else "standing"
             outputs[name] = outputs[name, usual]

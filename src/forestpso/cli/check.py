@@ -29,12 +29,28 @@ def _some(stands: list[str]) -> str:
     return f"{counted(len(stands), 'stand')}: {listing(stands)}" if stands else "none"
 
 
+def _land_base(facts: dict[str, Any], unit: str) -> list[tuple[str, str]]:
+    names = {
+        "non_forest_area": "  Not forest",
+        "unharvestable_area": "  Not harvestable",
+        "retained_area": "  Retained",
+        "harvestable_area": "Harvestable area",
+        "oversize_area": "  Too large to clearcut",
+    }
+    return [
+        (name, f"{facts[key]:,.2f} {unit}")
+        for key, name in names.items()
+        if facts[key] or key == "harvestable_area"
+    ]
+
+
 def _text(facts: dict[str, Any], area: str, volume: str) -> str:
     sizes = f"{facts['smallest_stand']:,.4g} to {facts['largest_stand']:,.6g} {area}"
     inventory = facts["initial_inventory"]
     lines = [
         ("Stands", f"{facts['stands']:,}, of {sizes}"),
         ("Area", f"{facts['area']:,.2f} {area}"),
+        *_land_base(facts, area),
         ("Initial inventory", "not given" if inventory is None else f"{inventory:,.2f} {volume}"),
         ("Adjacent pairs", f"{facts['adjacent_pairs']:,}"),
         ("Choices", f"{facts['choices']:,}, over {counted(facts['periods'], 'period')}"),

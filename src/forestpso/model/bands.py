@@ -62,7 +62,7 @@ def period_limits(rule: PeriodRule, forest: Forest, config: Config) -> list[Arra
     zones = forest.zones_of(rule.quantity.zoned_by)
     scale = np.ones((len(zones.names), config.horizon.periods))
     if rule.per_area:
-        scale = scale * zone_areas(zones, forest.area)[:, None]
+        scale = scale * zone_areas(zones, forest.forested_area)[:, None]
     least, most = _sides(scale, rule.minimum, rule.maximum)
     if not rule.when_attainable:
         return [least, most]

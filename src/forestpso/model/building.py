@@ -27,6 +27,7 @@ from forestpso.model.no_choice import (
 from forestpso.model.path_lists import PathLists
 from forestpso.model.problem import Problem
 from forestpso.model.ragged import expand, group_starts
+from forestpso.model.retention import per_unit_of_scale, retained_flows
 from forestpso.model.rotation_graph import RotationGraph, rotation_graph
 from forestpso.model.rotations import RotationFlows
 from forestpso.model.rows import Accounts, build_rows, objective_accounts
@@ -93,9 +94,7 @@ def _with_terminal_values(
 ) -> RotationNetwork:
     """A first rotation's goes into its NPV. The others' are tabled once for each haul cost."""
     rotations, arcs, like = graph.rotations, network.arcs, graph.like_stand
-    regrown = rotations.after > 0
-    own_regrowth = np.where(regrown, -1, growth.own_regrowth[like])
-    trees = Trees(rotations.curve, rotations.birth, regrown, own_regrowth, rotations.haul)
+    regrown, trees = rotations.after > 0, Trees.of(rotations, growth.own_regrowth[like])
     npv, first = arcs.npv.copy(), (graph.head == END) & ~regrown & forest.harvestable[like]
     npv[first] += terminal_values(growth, config, trees.take(first))
 
@@ -142,10 +141,18 @@ def _network(
     )
 
 
-def _outgrown_curves(graph: RotationGraph, growth: Growth, config: Config) -> Array:
-    horizon, (curve, birth, _, harvest, *_) = config.horizon, graph.rotations
+def _outgrown_curves(graph: RotationGraph, forest: Forest, growth: Growth, config: Config) -> Array:
+    horizon, (curve, birth, after, harvest, *_) = config.horizon, graph.rotations
     end = np.where(harvest == NO_HARVEST, horizon.years, horizon.harvest_year(harvest))
-    return np.unique(curve[end - birth > growth.yields.last_age[curve]])
+    is_managed, last_age = (
+        (after > 0) | (forest.managed_area > 0)[graph.like_stand],
+        growth.yields.last_age,
+    )
+    is_outgrown = horizon.years - forest.retained_birth > last_age[growth.retained_curve]
+    return np.union1d(
+        curve[is_managed & (end - birth > last_age[curve])],
+        growth.retained_curve[is_outgrown & (forest.retention > 0)],
+    )
 
 
 def _rotation_network(
@@ -163,12 +170,19 @@ def _rotation_network(
     )
     require_room(count, 3 * len(accounts.quantities) + stocks * periods / 2, "rotations")
     npv, hauled, outputs = np.zeros(count), np.zeros(count), []
+    # Each path has one first rotation, so that arc carries the retained part too.
+    (managed, retained), like = per_unit_of_scale(forest), graph.like_stand
+    is_first = rotations.after == 0
+    managed, retained = np.where(is_first, managed[like], 1), retained[like] * is_first
     for piece in _pieces(count, periods if stocks else min(periods, CELLS_OF_A_ROTATION)):
         size = len(npv[piece])
         flows = RotationFlows(
-            growth.yields, config, rotations.take(piece), np.arange(size), np.ones(size)
+            growth.yields, config, rotations.take(piece), np.arange(size), managed[piece]
         )
         outputs.append(_outputs(flows, accounts))
+        if retained[piece].any():
+            uncut = retained_flows(forest, growth, config, like[piece], retained[piece])
+            outputs[-1] += _outputs(uncut, accounts)
         if config.objective.is_npv:
             npv[piece] = net_value(flows.present_values)
             hauled[piece] = flows.by_period(VOLUME) @ flows.discounts
@@ -190,9 +204,7 @@ def _rotation_network(
     network = _network(
         arcs, graph.tail, graph.node_period, _components(graph), graph.root, accounts
     )
-    network = replace(
-        network, owner=graph.owner, scale=forest.area.astype(float), haul=forest.cost_per_volume
-    )
+    network = replace(network, owner=graph.owner, scale=forest.scale, haul=forest.cost_per_volume)
     if config.objective.is_npv and config.economics.terminal_value != "none":
         return _with_terminal_values(network, graph, forest, growth, config)
     return network
@@ -249,7 +261,7 @@ def build_problem(forest: Forest, config: Config, seconds: float | None = None) 
     if isinstance(management, Growth):
         graph = rotation_graph(forest, management, config, seconds)
         require_a_path_each(forest, config, np.isin(graph.root, graph.tail))
-        outgrown = _outgrown_curves(graph, management, config)
+        outgrown = _outgrown_curves(graph, forest, management, config)
         network = _rotation_network(graph, forest, management, config, accounts)
         if (
             network.longest_path <= 2
@@ -276,7 +288,7 @@ def build_problem(forest: Forest, config: Config, seconds: float | None = None) 
     paths = PathLists(network, audited)
     paths.require_room()
     return Problem(
-        area=forest.area,
+        area=forest.scale,
         lists=paths,
         rows=replace(rows, extent=_extents(network)),
         pairs=forest.pairs,

@@ -58,7 +58,7 @@ def _barred_paths(schedules: RegimeSchedules) -> dict[str, Array]:
     managed = (curve[cut + 1] != yields.unthinned[after]) | (
         schedules.rotations.harvest[cut + 1] != NO_HARVEST
     )
-    unborn = (number[cut] > 0) & (age <= AGE_NOISE)
+    unborn = schedules.rotations.is_regrowth[cut] & (age <= AGE_NOISE)
     return {
         rules.REGIME: closed | schedules.any_of(choice[cut[too_soon]]),
         rules.REGROWTH: schedules.any_of(choice[cut[~follows]]),
@@ -93,7 +93,7 @@ def barred_choices(schedules: HarvestSchedules) -> dict[str, Array]:
             cut[(young & by_class) | (ages > most + AGE_NOISE)]
         )
     if constraints.maximum_opening is not None and constraints.green_up:
-        oversize = schedules.area > constraints.maximum_opening * (1 + rules.TOLERANCE)
+        oversize = forest.managed_area[stand] > constraints.maximum_opening * (1 + rules.TOLERANCE)
         on_map = schedules.clearcuts.period <= schedules.config.spatial_periods
         barred[rules.MAXIMUM_OPENING] = schedules.any_of(cut[on_map]) & oversize
     if forest.window is not None:

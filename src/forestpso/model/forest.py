@@ -1,6 +1,7 @@
 """The checked inputs. Stands are in natural order of their names, whatever the files' order."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,6 +69,11 @@ class Growth:
     """The regime that the stand already follows, or -1."""
     own_regrowth: Array
     """The class that must follow the stand's first clearcut, or -1."""
+    thinned_to: Array
+    """The age up to which its own regime's thinnings have been made, or -1."""
+    is_regrowth: Array
+    """Whether its trees count as a rotation after the first."""
+    retained_class: Array
     regrowth: Regrowth
     minimum_age: Array
     """By class; NaN where constraints.minimum_harvest_age decides."""
@@ -77,6 +83,10 @@ class Growth:
     def current_curve(self) -> Array:
         unthinned = self.yields.unthinned[self.yield_class]
         return np.where(self.own_curve >= 0, self.own_curve, unthinned)
+
+    @property
+    def retained_curve(self) -> Array:
+        return self.yields.unthinned[self.retained_class]
 
 
 @dataclass(frozen=True)
@@ -101,8 +111,19 @@ class Zones(NamedTuple):
 class Forest:
     stands: list[str]
     area: Array
+    """Of the whole stand: what is managed, what is retained and what is not forest."""
     age: Array | None
     harvestable: Array
+    """False too where nothing is managed."""
+    is_forest: Array
+    """Land that is not has an age of 0 and some class, and no area on which they would count."""
+    retention: Array
+    retained_age: Array
+    """NaN where the retained part was born with the rest."""
+    regrowth_wait: Array
+    """The years until a bare stand's trees are born."""
+    open_years: Array
+    """How long it stays open from a clearcut before the plan; NaN where its age decides."""
     initial_inventory: Array | None
     pairs: Array
     """Each pair of neighbours once, lower index first, sorted."""
@@ -116,6 +137,36 @@ class Forest:
     """[stand, 2]: the earliest and the latest period of its first clearcut, or 0."""
     start: Decisions | None = None
     """The starting plan, where constraints.maximum_changes makes it part of the problem."""
+    name_column: str | None = None
+    """The one column of the stands' file that names them."""
+
+    @cached_property
+    def forested_area(self) -> Array:
+        return self.area * self.is_forest
+
+    @cached_property
+    def managed_area(self) -> Array:
+        """What a choice cuts, earns on and opens."""
+        return self.forested_area * (1 - self.retention)
+
+    @cached_property
+    def retained_area(self) -> Array:
+        return self.area * self.retention
+
+    @cached_property
+    def scale(self) -> Array:
+        """The managed area, or the whole area where that is 0, since solvers divide by it."""
+        return np.where(self.managed_area > 0, self.managed_area, self.area).astype(float)
+
+    @cached_property
+    def birth(self) -> Array:
+        """In years from the start of the plan; negative for trees that stand now."""
+        assert self.age is not None, "the readers require ages for any rule that uses them"
+        return self.regrowth_wait - self.age
+
+    @cached_property
+    def retained_birth(self) -> Array:
+        return np.where(np.isnan(self.retained_age), self.birth, -self.retained_age)
 
     @property
     def option_names(self) -> list[str]:

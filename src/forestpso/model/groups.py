@@ -41,14 +41,22 @@ def group_members(groups: Array) -> list[tuple[int, Array]]:
     return [(int(period[piece[0]]) + 1, stand[piece]) for piece in pieces if len(piece)]
 
 
-def last_open_period(age: Array, config: Config) -> Array:
-    """Of stands that were clearcut this many years before the plan; below 1 if they have closed."""
-    return config.constraints.green_up - 1 - age // config.horizon.period_length
+def last_open_period(age: Array, open_years: Array, config: Config) -> Array:
+    """Of stands that were clearcut before the plan; below 1 if they have closed.
+
+    Where `open_years` is NaN the age decides, and where that is NaN too a stand is closed.
+    """
+    horizon, green_up = config.horizon, config.constraints.green_up
+    by_age = green_up - 1 - np.floor(age / horizon.period_length)
+    as_given = np.ceil((open_years - horizon.harvest_year(1)) / horizon.period_length)
+    return np.nan_to_num(np.where(np.isnan(open_years), by_age, as_given)) * (green_up > 0)
 
 
 def initially_open(forest: Forest, config: Config) -> Array:
     """[period, stand]: still open from a clearcut before the plan."""
     constraints, horizon = config.constraints, config.horizon
-    if not constraints.initial_openings or forest.age is None:
+    if not constraints.initial_openings:
         return np.zeros((horizon.periods, len(forest.stands)), bool)
-    return np.arange(1, horizon.periods + 1)[:, None] <= last_open_period(forest.age, config)
+    age = np.full(len(forest.stands), np.nan) if forest.age is None else forest.age
+    last = last_open_period(age, forest.open_years, config) * (forest.managed_area > 0)
+    return np.arange(1, horizon.periods + 1)[:, None] <= last

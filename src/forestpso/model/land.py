@@ -9,7 +9,13 @@ from forestpso.config.economics import LoggingCost
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Growth
 from forestpso.model.ragged import expand, group_argmax, group_starts
-from forestpso.model.rotations import harvest_ages, may_clearcut, price_table, regrowth_terms
+from forestpso.model.rotations import (
+    Rotations,
+    harvest_ages,
+    may_clearcut,
+    price_table,
+    regrowth_terms,
+)
 from forestpso.model.yields import AGE_NOISE
 
 HARVESTS_AT_A_TIME = 1_000_000
@@ -26,6 +32,14 @@ class Trees(NamedTuple):
     own_regrowth: Array
     """The class that must follow, or -1 for any of the options."""
     haul: Array
+    thinned_to: Array
+
+    @classmethod
+    def of(cls, rotations: Rotations, own_regrowth: Array) -> "Trees":
+        """`own_regrowth` is that of each rotation's stand."""
+        own_regrowth = np.where(rotations.after > 0, -1, own_regrowth)
+        curve, birth, *_, haul, thinned_to, regrown = rotations
+        return cls(curve, birth, regrown, own_regrowth, haul, thinned_to)
 
     def take(self, which: Array | slice) -> "Trees":
         return Trees(*(part[which] for part in self))
@@ -57,7 +71,7 @@ class _Land:
         yields, cost = self.yields, self.economics.thinning_cost or LoggingCost()
         at, knot = yields.thinnings_of(trees.curve)
         year = trees.birth[at] + yields.knot_age[knot] + AGE_NOISE
-        ahead = year >= from_year
+        ahead = (year >= from_year) & (yields.knot_age[knot] > trees.thinned_to[at])
         at, knot, year = at[ahead], knot[ahead], year[ahead]
         volume, revenue = (
             yields.thinned(knot, mix, trees.regrown[at]) for mix in (self.volume, self.prices)
@@ -82,6 +96,8 @@ class _Land:
         """Worked out once for trees that differ only in their haul."""
         births = np.unique(trees.birth, return_inverse=True)[1]
         likeness = (births * len(self.yields.regime) + trees.curve) * 2 + trees.regrown
+        made, which = np.unique(trees.thinned_to, return_inverse=True)
+        likeness = likeness * len(made) + which
         _, first, kind = np.unique(likeness, return_index=True, return_inverse=True)
         listed, hauled = self._before_the_haul(trees.take(first), from_year, first_period)
         at, way = expand(listed.first[kind], listed.first[kind + 1])
@@ -138,7 +154,8 @@ class _Land:
         link, curve = self.yields.curves_of(target)
         hauls = np.array([cost for *_, cost in states])
         birth, count = self.horizon.harvest_year(1) + delay[link], len(link)
-        trees = Trees(curve, birth, np.ones(count, bool), np.full(count, -1), hauls[state[link]])
+        none = np.full(count, -1)
+        trees = Trees(curve, birth, np.ones(count, bool), none, hauls[state[link]], none)
         harvests, now = self.harvests(trees, 0.0, 2), self.discount(np.ones(1))
         link = link[harvests.trees]
         reward = harvests.value / now - (planting * self.economics.discount(delay))[link]

@@ -24,7 +24,7 @@ SHARED = -1
 
 @dataclass(frozen=True)
 class Arcs:
-    """Amounts are per unit of a stand's `scale`."""
+    """Amounts are per unit of a stand's `scale`. A first rotation's include the retained part."""
 
     head: Array
     option: Array

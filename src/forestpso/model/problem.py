@@ -21,6 +21,7 @@ ROUNDING = 1e-12
 @dataclass(frozen=True)
 class Problem:
     area: Array
+    """What each stand adds to an opening or a block."""
     lists: PathLists
     rows: Rows
     pairs: Array

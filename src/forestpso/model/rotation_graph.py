@@ -15,7 +15,14 @@ from forestpso.model.forest import ANY, NO_HARVEST, Array, Forest, Growth
 from forestpso.model.memory import require_room
 from forestpso.model.network import SHARED
 from forestpso.model.ragged import expand, group_starts
-from forestpso.model.rotations import Rotations, harvest_ages, may_clearcut, regrowth_terms
+from forestpso.model.retention import per_unit_of_scale
+from forestpso.model.rotations import (
+    Rotations,
+    harvest_ages,
+    may_clearcut,
+    regrowth_terms,
+    thinned_to,
+)
 from forestpso.model.rules import ROTATIONS
 from forestpso.model.yields import AGE_NOISE
 
@@ -112,7 +119,7 @@ class _Builder:
         at, period = expand(first.astype(np.int64), stop + 1)
         age, never = self.horizon.harvest_year(period) - started.birth[at], period == stop[at]
         kept = never | may_clearcut(
-            self.growth, self.config, started.curve[at], age, started.after[at] > 0
+            self.growth, self.config, started.curve[at], age, started.is_regrowth[at]
         )
         harvest = np.where(never, NO_HARVEST, period)[kept]
         return at[kept], started.take(at[kept])._replace(harvest=harvest)
@@ -146,16 +153,16 @@ class _Builder:
         kept = regime_is_open(growth, stand, curve, forest.age[stand])
         kept &= forest.harvestable[stand] | (curve == growth.current_curve[stand])
         root, curve, stand, none = root[kept], curve[kept], stand[kept], np.zeros(kept.sum(), int)
-        untouched = ~forest.harvestable[stand] & (growth.own_curve[stand] >= 0)
         started = Rotations(
             curve,
-            -forest.age[stand],
+            forest.birth[stand],
             none,
             none,
             none,
             none,
             forest.cost_per_volume[stand],
-            untouched,
+            thinned_to(forest, growth)[stand],
+            growth.is_regrowth[stand],
         )
         at, rotations = self._with_harvests(started, forest.harvestable[stand])
         stand, count = stand[at], none[at]
@@ -177,7 +184,9 @@ class _Builder:
         node, option, curve, none = node[kept], option[kept], curve[kept], np.zeros(kept.sum(), int)
         after, delay = nodes.period[node], self.delay[option]
         birth = self.horizon.harvest_year(after) + delay
-        started = Rotations(curve, birth, after, none, self.cost[option], delay, none, none > 0)
+        started = Rotations(
+            curve, birth, after, none, self.cost[option], delay, none, none - 1, after > 0
+        )
         at, rotations = self._with_harvests(started, goes_on[kept])
         node = node[at]
         kept = self._as_decided(rotations, nodes.fixed[node], nodes.harvests[node])
@@ -212,6 +221,15 @@ def rotation_graph(
     starts = growth.yield_class, forest.age, growth.own_curve, growth.own_regrowth
     decided = builder.fixed_row, *([] if forest.window is None else [forest.window])
     likeness = np.column_stack([*starts, forest.harvestable, forest.cost_per_volume, *decided])
+    rarer = [
+        forest.regrowth_wait,
+        growth.thinned_to,
+        1 * growth.is_regrowth,
+        *per_unit_of_scale(forest),
+    ]
+    retained = growth.retained_class, forest.retained_birth
+    rarer += [np.where(forest.retention, part, 0) for part in retained]
+    likeness = np.column_stack([likeness, *filter(np.ptp, rarer)])
     _, stands, root = np.unique(likeness, axis=0, return_index=True, return_inverse=True)
     pieces, keys = [builder.first_rotations(stands)], np.zeros(0, np.int64)
     while len(new := np.setdiff1d(pieces[-1][1], np.append(keys, END))):

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from forestpso.config.economics import LoggingCost
 from forestpso.config.schema import Config
 from forestpso.model.cash import net_value
-from forestpso.model.forest import NO_HARVEST, Array, Growth
+from forestpso.model.forest import NO_HARVEST, Array, Forest, Growth
 from forestpso.model.ragged import expand
 from forestpso.model.rules import Output
 from forestpso.model.yields import AGE_NOISE, Yields
@@ -29,11 +29,18 @@ class Rotations(NamedTuple):
     delay: Array
     haul: Array
     """The stand's cost_per_volume."""
-    untouched: Array
-    """True for an unharvestable stand that follows a thinned curve: nothing is taken from it."""
+    thinned_to: Array
+    """No thinning is taken up to this age: it was made before, or the stand is not harvestable."""
+    is_regrowth: Array
+    """Whether it follows a clearcut, which may have been in an earlier plan."""
 
     def take(self, which: Array | slice) -> "Rotations":
         return Rotations(*(part[which] for part in self))
+
+
+def thinned_to(forest: Forest, growth: Growth) -> Array:
+    """By stand, for its first rotation."""
+    return np.where(~forest.harvestable & (growth.own_curve >= 0), np.inf, growth.thinned_to)
 
 
 def regrowth_terms(
@@ -95,7 +102,8 @@ class RotationFlows:
 
         rotation, knot = yields.thinnings_of(rotations.curve)
         year = yields.knot_age[knot] + rotations.birth[rotation] + AGE_NOISE
-        happens = (year >= 0) & (year < end[rotation]) & ~rotations.untouched[rotation]
+        happens = (year >= 0) & (year < end[rotation])
+        happens &= yields.knot_age[knot] > rotations.thinned_to[rotation]
         self.thinned, self.thinning_knot = rotation[happens], knot[happens]
         self.thinning_period = (year[happens] // self.horizon.period_length).astype(np.int64) + 1
 
@@ -110,14 +118,16 @@ class RotationFlows:
         return self._matrix(self.thinned, self.thinning_period, per_area)
 
     def _standing(self, rotation: Array, age: Array, mix: Array) -> Array:
-        curve, after = self.rotations.curve[rotation], self.rotations.after[rotation]
-        return self.yields.standing(curve, age, mix, regrown=after > 0)
+        curve, regrown = self.rotations.curve[rotation], self.rotations.is_regrowth[rotation]
+        return self.yields.standing(curve, age, mix, regrown)
 
     def clearcut_yield(self, mix: Array) -> Array:
         return self._standing(self.clearcut, self.clearcut_age, mix)
 
     def thinning_yield(self, mix: Array) -> Array:
-        return self.yields.thinned(self.thinning_knot, mix, self.rotations.after[self.thinned] > 0)
+        return self.yields.thinned(
+            self.thinning_knot, mix, self.rotations.is_regrowth[self.thinned]
+        )
 
     def _period_ends(self) -> tuple[Array, Array, Array]:
         """Each rotation with each period at whose end it stands, and its age then."""

@@ -304,7 +304,7 @@ def build_rows(forest: Forest, config: Config) -> Rows:
     peaks: list[Peak] = []
     for rule in rules.period_rules(config):
         (number, first_zone), zones = places[rule.quantity], forest.zones_of(rule.quantity.zoned_by)
-        areas = zone_areas(zones, forest.area).tolist()
+        areas = zone_areas(zones, forest.forested_area).tolist()
         limits = period_limits(rule, forest, config)
         for at, name in enumerate(zones.names):
             series, peak = (

@@ -12,7 +12,8 @@ from forestpso.model.cash import net_value
 from forestpso.model.forest import NO_ROTATION, Array, Decisions, Forest, Growth, Prescriptions
 from forestpso.model.land import Trees, terminal_values
 from forestpso.model.ragged import expand
-from forestpso.model.rotations import RotationFlows, Rotations, regrowth_terms
+from forestpso.model.retention import retained_flows
+from forestpso.model.rotations import RotationFlows, Rotations, regrowth_terms, thinned_to
 from forestpso.model.rules import Output
 from forestpso.model.yields import AGE_NOISE
 
@@ -32,7 +33,8 @@ class HarvestSchedules(ABC):
         self.forest, self.config, self.choices = forest, config, choices
         self.count = len(choices.stand)
         self.periods = config.horizon.periods
-        self.share, self.area = share, forest.area[choices.stand] * share
+        self.share, self.area = share, forest.managed_area[choices.stand] * share
+        self.retained_area = forest.retained_area[choices.stand] * share
 
     @property
     @abstractmethod
@@ -50,20 +52,23 @@ class HarvestSchedules(ABC):
         """For each clearcut, when its regrowth is born."""
 
     @cached_property
+    def birth(self) -> Array:
+        return self.forest.birth[self.choices.stand]
+
+    @cached_property
     def age(self) -> Array:
-        assert self.forest.age is not None, "the readers require ages for any rule that uses them"
-        return self.forest.age[self.choices.stand]
+        return np.maximum(-self.birth, 0)
 
     def ages(self) -> Array:
-        """The age at the end of each period."""
-        born = np.repeat(-self.age[:, None], self.periods, axis=1).astype(float)
+        """The age of the managed part at the end of each period."""
+        born = np.repeat(self.birth[:, None], self.periods, axis=1)
         born[self.clearcuts.choice, self.clearcuts.period - 1] = self._replanting_years()
         ends = np.arange(1, self.periods + 1) * self.config.horizon.period_length
         return np.maximum(ends - np.maximum.accumulate(born, axis=1), 0)
 
     def clearcut_ages(self) -> Array:
         choice, period = self.clearcuts
-        born = -self.age[choice].astype(float)
+        born = self.birth[choice]
         again = np.flatnonzero(choice[1:] == choice[:-1]) + 1
         born[again] = self._replanting_years()[again - 1]
         return np.maximum(self.config.horizon.harvest_year(period) - born, 0)
@@ -96,26 +101,40 @@ class RegimeSchedules(HarvestSchedules):
         cost[regrown], delay[regrown] = regrowth_terms(
             self.growth, self.config, classes[regrown - 1], classes[regrown]
         )
-        birth = np.where(after, self.config.horizon.harvest_year(after) + delay, -self.age[choice])
-        untouched = (~forest.harvestable & (self.growth.own_curve >= 0))[stand]
+        birth = np.where(after, self.config.horizon.harvest_year(after) + delay, self.birth[choice])
+        is_regrowth = (after > 0) | self.growth.is_regrowth[stand]
+        made = np.where(after, -1, thinned_to(forest, self.growth)[stand])
         return Rotations(
-            curve, birth, after, harvest, cost, delay, forest.cost_per_volume[stand], untouched
+            curve,
+            birth,
+            after,
+            harvest,
+            cost,
+            delay,
+            forest.cost_per_volume[stand],
+            made,
+            is_regrowth,
         )
 
     def _replanting_years(self) -> Array:
         return self.rotations.birth[self.flows.clearcut + 1]
 
+    @cached_property
+    def _retained(self) -> RotationFlows:
+        stand, area = self.choices.stand, self.retained_area
+        return retained_flows(self.forest, self.growth, self.config, stand, area)
+
     def by_period(self, output: Output) -> csr_array:
-        return self.flows.by_period(output)
+        managed = self.flows.by_period(output)
+        return managed + self._retained.by_period(output) if self.retained_area.any() else managed
 
     @cached_property
     def npv_parts(self) -> dict[str, Array]:
         if self.config.economics.terminal_value == "none":
             return self.flows.present_values
         last = self.rotations.take(np.append(self.number[1:] == 0, True))
-        stand, regrown = self.choices.stand, last.after > 0
-        own_regrowth = np.where(regrown, -1, self.growth.own_regrowth[stand])
-        trees = Trees(last.curve, last.birth, regrown, own_regrowth, last.haul)
+        stand = self.choices.stand
+        trees = Trees.of(last, self.growth.own_regrowth[stand])
         worth = terminal_values(self.growth, self.config, trees) * self.forest.harvestable[stand]
         return self.flows.present_values | {"terminal_value": worth * self.area}
 
@@ -125,7 +144,7 @@ class RegimeSchedules(HarvestSchedules):
 
     @property
     def ending_inventory(self) -> Array:
-        return self.flows.ending_inventory
+        return self.flows.ending_inventory + self._retained.ending_inventory
 
 
 class PrescriptionSchedules(HarvestSchedules):
@@ -138,17 +157,17 @@ class PrescriptionSchedules(HarvestSchedules):
         self.table, option = table, choices.option[:, 0]
         self._owner, self._row = expand(table.first_row[option], table.first_row[option + 1])
         self._dated = table.period[self._row] > 0
-        clearcut = self._values("clearcut") > 0
+        self._managed_share = (share * (1 - forest.retention[choices.stand]))[self._owner]
+        clearcut = self._listed("clearcut") > 0
         self.clearcuts = self._events(clearcut)
-        self.thinnings = self._events(~clearcut & (self._values("volume") > 0))
+        self.thinnings = self._events(~clearcut & (self._listed("volume") > 0))
+
+    def _listed(self, column: str) -> Array:
+        values = self.table.columns.get(column)
+        return np.zeros(len(self._row)) if values is None else values[self._row]
 
     def _values(self, column: str) -> Array:
-        values = self.table.columns.get(column)
-        return (
-            np.zeros(len(self._row))
-            if values is None
-            else values[self._row] * self.share[self._owner]
-        )
+        return self._listed(column) * self._managed_share
 
     def _events(self, rows: Array) -> Events:
         return Events(self._owner[rows], self.table.period[self._row[rows]])
@@ -166,9 +185,13 @@ class PrescriptionSchedules(HarvestSchedules):
 
     def by_period(self, output: Output) -> csr_array:
         if output.ages:
-            ages = self.ages()
-            within = (ages >= output.ages[0] - AGE_NOISE) & (ages <= output.ages[1] + AGE_NOISE)
-            return csr_array(within * self.area[:, None])
+            least, most = output.ages[0] - AGE_NOISE, output.ages[1] + AGE_NOISE
+            ends = np.arange(1, self.periods + 1) * self.config.horizon.period_length
+            retained = np.maximum(ends - self.forest.retained_birth[self.choices.stand, None], 0)
+            parts = (self.ages(), self.area), (retained, self.retained_area)
+            return csr_array(
+                sum(((ages >= least) & (ages <= most)) * area[:, None] for ages, area in parts)
+            )
         if output.column in ("harvested_area", "thinned_area"):
             events = self.clearcuts if output.column == "harvested_area" else self.thinnings
             return self._matrix(events, self.area[events.choice])

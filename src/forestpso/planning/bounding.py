@@ -64,7 +64,8 @@ class Bound:
 
 def share_columns(plan: HarvestSchedules) -> Columns:
     decisions = decision_columns(plan.forest, plan.config, plan.choices)
-    return decisions | {"share": plan.share.round(12).tolist(), "area": rounded(plan.area)}
+    area = plan.forest.area[plan.choices.stand] * plan.share
+    return decisions | {"share": plan.share.round(12).tolist(), "area": rounded(area)}
 
 
 def bound_case(case: Case, stop: Stop) -> Bound:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from forestpso.base.errors import InputError, Message, each, listing
+from forestpso.base.errors import InputError, each, listing
 from forestpso.base.files import file_hash
 from forestpso.config.loading import ConfigFile, Overrides
 from forestpso.config.schema import Config
@@ -20,8 +20,8 @@ from forestpso.model.rules import (
     MINIMUM_AGE,
     period_rules,
 )
-from forestpso.model.terms.term import while_on_map
 from forestpso.planning.idle_keys import idle_key_warnings
+from forestpso.planning.land_base import uncuttable_warnings
 from forestpso.readers.inputs import read_forest
 
 LIKELY_PER_CENT = 20
@@ -76,6 +76,7 @@ def _curve_warnings(forest: Forest, growth: Growth, config: Config, problem: Pro
             f"stands grow past the last listed age of class {classes}; volume then stays level"
         )
     has_thinning_ahead = yields.thinning_span[1][growth.current_curve] >= forest.age
+    has_thinning_ahead &= forest.managed_area > 0
     if len(spared := np.flatnonzero(~forest.harvestable & has_thinning_ahead)):
         warnings.append(
             f"{each('stand', forest.names(spared))} is not harvestable, but its regime has "
@@ -117,11 +118,7 @@ def make_case(
     warnings = warnings + idle_key_warnings(config, forest, problem) + _rule_warnings(config)
     if isinstance(forest.management, Growth):
         warnings += _curve_warnings(forest, forest.management, config, problem)
-    for key, (stands, why) in problem.uncuttable.items():
-        subject = each("stand", forest.names(np.flatnonzero(stands)), 20)
-        text = f"{subject} {why}, and cannot be clearcut{while_on_map(config)}"
-        warnings.append(Message(text, key=key))
-    return Case(config, forest, problem, warnings)
+    return Case(config, forest, problem, warnings + uncuttable_warnings(config, forest, problem))
 
 
 def open_case(file: ConfigFile, overrides: Overrides | None = None, timed: bool = False) -> Case:

@@ -26,6 +26,10 @@ def rounded(values: Array) -> list[float]:
     return (np.round(values.astype(float), DECIMALS) + 0.0).tolist()
 
 
+def with_blanks(values: Array) -> list[float | None]:
+    return [None if np.isnan(value) else value for value in rounded(values)]
+
+
 def _periods_by_stand(events: Events, stands: int) -> list[str]:
     periods: list[dict[str, None]] = [{} for _ in range(stands)]
     for stand, period in zip(events.choice.tolist(), events.period.tolist(), strict=True):
@@ -56,7 +60,8 @@ def decision_columns(forest: Forest, config: Config, plan: Decisions) -> Columns
     for number in range(
         rotations if regrowth_is_chosen or not _regrows_as_usual(growth, plan) else 1
     ):
-        curve, suffix = plan.option[:, number], f"_{number + 1}" if number else ""
+        curve = np.where(forest.is_forest[plan.stand], plan.option[:, number], NO_ROTATION)
+        suffix = f"_{number + 1}" if number else ""
         if number:
             classes = np.where(curve == NO_ROTATION, NO_ROTATION, growth.yields.curve_class[curve])
             columns[f"yield_class{suffix}"] = _named(growth.yields.classes, classes)
@@ -75,13 +80,23 @@ def decisions_hash(columns: Mapping[str, Iterable[Any]]) -> str:
     return "sha256:" + hashlib.sha256("\n".join(lines).encode()).hexdigest()
 
 
+def _land_columns(forest: Forest) -> Columns:
+    """Those of the stands' rarer columns that are in use, and that a report needs."""
+    amounts = {"retention": forest.retention, "years_to_regrowth": forest.regrowth_wait}
+    years = {"retained_age": forest.retained_age, "open_years": forest.open_years}
+    return {name: rounded(values) for name, values in amounts.items() if values.any()} | {
+        name: with_blanks(values) for name, values in years.items() if not np.isnan(values).all()
+    }
+
+
 def plan_columns(audit: Audit, blocks: Sequence[Block]) -> Columns:
     schedules = audit.schedules
     forest, stands, horizon = schedules.forest, schedules.count, schedules.config.horizon
     columns = decision_columns(forest, schedules.config, schedules.choices)
     columns["area"] = rounded(forest.area)
     if forest.age is not None:
-        columns |= {"age": rounded(forest.age), "ending_age": rounded(schedules.ages()[:, -1])}
+        for name, ages in (("age", forest.age), ("ending_age", schedules.ages()[:, -1])):
+            columns[name] = with_blanks(np.where(forest.is_forest, ages, np.nan))
     columns["clearcut_periods"] = _periods_by_stand(schedules.clearcuts, stands)
     if horizon.start_year is not None:
         stand, period = schedules.clearcuts
@@ -92,7 +107,7 @@ def plan_columns(audit: Audit, blocks: Sequence[Block]) -> Columns:
     if audit.npv is not None:
         columns["npv"] = rounded(schedules.npv)
     columns["blocks"] = [" ".join(map(str, own)) for own in numbers_by_stand(blocks, stands)]
-    return columns
+    return columns | _land_columns(forest)
 
 
 def product_columns(forest: Forest) -> dict[str, str]:

@@ -102,7 +102,7 @@ def block_columns(schedules: HarvestSchedules, blocks: Sequence[Block]) -> Colum
     return {
         "block": [block.number for block in blocks],
         "period": periods.tolist(),
-        "area": rounded(np.array([forest.area[stands].sum() for stands in members])),
+        "area": rounded(np.array([forest.managed_area[stands].sum() for stands in members])),
         "volume": rounded(np.array(volumes)),
         "stands": [name_list(forest.names(stands)) for stands in members],
     } | first_years(schedules.config, periods)
@@ -141,7 +141,7 @@ def limit_columns(schedules: HarvestSchedules) -> Columns:
             schedules.forest.zones[name],
             np.indices(amounts.shape).reshape(2, -1),
         )
-        areas = zone_areas(zones, schedules.forest.area)[zone]
+        areas = zone_areas(zones, schedules.forest.forested_area)[zone]
         texts = [[name] * len(zone), [zones.names[at] for at in zone], (period + 1).tolist()]
         numbers = [rounded(values.ravel()) for values in (amounts, least, most, areas)]
         for column, values in zip(columns.values(), texts + numbers, strict=True):

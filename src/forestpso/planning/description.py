@@ -12,6 +12,7 @@ from forestpso.planning.case import Case
 from forestpso.planning.diagnosis.conflict import Conflict, diagnose
 from forestpso.planning.diagnosis.empty_plan import why_nothing_is_cut
 from forestpso.planning.diagnosis.oracle import Oracle
+from forestpso.planning.land_base import land_base
 from forestpso.planning.solving import solve_case
 from forestpso.solvers.engine.stopping import Stop
 
@@ -29,8 +30,12 @@ def _age_classes(case: Case) -> list[dict[str, float]]:
     forest = case.forest
     if forest.age is None:
         return []
-    edges = age_class_edges(forest.age.max())
-    stands, areas = (np.histogram(forest.age, edges, weights=w)[0] for w in (None, forest.area))
+    ages = np.append(forest.age, np.maximum(-forest.retained_birth, 0))
+    edges = age_class_edges(ages.max())
+    stands = np.histogram(forest.age[forest.is_forest], edges)[0]
+    areas = np.histogram(ages, edges, weights=np.append(forest.managed_area, forest.retained_area))[
+        0
+    ]
     return [
         {
             "from": int(edges[at]),
@@ -119,13 +124,14 @@ def describe(case: Case, stop: Stop) -> dict[str, Any]:
         "choices": lists.fixed_list_size,
         "paths": int(lists.path_count) if lists.path_count < 1e15 else lists.path_count,
         "area": float(forest.area.sum()),
+        **land_base(forest, problem),
         "initial_inventory": None if inventory is None else float(inventory.sum()),
         "periods": problem.periods,
         "smallest_stand": float(forest.area.min()),
         "largest_stand": float(forest.area.max()),
         "age_classes": _age_classes(case),
         "isolated_stands": forest.names(np.asarray(isolated, int)),
-        "never_clearcut": forest.names(np.flatnonzero(~cuts)),
+        "never_clearcut": forest.names(np.flatnonzero(~cuts & forest.is_forest)),
         "feasible": feasible,
         "only_the_empty_plan": bool(empty or (feasible and _has_no_cuts(case))),
         "conflict": asdict(conflict) if conflict else None,

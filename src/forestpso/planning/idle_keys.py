@@ -157,9 +157,12 @@ def _idle_rules(config: Config, forest: Forest) -> Reasons:
             yield rules.SPATIAL_PERIODS, "it covers the whole horizon"
     if (constraints.maximum_changes or 0) >= len(forest.stands):
         yield rules.MAXIMUM_CHANGES, "it lets every stand change"
-    may_be_open = constraints.initial_openings and constraints.green_up > 1
-    if may_be_open and not initially_open(forest, config).any():
-        yield rules.INITIAL_OPENINGS, "no stand is young enough to be still open"
+    if constraints.initial_openings and not initially_open(forest, config).any():
+        reason = "no stand is young enough to be still open"
+        is_short = constraints.green_up < 2
+        yield rules.INITIAL_OPENINGS, f"{rules.GREEN_UP} is below 2" if is_short else reason
+    if not constraints.initial_openings and constraints.green_up and (forest.open_years > 0).any():
+        yield "data.stands.open_years", f"{rules.INITIAL_OPENINGS} is not true"
 
 
 def idle_key_warnings(config: Config, forest: Forest, problem: Problem) -> list[str]:

@@ -21,8 +21,8 @@ def uncuttable_by_rule(case: Case) -> dict[str, Array]:
     return {rule: stands for rule, stands in found.items() if stands.any()}
 
 
-def _extent(forest: Forest, stands: Array) -> dict[str, Any]:
-    return {"stands": len(area := forest.area[stands]), "area": float(area.sum())}
+def _extent(area: Array, stands: Array) -> dict[str, Any]:
+    return {"stands": int(stands.sum()), "area": float(area[stands].sum())}
 
 
 def _range(values: Array) -> dict[str, float]:
@@ -58,7 +58,9 @@ def _growth_facts(forest: Forest, growth: Growth, config: Config) -> dict[str, A
     classes, regrowth = _classes_to_cut(growth, config), growth.regrowth
     facts: dict[str, Any] = {}
     if (has_cost := forest.cost_per_volume != 0).any():
-        facts["own_costs"] = _extent(forest, has_cost) | _range(forest.cost_per_volume[has_cost])
+        facts["own_costs"] = _extent(forest.managed_area, has_cost) | _range(
+            forest.cost_per_volume[has_cost]
+        )
     if config.data.classes:
         facts["class_ages"] = _class_ages(growth, config, classes.tolist())
     for name, values in (("regrowth_cost", regrowth.cost), ("regrowth_delay", regrowth.delay)):
@@ -72,7 +74,11 @@ def _growth_facts(forest: Forest, growth: Growth, config: Config) -> dict[str, A
 def input_facts(case: Case) -> dict[str, Any]:
     """`stands_under` has, for each rule on single stands, how many it holds for, and their area."""
     forest, management = case.forest, case.forest.management
-    held = {rules.HARVESTABLE: ~forest.harvestable}
+    held = {
+        rules.NOT_FOREST: ~forest.is_forest,
+        rules.HARVESTABLE: ~forest.harvestable & (forest.managed_area > 0),
+        rules.RETENTION: forest.retention > 0,
+    }
     if case.config.spatial_periods == case.config.horizon.periods:  # or they can be cut later
         held |= uncuttable_by_rule(case)
     if forest.window is not None:
@@ -83,5 +89,10 @@ def input_facts(case: Case) -> dict[str, Any]:
     if isinstance(management, Growth):
         held[rules.REGIME] = management.own_curve >= 0
         facts |= _growth_facts(forest, management, case.config)
-    extents = {rule: _extent(forest, stands) for rule, stands in held.items() if stands.any()}
+    areas = {rules.NOT_FOREST: forest.area, rules.RETENTION: forest.retained_area}
+    extents = {
+        rule: _extent(areas.get(rule, forest.managed_area), stands)
+        for rule, stands in held.items()
+        if stands.any()
+    }
     return facts | {"stands_under": extents}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from forestpso.base.errors import Findings, no_effect
+from forestpso.base.errors import Findings, each, no_effect
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Forest, Growth, Prescriptions
 from forestpso.model.rules import (
@@ -12,12 +12,14 @@ from forestpso.model.rules import (
     FIXED,
     INITIAL_OPENINGS,
     MINIMUM_AGE,
+    limited_columns,
     quantities,
 )
 from forestpso.model.terms import TERMS
 from forestpso.readers.adjacency import read_adjacency
 from forestpso.readers.forest.adjusted import adjusted
 from forestpso.readers.forest.ages import require_ages
+from forestpso.readers.forest.land_base import read_retention, read_years
 from forestpso.readers.forest.prescriptions import read_prescriptions
 from forestpso.readers.forest.stands import Stands, read_stands, read_window
 from forestpso.readers.forest.yields import read_growth
@@ -38,7 +40,7 @@ def _check_prescription_rules(config: Config, stands: Stands, findings: Findings
         table.require(["initial_inventory"], needed_by=ENDING_INVENTORY)
     if constraints.minimum_harvest_age is not None:
         require_ages(table, f", which {MINIMUM_AGE} needs")
-    if constraints.initial_openings:
+    if constraints.initial_openings and "open_years" not in table:
         require_ages(table, f", which {INITIAL_OPENINGS} needs")
     for (output, _), key in quantities(config).items():
         if output.ages:
@@ -50,6 +52,21 @@ def _check_prescription_rules(config: Config, stands: Stands, findings: Findings
             )
     if "cost_per_volume" in table:
         findings.warn(f"{table.name}: cost_per_volume is not used; values come from the npv column")
+    for name in filter(table.__contains__, ("retained_class", "thinned_to_age", "is_regrowth")):
+        findings.warn(f"{table.name}: {name} is not used, since it needs yields")
+
+
+def _require_known_retention(forest: Forest, config: Config, findings: Findings) -> None:
+    """A prescription's cuts and money can be scaled. What retained land holds cannot be known."""
+    keys = [*limited_columns(config).values()]
+    keys += [ENDING_INVENTORY] * (config.constraints.ending_inventory is not None)
+    names = forest.names(np.flatnonzero(forest.retention))
+    for key in keys if names and config.data.prescriptions else []:
+        findings.error(
+            f"{config.data.stands.path}: {each('stand', names)} "
+            f"retains land, but prescriptions do not say what that land adds to {key}; put the "
+            "retention into the prescriptions' own amounts, or give yields"
+        )
 
 
 def _warn_of_idle_contiguity(config: Config, findings: Findings) -> None:
@@ -89,17 +106,30 @@ def _management(
     return None
 
 
-def _initial_inventory(
-    stands: Stands, management: Growth | Prescriptions, config: Config
-) -> Array | None:
-    if isinstance(management, Growth) and stands.age is not None:
-        yields = management.yields
-        per_area = yields.standing(management.current_curve, stands.age, yields.weights("volume"))
-        return per_area * stands.area
+def _initial_inventory(stands: Stands, forest: Forest, config: Config) -> Array | None:
+    if isinstance(growth := forest.management, Growth):
+        yields, volume = growth.yields, growth.yields.weights("volume")
+        managed = yields.standing(
+            growth.current_curve, np.maximum(-forest.birth, 0), volume, growth.is_regrowth
+        )
+        retained = yields.standing(
+            growth.retained_curve, np.maximum(-forest.retained_birth, 0), volume
+        )
+        return managed * forest.managed_area + retained * forest.retained_area
     if "initial_inventory" not in stands.table:
         return None
     stated = stands.table.numbers("initial_inventory", least=0)[stands.rows]
     return stated * config.adjustments.yields
+
+
+def _regrowth_wait(stands: Stands) -> Array:
+    wait = stands.of_forest(np.nan_to_num(read_years(stands.forested, "years_to_regrowth")), 0)
+    if stands.age is not None:
+        stands.table.flag(
+            np.isin(np.arange(len(stands.table)), stands.rows[(wait > 0) & (stands.age > 0)]),
+            "years_to_regrowth is for land that is bare, so its age must be 0",
+        )
+    return wait
 
 
 def read_forest(config: Config) -> tuple[Forest, list[str]]:
@@ -116,7 +146,11 @@ def read_forest(config: Config) -> tuple[Forest, list[str]]:
         if stands:
             zones = read_zones(config, stands, findings)
             window = read_window(stands, config.horizon.periods)
-            haul = np.zeros(len(stands.rows))
+            forested, haul = stands.forested, np.zeros(len(stands.rows))
+            retention = stands.of_forest(read_retention(forested), 0)
+            retained_age = stands.of_forest(read_years(forested, "retained_age"), np.nan)
+            open_years = stands.of_forest(read_years(forested, "open_years"), np.nan)
+            wait = _regrowth_wait(stands)
             if data.yields:
                 haul = stands.table.numbers("cost_per_volume", blank=0.0)[stands.rows]
     for term in TERMS.values():
@@ -129,15 +163,25 @@ def read_forest(config: Config) -> tuple[Forest, list[str]]:
         stands=stands.names,
         area=stands.area,
         age=stands.age,
-        harvestable=stands.harvestable,
-        initial_inventory=_initial_inventory(stands, management, config),
+        harvestable=stands.harvestable & (retention < 1),
+        is_forest=stands.forested_row >= 0,
+        retention=retention,
+        retained_age=retained_age,
+        regrowth_wait=wait,
+        open_years=open_years,
+        initial_inventory=None,
         pairs=pairs,
         management=management,
         cost_per_volume=haul,
         zones=zones,
         geometry=stands.geometry,
         window=window,
+        name_column=stands.table.header[at[0]]
+        if len(at := stands.table.positions("stand")) == 1
+        else None,
     )
+    forest = replace(forest, initial_inventory=_initial_inventory(stands, forest, config))
+    _require_known_retention(forest, config, findings)
     if data.fixed:
         forest = replace(forest, fixed=read_decisions(data.fixed, FIXED, forest, config, findings))
     findings.raise_errors()

@@ -23,7 +23,18 @@ from forestpso.planning.columns import decisions_hash
 from forestpso.readers.forest.stands import read_geometry
 from forestpso.readers.tables.names import NameIndex
 
-PLAN_AMOUNTS = ("area", "age", "ending_age", "volume", "npv")
+PLAN_AMOUNTS = (
+    "area",
+    "age",
+    "ending_age",
+    "volume",
+    "npv",
+    "retention",
+    "retained_age",
+    "years_to_regrowth",
+    "open_years",
+)
+_MAY_BE_BLANK = ("age", "ending_age", "retained_age", "open_years")
 _PLAN_COLUMNS = ("stand", "area", "clearcut_periods", "thinning_periods")
 _REMEDY = "`forestpso verify CONFIG PLAN --out DIR` writes a new result for any plan"
 _LATER_KEYS: dict[str, Any] = {
@@ -81,6 +92,9 @@ class SolveView:
             return []
         return self.plan[column].tolist() if column in self.plan else [""] * len(self.plan)
 
+    def amounts(self, column: str, blank: float = np.nan) -> Array:
+        return np.array([cell or blank for cell in self.cells(column)], float)
+
     @cached_property
     def stands(self) -> list[str]:
         return self.cells("stand")
@@ -132,8 +146,8 @@ class SolveView:
         """The last period in which each stand is open from before the plan, if that counts."""
         if self.plan is None or not self.config.constraints.initial_openings:
             return None
-        last = last_open_period(self.plan["age"].astype(float).to_numpy(), self.config)
-        return last.clip(0).astype(int).tolist()
+        last = last_open_period(self.amounts("age"), self.amounts("open_years"), self.config)
+        return (last.clip(0) * (self.amounts("retention", 0) < 1)).astype(int).tolist()
 
     @property
     def standing_column(self) -> str | None:
@@ -211,7 +225,8 @@ def _plan(path: Path, solved: Solved) -> pd.DataFrame:
             f"{path}: it was edited, so the folder's figures no longer describe it. {_REMEDY}"
         )
     for name in plan.columns.intersection(PLAN_AMOUNTS):
-        if not np.isfinite(pd.to_numeric(plan[name], errors="coerce")).all():
+        is_blank = (plan[name] == "") & (name in _MAY_BE_BLANK)
+        if not (np.isfinite(pd.to_numeric(plan[name], errors="coerce")) | is_blank).all():
             raise InputError(f"{path}: its column '{name}' has changed since solve wrote it")
     for name in ("clearcut_periods", "thinning_periods"):
         if not all(_is_list_of_periods(c, solved.config.horizon.periods) for c in set(plan[name])):

@@ -11,6 +11,7 @@ from forestpso.base.files import unescape_formula
 from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import NO_HARVEST, Decisions, Forest, Growth
+from forestpso.model.rotations import thinned_to
 from forestpso.readers.tables.table import Layout, read_table
 from forestpso.woodstock.tables import ACTION_COLUMNS, ACTIONS_FILE, ACTIONS_FORMAT, MODEL_COLUMNS
 
@@ -92,13 +93,14 @@ def _cuts(config: Config, forest: Forest, plan: Decisions) -> Iterator[_Cut]:
     assert isinstance(forest.management, Growth) and forest.age is not None
     yields, length = forest.management.yields, config.horizon.period_length
     classes = [unescape_formula(yields.classes[at]) for at in yields.curve_class]
+    made_before = thinned_to(forest, forest.management)
     for stand, curves, periods in zip(*(part.tolist() for part in plan), strict=True):
-        born = -float(forest.age[stand])
+        born, made = float(forest.birth[stand]), made_before[stand]
         for at, (curve, period) in enumerate(zip(curves, periods, strict=True)):
             names = classes[curve], unescape_formula(yields.regime[curve])
             knots = yields.thinning_knots[slice(*yields.first_thinning[curve : curve + 2])]
             for age in yields.knot_age[knots].tolist():
-                if 0 <= born + age < config.horizon.years:
+                if 0 <= born + age < config.horizon.years and age > made:
                     yield _Cut(
                         stand, int((born + age) // length) + 1, age, (*names, "thinning", "")
                     )
@@ -106,7 +108,7 @@ def _cuts(config: Config, forest: Forest, plan: Decisions) -> Iterator[_Cut]:
                 break
             year = (period - 1) * length
             yield _Cut(stand, period, year - born, (*names, "clearcut", classes[curves[at + 1]]))
-            born = year
+            born, made = year, -1
 
 
 def _encoded(lines: list[tuple[str, str]], encoding: str, path: Path) -> bytes:
@@ -154,7 +156,7 @@ def schedule_of(config: Config, forest: Forest, plan: Decisions, plan_file: Path
                 f"period {cut.period}, at age {cut.age:g} of class {cut.key[0]}"
             )
             continue
-        area = np.format_float_positional(forest.area[cut.stand], trim="-")
+        area = np.format_float_positional(forest.managed_area[cut.stand], trim="-")
         age = round(cut.age / found.years_per_age + found.age_shift)
         for step in filter(None, [f"{found.type} {age} {found.action}", *found.then.split("; ")]):
             state, _, action = step.rpartition(" ")

@@ -30,7 +30,7 @@ class GroupSizeRule(Term):
             ("largest", "above", 1) if self.is_maximum else ("smallest", "below", -1)
         )
         groups, limit = connected_groups(self.forest.pairs, members), self.limit
-        areas, unit = group_areas(groups, self.forest.area), self.config.units.area
+        areas, unit = group_areas(groups, self.forest.managed_area), self.config.units.area
         if not len(judged := np.unique(groups[counted])):
             left = limit if self.is_maximum else None
             message = f"nothing is clearcut{while_on_map(self.config)}"

@@ -74,7 +74,8 @@ class MinimumBlock(GroupSizeRule):
         return Statement(cls.title, text, figures("least", area, config.units.area))
 
     def idle_reason(self) -> str | None:
-        return "every stand alone is large enough" if self.forest.area.min() >= self.limit else None
+        is_idle = (self.forest.managed_area >= self.limit)[self.forest.harvestable].all()
+        return "every stand alone is large enough" if is_idle else None
 
     def assess(self, is_cut: Array) -> Assessment:
         return self.assess_groups(on_map := self.on_map(is_cut), on_map)
@@ -84,11 +85,11 @@ class MinimumBlock(GroupSizeRule):
         forest, stands, can_cut = self.forest, network.stands, network.clearcut_periods()
         pairs = forest.pairs[:0] if GreenUp.is_stated(self.config) else forest.pairs
         groups = connected_groups(pairs, can_cut)
-        in_block = np.append(group_areas(groups, forest.area) >= self.eased_limit, False)[groups]
+        in_block = np.append(group_areas(groups, forest.scale) >= self.eased_limit, False)[groups]
         held = np.count_nonzero(in_block, axis=0) > 0
         if MaximumOpening.is_stated(self.config):
             sizes = self.eased_limit, MaximumOpening(forest, self.config).eased_limit
-            around, area = neighbour_sets(stands, pairs), forest.area.tolist()
+            around, area = neighbour_sets(stands, pairs), forest.scale.tolist()
             periods = [int.from_bytes(bits.tobytes()) for bits in np.packbits(in_block.T, axis=1)]
             for stand in np.flatnonzero(held).tolist():
                 held[stand] = _fits_a_block(stand, around, area, periods, sizes)

@@ -10,7 +10,7 @@ from forestpso.base.statement import Statement, exact, figures, years
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array
 from forestpso.model.groups import initially_open
-from forestpso.model.rules import GREEN_UP, INITIAL_OPENINGS, MAXIMUM_OPENING
+from forestpso.model.rules import GREEN_UP, MAXIMUM_OPENING
 from forestpso.model.terms.group_sizes import GroupSizeRule
 from forestpso.model.terms.term import GIVE_A_MAP, Assessment, Term, while_on_map
 from forestpso.model.violations import Margin, Violation
@@ -57,8 +57,6 @@ class GreenUp(OpeningRule):
 
     @classmethod
     def check(cls, config: Config, has_map: bool, findings: Findings) -> None:
-        if config.constraints.initial_openings and config.constraints.green_up < 2:
-            findings.warn(no_effect(INITIAL_OPENINGS, f"{GREEN_UP} is below 2"))
         if has_map or not cls.is_stated(config):
             return
         if "green_up" in config.constraints.model_fields_set:
@@ -138,4 +136,4 @@ class MaximumOpening(GroupSizeRule, OpeningRule):
 
     def uncuttable(self, network: "RotationNetwork") -> tuple[Array, str]:
         limit = f"{self.key} ({self.limit:g} {self.config.units.area})"
-        return self.forest.area > self.eased_limit, f"is larger than {limit}"
+        return self.forest.managed_area > self.eased_limit, f"is larger than {limit}"

@@ -14,6 +14,7 @@ from forestpso.config.data import Source
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Geometry
 from forestpso.readers.forest.ages import read_ages, require_ages
+from forestpso.readers.forest.land_base import forested_rows
 from forestpso.readers.formats.layer_files import is_layer
 from forestpso.readers.geometry.areas import read_areas
 from forestpso.readers.geometry.layer import read_layer
@@ -32,6 +33,8 @@ _COLUMNS = (
     *("stand", "area", "age", "yield_class"),
     *("harvestable", "regrowth_class", "regime", "initial_inventory", "cost_per_volume"),
     *("earliest_period", "latest_period"),
+    *("retention", "retained_age", "retained_class"),
+    *("years_to_regrowth", "open_years", "thinned_to_age", "is_regrowth"),
 )
 _NAME_HEADER = re.compile(
     r"stand(?!ing)|name|(?:id|(?:^|[\W_])(?:no|nr|num|number|unit|key|label))\W*$", re.IGNORECASE
@@ -54,6 +57,14 @@ class Stands:
     age: Array | None
     harvestable: Array
     geometry: Geometry | None
+    forested: Table
+    """The rows of land that is forest. What the others say of trees is not read."""
+    forested_row: Array
+    """Each stand's row there, or -1."""
+
+    def of_forest(self, values: Array, otherwise: float) -> Array:
+        """By stand, from values by row of `forested`."""
+        return np.append(values, otherwise)[self.forested_row]
 
 
 def _warn_if_unplaced(geometry: Geometry, table: Table) -> None:
@@ -140,7 +151,12 @@ def read_stands(config: Config, findings: Findings) -> Stands:
         raise InputError(f"{table.name}: more than {limits.STANDS:,} stands, which is the limit")
     if config.data.yields and "age" not in map(plain, source.columns):
         require_ages(table)
-    age = read_ages(table, start_year)
+    harvestable = table.flags("harvestable", blank=True)
+    is_forest = forested_rows(table, harvestable | (not config.data.yields))
+    forested = table if is_forest.all() else table.take(np.flatnonzero(is_forest).tolist())
+    forested_row = np.where(is_forest, np.cumsum(is_forest) - 1, -1)
+    if (age := read_ages(forested, start_year)) is not None:
+        age = np.append(age, 0.0)[forested_row]
     given = _names(table, from_layer=layer is not None)
     names = given or [""] * len(table)
     parts = _sorted_parts(names, table, from_layer=layer is not None)
@@ -165,8 +181,10 @@ def read_stands(config: Config, findings: Findings) -> Stands:
         index=index,
         area=area,
         age=None if age is None else age[rows],
-        harvestable=table.flags("harvestable", blank=True)[rows],
+        harvestable=harvestable[rows],
         geometry=geometry,
+        forested=forested,
+        forested_row=forested_row[rows],
     )
 
 

@@ -9,6 +9,7 @@ from forestpso.model.forest import Array, Growth
 from forestpso.model.yields import AGE_SPAN, Yields
 from forestpso.readers.forest.age_classes import age_step_advice, ages_in_years, doubt_about_years
 from forestpso.readers.forest.class_tables import read_harvest_ages, read_regrowth
+from forestpso.readers.forest.land_base import read_years
 from forestpso.readers.forest.stands import Stands
 from forestpso.readers.forest.yield_table import read_amounts, read_yield_table
 from forestpso.readers.tables.names import NameIndex, naturally_sorted
@@ -151,15 +152,20 @@ def _warn_of_age_classes(table: Table, stands: Stands, config: Config) -> None:
 def read_growth(
     source: Source, config: Config, stands: Stands | None, findings: Findings
 ) -> Growth | None:
-    stand_classes = stands.table.unchecked_names("yield_class") if stands else []
+    stand_classes = stands.forested.unchecked_names("yield_class") if stands else []
     listed, products, further = read_yield_table(source, config, stand_classes, findings)
     yields = _yields(listed, products, further)
     if stands is None or "yield_class" not in listed:
         return None
     classes = yields.classes if yields else naturally_sorted(listed.cells("yield_class"))
-    table, index, cause = stands.table, NameIndex(classes), f"has no yields in {source.path.name}"
+    table, index, cause = (
+        stands.forested,
+        NameIndex(classes),
+        f"has no yields in {source.path.name}",
+    )
     own_class = table.lookup("yield_class", index, cause)
     regrowth = table.lookup("regrowth_class", index, cause, table.cells("regrowth_class"))
+    retained = table.lookup("retained_class", index, cause, table.cells("retained_class"))
     if yields is None:
         return None
     if source.age_step is None:
@@ -170,11 +176,21 @@ def read_growth(
         np.array([bool(name) for name in regimes]) & (own_class >= 0) & (own_curve < 0),
         lambda row: f"regime '{regimes[row]}' of class {yields.classes[own_class[row]]} {cause}",
     )
+    thinned_to = np.nan_to_num(read_years(table, "thinned_to_age"))
+    table.flag(
+        (thinned_to > 0) & np.array([not name for name in regimes]),
+        "thinned_to_age needs the stand's regime, whose thinnings up to that age have been made",
+    )
+    is_regrowth = table.flags("is_regrowth", False) | (read_years(table, "years_to_regrowth") > 0)
+    any_class = own_class.min()
     return Growth(
         yields,
-        own_class[stands.rows],
-        own_curve[stands.rows],
-        regrowth[stands.rows],
+        stands.of_forest(own_class, any_class),
+        stands.of_forest(own_curve, -1),
+        stands.of_forest(regrowth, -1),
+        stands.of_forest(np.where(thinned_to > 0, thinned_to, -1), -1),
+        stands.of_forest(is_regrowth, False),
+        stands.of_forest(np.where(retained >= 0, retained, own_class), any_class),
         read_regrowth(config, index, cause, findings),
         *read_harvest_ages(config, index, cause, findings),
     )

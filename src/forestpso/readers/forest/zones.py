@@ -33,14 +33,19 @@ def read_zones(config: Config, stands: Stands, findings: Findings) -> dict[str, 
     zones = {}
     for name, limit in config.constraints.limits.items():
         key, errors = f"constraints.limits.{name}", len(findings.errors)
-        counts = np.ones(len(stands.names), bool)
+        counts = stands.forested_row >= 0
         for column, wanted in (limit.where or {}).items():
             if not wanted:
                 findings.error(f"{key}.where.{column}: the list is empty, so it matches no stand")
             elif (cells := _column(stands, column, f"{key}.where")) is not None:
                 counts &= _matching(cells, wanted, f"{key}.where.{column}", findings)
         if not counts.any() and len(findings.errors) == errors:
-            findings.error(f"{key}.where: it matches no stand, since none has all of these values")
+            cause = (
+                "no stand, since none"
+                if len(stands.forested) == len(stands.table)
+                else "no forest, since no stand that is forest"
+            )
+            findings.error(f"{key}.where: it matches {cause} has all of these values")
         if limit.by and (cells := _column(stands, limit.by, f"{key}.by")) is not None:
             names = naturally_sorted(cells[at] for at in np.flatnonzero(counts))
             for alike in lookalikes(names)[:5]:

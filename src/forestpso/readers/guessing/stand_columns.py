@@ -110,7 +110,13 @@ def area_unit(stands: GuessedTable, yield_headers: list[str]) -> Guess:
 def guess_stand_columns(stands: GuessedTable, this_year: int) -> None:
     """All but the area and the class, which are judged beside the yields."""
     stands.recognise(
-        *WANTED, "harvestable", "regrowth_class", "regime", "initial_inventory", "cost_per_volume"
+        *WANTED,
+        "harvestable",
+        "regrowth_class",
+        "regime",
+        "initial_inventory",
+        "cost_per_volume",
+        "retention",
     )
     _guess_ages(stands, this_year)
     _guess_names(stands)

@@ -79,7 +79,9 @@ def _figure(name: str, schedules: HarvestSchedules) -> Array | None:
         return schedules.age if name == "age" else schedules.ages()[:, -1]
     if name == "npv":
         return schedules.npv if has_values(schedules.forest, schedules.config) else None
-    return schedules.area if name == "area" else schedules.by_period(VOLUME).sum(axis=1)
+    if name == "area":
+        return schedules.forest.area[schedules.choices.stand]
+    return schedules.by_period(VOLUME).sum(axis=1)
 
 
 def agreeing_figures(
@@ -91,4 +93,6 @@ def agreeing_figures(
         if name in written and (values := _figure(name, schedules)) is not None:
             cells = (written[name][row] for row in rows)
             agreement[name] = np.fromiter(map(_shows, cells, values.tolist()), bool, len(rows))
+            if name in ("age", "ending_age"):
+                agreement[name] |= ~schedules.forest.is_forest[schedules.choices.stand]
     return agreement

@@ -45,9 +45,22 @@ def _prescriptions(table: Table, known: Prescriptions, stand: Array, stands: int
     return np.where(says_any(table, "prescription") & (option < 0), ANY, option)
 
 
+def _with_regimes_off_the_forest(
+    table: Table, forest: Forest, growth: Growth, stand: Array
+) -> Table:
+    """Land that is not forest has one choice, whatever regime its row gives."""
+    if "regime" not in table or forest.is_forest.all():
+        return table
+    own = np.array(forest.option_names, object)[growth.current_curve[stand]]
+    is_read = forest.is_forest[stand] | (stand < 0)
+    cells = np.where(is_read, np.array(table.cells("regime"), object), own)
+    return table.with_columns({"regime": cells.tolist()}, table.findings)
+
+
 def _choices(forest: Forest, periods: int, table: Table, stand: Array) -> Decisions:
     """One for each row."""
     if isinstance(management := forest.management, Growth):
+        table = _with_regimes_off_the_forest(table, forest, management, stand)
         kind, (option, period) = "regime", read_paths(table, management, stand, periods)
     else:
         option = _prescriptions(table, management, stand, len(forest.stands))[:, None]

@@ -35,7 +35,15 @@ GIVEN_PLAN = "the plan"
 """Stands for the key of a plan that is an argument, and so has none in the config."""
 SHAPEFILE_NAME_LENGTH = 10
 """A shapefile cuts `yield_class` to `yield_clas`."""
-_NAME_COLUMNS = {"stand", "neighbor", "regime", "prescription", "yield_class", "regrowth_class"}
+_NAME_COLUMNS = {
+    "stand",
+    "neighbor",
+    "regime",
+    "prescription",
+    "yield_class",
+    "regrowth_class",
+    "retained_class",
+}
 
 
 def holds_names(column: str) -> bool:

@@ -45,7 +45,7 @@ from forestpso.readers.tables.names import NameIndex, joined, lookalikes
 from forestpso.readers.tables.units_and_totals import without_units_and_totals
 
 _MAY_BE_BLANK = {"period", "harvest_period", "neighbor"}
-_MAY_NAME_NOTHING = re.compile(r"regrowth_class|(?:yield_class|regime)_\d+")
+_MAY_NAME_NOTHING = re.compile(r"(?:regrowth|retained)_class|(?:yield_class|regime)_\d+")
 _MONEY = {"npv", "cost", "cost_per_volume"}
 _NEVER_MONEY = re.compile(r"area|volume|delay|.*(?:inventory|period|(?:^|_)age)(?:_\d+)?")
 _PLAIN_NUMBERS = re.compile(r"[0-9eE+\-.]*")

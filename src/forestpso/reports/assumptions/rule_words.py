@@ -34,6 +34,8 @@ RULE_NAMES = {
     rules.LATEST: "Latest period of a stand",
     rules.FIXED: "Decisions already made",
     rules.HARVESTABLE: "Stands that may not be harvested",
+    rules.RETENTION: "Retention",
+    rules.NOT_FOREST: "Land that is not forest",
     rules.REGIME: "Regimes open to a stand",
     rules.CLASS_AGES: "Harvest ages of each class",
     rules.REGROWTH: "What may regrow after each class",

@@ -13,6 +13,8 @@ Facts = dict[str, Any]
 """The summary's `input_facts`."""
 _HOLDS = {
     rules.HARVESTABLE: "No clearcut or thinning is allowed on {}.",
+    rules.RETENTION: "The retained parts of {}, are never cut or thinned.",
+    rules.NOT_FOREST: "No timber or age is counted on {}.",
     rules.EARLIEST: "The table of stands gives an earliest period for {}.",
     rules.LATEST: "The table of stands gives a latest period for {}.",
     rules.FIXED: "The decisions are fixed for {}.",

@@ -79,6 +79,8 @@ def stand_changes(first: SolveView, second: SolveView) -> dict[str, str]:
         if not all(has_regimes):  # a regime and a prescription have only their cuts in common
             same_thinnings = first.thinnings[row] == second.thinnings[other]
             return THINNINGS * (not same_thinnings) if is_alike else LATER_ROTATION
+        if not first.rotations[row] or not second.rotations[other]:  # it is not forest
+            return ""
         if first.rotations[row][0].regime != second.rotations[other][0].regime:
             return REGIME
         return "" if is_alike and _have_same_regrowth(first, row, second, other) else LATER_ROTATION

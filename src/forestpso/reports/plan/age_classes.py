@@ -18,7 +18,7 @@ def _births(view: SolveView, stand: Array, period: Array) -> Array:
     if not view.config.data.regrowth:
         return horizon.harvest_year(period) + view.config.economics.regeneration.delay
     # Each class has its own delay, which shows in its age when next cut, or else at the end.
-    births = horizon.years - view.plan["ending_age"].astype(float).to_numpy()[stand]
+    births = horizon.years - view.amounts("ending_age")[stand]
     for at in np.flatnonzero(stand[1:] == stand[:-1]).tolist():
         cut = view.stands[stand[at]], int(period[at + 1])
         if cut not in view.clearcut_details:
@@ -30,22 +30,37 @@ def _births(view: SolveView, stand: Array, period: Array) -> Array:
     return births
 
 
+def _first_births(view: SolveView) -> Array:
+    return view.amounts("years_to_regrowth", 0) - view.amounts("age")
+
+
 def stand_ages(view: SolveView) -> Array:
     """[stand, period]: at the start of the plan, and then at the end of each period."""
-    assert view.plan is not None
     horizon = view.config.horizon
     cuts = [(stand, period) for stand, own in enumerate(view.clearcuts) for period in own]
     stand, period = np.array(cuts, int).reshape(-1, 2).T
-    born = np.repeat(-view.plan["age"].astype(float).to_numpy()[:, None], horizon.periods + 1, 1)
+    born = np.repeat(_first_births(view)[:, None], horizon.periods + 1, 1)
     born[stand, period] = _births(view, stand, period)
     ends = np.arange(horizon.periods + 1) * horizon.period_length
     return np.maximum(ends - np.maximum.accumulate(born, axis=1), 0)
 
 
+def ages_and_areas(view: SolveView) -> tuple[Array, Array]:
+    """Of the forest's managed parts and then its retained ones, at the times of `stand_ages`."""
+    horizon, own_age = view.config.horizon, view.amounts("retained_age")
+    born = np.where(np.isnan(own_age), _first_births(view), -own_age)
+    retained = np.arange(horizon.periods + 1) * horizon.period_length - born[:, None]
+    ages = np.vstack([stand_ages(view), np.maximum(retained, 0)])
+    whole, retention = view.amounts("area"), view.amounts("retention", 0)
+    area = np.append(whole * (1 - retention), whole * retention)
+    counts = ~np.isnan(ages[:, 0]) & (area > 0)  # land that is not forest has no age
+    return ages[counts], area[counts]
+
+
 def areas_by_age(view: SolveView) -> dict[str, Array]:
     """Each class's area at the times of `stand_ages`. A few very old stands share the last."""
-    assert view.plan is not None
-    ages, area = stand_ages(view) + _ROUNDING, view.plan["area"].astype(float).to_numpy()
+    ages, area = ages_and_areas(view)
+    ages += _ROUNDING
     usual = np.quantile(ages, 0.95)
     width = next((w for w in (5, 10, 20, 50, 100) if usual < MOST_CLASSES * w), 200)
     classes = np.minimum(ages // width, MOST_CLASSES - 1).astype(int)

@@ -1,13 +1,12 @@
 """What stands in the forest through time."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from forestpso.config.horizon import Horizon
 from forestpso.planning.description import age_class_edges
-from forestpso.reports.plan.age_classes import areas_by_age
+from forestpso.reports.plan.age_classes import ages_and_areas, areas_by_age
 from forestpso.reports.render import style
 from forestpso.reports.render.period_axes import years_label
 from forestpso.reports.render.style import Chart, legend_above, new_axes
@@ -62,9 +61,10 @@ def age_history_chart(view: SolveView) -> Chart:
     return Chart("plan-age-history", "Age classes through time", figure, caption)
 
 
-def age_chart(view: SolveView, plan: pd.DataFrame) -> Chart:
+def age_chart(view: SolveView) -> Chart:
     figure, axes = new_axes("Age class (years)", f"Area ({view.config.units.area})")
-    before, after, area = (plan[name].astype(float) for name in ("age", "ending_age", "area"))
+    through_time, area = ages_and_areas(view)
+    before, after = through_time[:, [0, -1]].round(5).T
     edges = age_class_edges(max(before.max(), after.max()))
     places = np.arange(len(edges) - 1)
     now, end = "now", f"after {view.config.horizon.years} years"
@@ -87,5 +87,5 @@ def age_chart(view: SolveView, plan: pd.DataFrame) -> Chart:
 def stock_charts(view: SolveView) -> list[Chart]:
     charts = [standing_chart(view)] if view.standing_column else []
     if view.plan is not None and "age" in view.plan:
-        charts += [age_history_chart(view), age_chart(view, view.plan)]
+        charts += [age_history_chart(view), age_chart(view)]
     return charts

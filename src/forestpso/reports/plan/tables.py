@@ -29,12 +29,14 @@ def _broken_rules_column(
 
 
 def _plan_amounts(view: SolveView, key: str, name: str) -> Column:
-    assert view.plan is not None
     units = view.config.units
     unit = {"area": units.area, "volume": units.volume, "npv": units.currency}.get(key, "years")
-    values = view.plan[key].astype(float)
+    values = view.amounts(key)
+    if key == "retention":
+        return Column(name, values.tolist(), decimals=3)
     if unit == "years":
-        return Column(name, values.tolist(), unit, int((values % 1 != 0).any()))
+        cells = [float(cell) if cell else None for cell in view.cells(key)]
+        return Column(name, cells, unit, int((values % 1 > 0).any()))
     return amounts(name, values, unit)
 
 
@@ -93,7 +95,7 @@ def readable_schedule(view: SolveView, places: ViolationPlaces) -> DataTable:
     management = "Prescription" if "prescription" in plan else "Regime"
     columns = [
         Column("Stand", view.stands),
-        *amounts_of(area="Area", age="Age at the start"),
+        *amounts_of(area="Area", retention="Share retained", age="Age at the start"),
         Column(f"Clearcut in {noun}", clearcut_texts(view)),
         Column(f"Thinned in {noun}", thinning_texts(view)),
         Column(management, management_texts(view)),

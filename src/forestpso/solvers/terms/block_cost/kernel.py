@@ -36,7 +36,7 @@ class CostData(Pinned):
 def kernel_data(
     term: BlockCost, choices: ChoiceList, in_units: Callable[[Array], Array]
 ) -> CostData:
-    small_area = float(FEW_STANDS * term.forest.area.mean())
+    small_area = float(FEW_STANDS * term.forest.scale.mean())
     return CostData(cut_marks(choices), in_units(term.present_cost_of_one), small_area)
 
 

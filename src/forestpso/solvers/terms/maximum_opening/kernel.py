@@ -33,7 +33,7 @@ class OpeningData(Pinned):
 
 
 def kernel_data(term: MaximumOpening, choices: ChoiceList, _: object) -> OpeningData:
-    unit = float(term.periods_open * term.forest.area.mean())
+    unit = float(term.periods_open * term.forest.scale.mean())
     return OpeningData(open_marks(term, choices), term.limit * (1 + AREA_TOLERANCE), unit)
 
 

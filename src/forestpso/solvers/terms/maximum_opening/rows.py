@@ -16,7 +16,7 @@ class Rows(CoverRows):
     @staticmethod
     def first_covers(rule: OpeningRule, cliques: bool, most: int) -> list[Cover]:
         """The groups with no stand to spare, smallest first, while they are few."""
-        area, limit = rule.forest.area.tolist(), rule.eased_limit
+        area, limit = rule.forest.scale.tolist(), rule.eased_limit
         around, holding = neighbour_sets(len(area), rule.forest.pairs), dict[int, list[set[int]]]()
         allowed = {frozenset([stand]) for stand in range(len(area)) if area[stand] <= limit}
         covers: list[Cover] = []

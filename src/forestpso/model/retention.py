@@ -1,0 +1,25 @@
+"""The retained part of a stand. It is never cut, so it gives the same under every choice."""
+
+import numpy as np
+
+from forestpso.config.schema import Config
+from forestpso.model.forest import Array, Forest, Growth
+from forestpso.model.rotations import RotationFlows, Rotations
+
+
+def retained_flows(
+    forest: Forest, growth: Growth, config: Config, stand: Array, area: Array
+) -> RotationFlows:
+    """With a row for each of these stands, which retains that much area."""
+    row = np.flatnonzero(area)
+    stand, none = stand[row], np.zeros(len(row), np.int64)
+    curve, birth = growth.retained_curve[stand], forest.retained_birth[stand]
+    rotations = Rotations(curve, birth, none, none, none, none, none, none, none > 0)
+    return RotationFlows(growth.yields, config, rotations, row, area)
+
+
+def per_unit_of_scale(forest: Forest) -> tuple[Array, Array]:
+    """The managed and the retained area. Stands of one retention get exactly the same numbers."""
+    is_managed = forest.managed_area > 0
+    retained = forest.retention / np.where(is_managed, 1 - forest.retention, 1)
+    return 1.0 * is_managed, retained
