@@ -17,12 +17,13 @@ MAY_IMPORT = {
     "model": {"base", "config"},
     "readers": {"base", "config", "model"},
     "woodstock": {"base", "config", "model", "readers"},
+    "preparing": {"base", "config", "model", "readers"},
     "solvers": {"base", "config", "model"},
     "rivals": set(),
     "planning": {"base", "config", "model", "readers", "solvers"},
     "experiments": {"base", "config", "model", "readers", "solvers", "planning"},
 }
-MAY_IMPORT["results"] = {*MAY_IMPORT["experiments"], "experiments"}
+MAY_IMPORT["results"] = {*MAY_IMPORT["experiments"], "experiments", "preparing"}
 MAY_IMPORT["reports"] = {*MAY_IMPORT["results"], "results"}
 SHARED_BY_REPORTS = {"render", "wording", "periods"}
 REPORT_MAY_IMPORT = {

@@ -11,6 +11,7 @@ from forestpso.cli.compare import compare
 from forestpso.cli.generate import generate
 from forestpso.cli.importing import importing
 from forestpso.cli.init import init
+from forestpso.cli.prepare import prepare
 from forestpso.cli.recover import recover
 from forestpso.cli.report import report
 from forestpso.cli.solve import solve
@@ -30,6 +31,7 @@ from forestpso.version import __version__
         check,
         bound,
         tradeoff,
+        prepare,
         init,
         generate,
         sweep,

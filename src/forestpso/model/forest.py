@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from forestpso.model.fields import Fields
 from forestpso.model.yields import Yields
 
 Array = NDArray[Any]
@@ -93,9 +94,12 @@ class Growth:
 class Geometry:
     polygons: Array
     crs: str | None
+    fields: Fields = field(default_factory=dict)
+    """The user's own, which no rule reads from here."""
 
     def take(self, which: Array) -> "Geometry":
-        return Geometry(self.polygons[which], self.crs)
+        fields = {name: one.take(which) for name, one in self.fields.items()}
+        return Geometry(self.polygons[which], self.crs, fields)
 
 
 class Zones(NamedTuple):

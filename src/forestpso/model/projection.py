@@ -1,11 +1,15 @@
 """Polygons in true metres, whatever their CRS."""
 
 import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import shapely
 
 from forestpso.base.errors import InputError
+from forestpso.base.shown_names import shown
 from forestpso.model.forest import Array, Geometry
 
 _SQUARE_METRES = {
@@ -34,10 +38,24 @@ def metres_per_map_unit(geometry: Geometry) -> float | None:
     return None if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
 
 
-def polygons_in_metres(geometry: Geometry) -> Array:
-    """The polygons in an equal-area projection centred on them. Without a CRS they are metres."""
+@dataclass(frozen=True)
+class Projection:
+    """From a layer's coordinates to true metres, and back."""
+
+    forward: Callable[[Array], Array]
+    inverse: Callable[[Array], Array]
+
+    def to_metres(self, shapes: Array) -> Array:
+        return shapely.transform(shapes, self.forward)
+
+    def to_map(self, shapes: Array) -> Array:
+        return shapely.transform(shapes, self.inverse)
+
+
+def local_projection(geometry: Geometry) -> Projection:
+    """An equal-area projection centred on the polygons. Without a CRS they are metres."""
     if geometry.crs is None:
-        return geometry.polygons
+        return Projection(np.asarray, np.asarray)
     from pyproj import CRS, Transformer
     from pyproj.crs import ProjectedCRS
     from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion
@@ -46,20 +64,26 @@ def polygons_in_metres(geometry: Geometry) -> Array:
     crs = CRS(geometry.crs)
     if crs.geodetic_crs is None:  # a site grid
         factor = crs.axis_info[0].unit_conversion_factor
-        return shapely.transform(geometry.polygons, lambda points: points * factor)
-    try:
-        middle = np.quantile(shapely.bounds(geometry.polygons)[:, :2], 0.5, axis=0, method="lower")
-        to_degrees = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
-        longitude, latitude = to_degrees.transform(middle[0], middle[1], errcheck=True)
-        conversion = LambertAzimuthalEqualAreaConversion(latitude, longitude)
-        local = ProjectedCRS(conversion, geodetic_crs=crs.geodetic_crs.to_2d())
-        project = Transformer.from_crs(crs, local, always_xy=True).transform
-        return shapely.transform(
-            geometry.polygons,
-            lambda xy: np.column_stack(project(xy[:, 0], xy[:, 1], errcheck=True)),
-        )
-    except ProjError as error:
-        raise InputError(
-            f"the polygons' coordinates do not fit their CRS ({crs.name}); give the right one "
-            "with the layer's crs key, such as data.stands.crs"
-        ) from error
+        return Projection(lambda points: points * factor, lambda points: points / factor)
+
+    def transformed(source: CRS, target: CRS, points: Array) -> Array:
+        try:
+            transformer = Transformer.from_crs(source, target, always_xy=True)
+            return np.column_stack(transformer.transform(points[:, 0], points[:, 1], errcheck=True))
+        except ProjError as error:
+            raise InputError(
+                f"the polygons' coordinates do not fit their CRS ({crs.name}); give the right one "
+                f"with the layer's crs key, such as {shown('data.stands.crs')}"
+            ) from error
+
+    middle = np.quantile(shapely.bounds(geometry.polygons)[:, :2], 0.5, axis=0, method="lower")
+    longitude, latitude = transformed(crs, crs.geodetic_crs, middle[None])[0].tolist()
+    conversion = LambertAzimuthalEqualAreaConversion(latitude, longitude)
+    local = ProjectedCRS(conversion, geodetic_crs=crs.geodetic_crs.to_2d())
+    return Projection(partial(transformed, crs, local), partial(transformed, local, crs))
+
+
+def polygons_in_metres(geometry: Geometry) -> Array:
+    if geometry.crs is None:
+        return geometry.polygons
+    return local_projection(geometry).to_metres(geometry.polygons)

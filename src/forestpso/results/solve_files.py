@@ -1,16 +1,11 @@
 """The folder that solve, verify and recover write."""
 
-import io
 import json
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
-
-import numpy as np
-import shapely
 
 from forestpso.base.errors import InputError
 from forestpso.base.files import csv_of_rows, csv_text, file_hash, refuse_to_overwrite
@@ -18,19 +13,12 @@ from forestpso.base.output_folder import Files, OutputFolder
 from forestpso.base.staging import fallback_folder
 from forestpso.config.origin import ORIGIN, with_origin
 from forestpso.config.yaml_text import yaml_text
-from forestpso.model.blocks import numbers_by_stand
-from forestpso.model.forest import Geometry
 from forestpso.planning.case import Case
-from forestpso.planning.columns import Columns, decision_columns, period_columns, plan_columns
-from forestpso.planning.cut_tables import (
-    block_columns,
-    editable_block_columns,
-    harvest_columns,
-    limit_columns,
-)
+from forestpso.planning.columns import decision_columns, period_columns, plan_columns
+from forestpso.planning.cut_tables import block_columns, harvest_columns, limit_columns
 from forestpso.planning.result import Result
-from forestpso.readers.geometry.layer import BLOCKS_LAYER, PLAN_LAYER
 from forestpso.results.folders import SOLVE, START, SUMMARY, WORKBOOK, claimed
+from forestpso.results.layers import write_plan_layers
 from forestpso.results.unlisted_plan import untouched_plan
 from forestpso.solvers.engine.context import Step
 
@@ -60,60 +48,6 @@ def result_folder(path: Path, case: Case, may_hold_config: bool = False) -> Iter
         if alone and not config.read_bytes().startswith(b"version: 1\ndata:\n  stands:\n"):
             raise InputError(f"{path}: it holds another config.yaml and no result; write elsewhere")
         yield folder
-
-
-def write_layer(path: Path, geometry: Geometry, columns: Columns, layer: str) -> None:
-    """If the GeoPackage is there already, the layer is added to it."""
-    import pyogrio.raw
-    from pyogrio.errors import DataLayerError, DataSourceError
-
-    blanks = [np.array([value is None for value in values]) for values in columns.values()]
-    fields = [
-        np.array(values, dtype=object)
-        if isinstance(values[0], str)
-        else np.array([0 if value is None else value for value in values])
-        for values in columns.values()
-    ]
-    several = (shapely.get_type_id(geometry.polygons) != shapely.GeometryType.POLYGON).any()
-    in_memory, is_new = io.BytesIO(), not path.exists()
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # a missing CRS was reported when the layer was read
-            pyogrio.raw.write(
-                in_memory if is_new else path,
-                shapely.to_wkb(geometry.polygons),
-                fields,
-                list(columns),
-                field_mask=[blank if blank.any() else None for blank in blanks],
-                layer=layer,
-                driver="GPKG",
-                geometry_type="MultiPolygon" if several else "Polygon",
-                promote_to_multi=bool(several),
-                crs=geometry.crs,
-                dataset_options={"VERSION": "1.2"},  # older QGIS warns of anything newer
-            )
-    except (DataLayerError, DataSourceError) as error:
-        # On a full disk GDAL blames something else, and this raises the true cause.
-        with path.open("ab") as file:
-            file.write(
-                bytes(max(file.tell(), 16 * shapely.get_num_coordinates(geometry.polygons).sum()))
-            )
-        raise OSError(str(error)) from error
-    if is_new:
-        path.write_bytes(in_memory.getbuffer())
-
-
-def _write_map(path: Path, result: Result, plan: Columns, blocks: Columns) -> None:
-    geometry = result.case.forest.geometry
-    assert geometry is not None
-    numbers = numbers_by_stand(result.blocks, len(geometry.polygons))
-    first_block = [own[0] if own else None for own in numbers]
-    write_layer(path, geometry, plan | {"block": first_block}, PLAN_LAYER)
-    if result.blocks:
-        parts = (geometry.polygons[list(block.stands)] for block in result.blocks)
-        outlines = np.array([shapely.union_all(own) if len(own) > 1 else own[0] for own in parts])
-        columns = editable_block_columns(blocks, result.case.config.horizon)
-        write_layer(path, Geometry(outlines, geometry.crs), columns, BLOCKS_LAYER)
 
 
 def _config_text(case: Case, folder: Path, start_kept_as: Path | None) -> str:
@@ -147,7 +81,7 @@ def result_files(result: Result, folder: Path, start_kept_as: Path | None = None
         if (limits := limit_columns(schedules))["limit"]:
             files["limits.csv"] = csv_text(limits)
         if result.case.forest.geometry:
-            files["plan.gpkg"] = partial(_write_map, result=result, plan=plan, blocks=blocks)
+            files["plan.gpkg"] = partial(write_plan_layers, result, plan, blocks)
     return files
 
 

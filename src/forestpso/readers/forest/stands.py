@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from forestpso.base import limits
 from forestpso.base.errors import Findings, InputError, listing
@@ -17,7 +16,7 @@ from forestpso.readers.forest.ages import read_ages, require_ages
 from forestpso.readers.forest.land_base import forested_rows
 from forestpso.readers.formats.layer_files import is_layer
 from forestpso.readers.geometry.areas import read_areas
-from forestpso.readers.geometry.layer import read_layer
+from forestpso.readers.geometry.layer import read_layer, warn_if_unplaced
 from forestpso.readers.geometry.stand_parts import (
     Parts,
     joined_polygons,
@@ -65,19 +64,6 @@ class Stands:
     def of_forest(self, values: Array, otherwise: float) -> Array:
         """By stand, from values by row of `forested`."""
         return np.append(values, otherwise)[self.forested_row]
-
-
-def _warn_if_unplaced(geometry: Geometry, table: Table) -> None:
-    if geometry.crs is None and np.median(shapely.area(geometry.polygons)) < 0.01:
-        raise InputError(
-            f"{table.name}: no CRS, and the coordinates look like degrees; "
-            f"set {shown(f'{table.key}.crs')}, such as EPSG:4326"
-        )
-    if geometry.crs is None:
-        table.findings.warn(
-            f"{table.name}: no CRS, so coordinates are taken as metres; "
-            f"if they are not, set {shown(f'{table.key}.crs')}"
-        )
 
 
 def _name_column(table: Table) -> str | None:
@@ -171,7 +157,7 @@ def read_stands(config: Config, findings: Findings) -> Stands:
             geometry = read_geometry(outlines, index, findings)
     area = read_areas(table, parts, ordered, geometry, config.units.area)
     if layer:
-        _warn_if_unplaced(layer.geometry, table)
+        warn_if_unplaced(layer)
     if layer and outlines and index:
         geometry = read_geometry(outlines, index, findings)
     return Stands(
@@ -217,7 +203,7 @@ def read_polygons(source: Source, findings: Findings) -> tuple[list[str], Geomet
         raise InputError()
     names = _names(layer.table, from_layer=True) or []
     parts = _sorted_parts(names, layer.table, from_layer=True)
-    _warn_if_unplaced(layer.geometry, layer.table)
+    warn_if_unplaced(layer)
     return [names[first] for first, *_ in parts], joined_polygons(layer.geometry, parts)
 
 

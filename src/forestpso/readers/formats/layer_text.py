@@ -63,7 +63,7 @@ def decoded_fields(
     ]
 
 
-def _as_typed(cell: str) -> str:
+def as_typed(cell: str) -> str:
     """In a GeoJSON field of both numbers and text, GDAL writes 1.1 as 1.1000000000000001."""
     if _LONG_FRACTION.fullmatch(cell) and f"{float(cell):.17g}" == cell:
         return repr(float(cell))
@@ -77,4 +77,4 @@ def field_cells(values: Array, is_geojson: bool) -> Row:
         unicodedata.normalize("NFC", cell) if not cell.isascii() else cell
         for cell in map(cell_text, values.tolist())
     ]
-    return list(map(_as_typed, cells)) if is_geojson and values.dtype == object else cells
+    return list(map(as_typed, cells)) if is_geojson and values.dtype == object else cells

@@ -62,18 +62,20 @@ def _share_an_edge(one: Array, other: Array) -> Array:
     return shapely.relate_pattern(one, other, "****1****")
 
 
+def _shared_ground(one: Array, other: Array) -> Array:
+    shared = np.full(len(one), shapely.Polygon())
+    at = shapely.relate_pattern(one, other, "2********")
+    # Projecting can make a valid polygon cross itself, by far less than a millimetre.
+    shared[at] = shapely.intersection(shapely.make_valid(one[at]), shapely.make_valid(other[at]))
+    return shared
+
+
 def _overlap_length(one: Array, other: Array) -> Array:
-    length, at = np.zeros(len(one)), shapely.relate_pattern(one, other, "2********")
-    length[at] = shapely.length(shapely.intersection(one[at], other[at])) / 2
-    return length
+    return shapely.length(_shared_ground(one, other)) / 2
 
 
 def _shared_area(one: Array, other: Array) -> Array:
-    area, at = np.zeros(len(one)), shapely.relate_pattern(one, other, "2********")
-    # Projecting can make a valid polygon cross itself, by far less than a millimetre.
-    pieces = shapely.intersection(shapely.make_valid(one[at]), shapely.make_valid(other[at]))
-    area[at] = shapely.area(pieces)
-    return area
+    return shapely.area(_shared_ground(one, other))
 
 
 def _pairs_with_long_runs(near: NearSegments, tolerance: float) -> Array:

@@ -1,8 +1,11 @@
 """A GIS layer as its attribute table and its valid polygons."""
 
+import re
 import warnings
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -12,8 +15,10 @@ from forestpso.base.errors import Findings, InputError, Message, listing
 from forestpso.base.shown_names import shown
 from forestpso.base.spelling import plain
 from forestpso.config.data import Source
+from forestpso.model.fields import Field, Fields, free_name
 from forestpso.model.forest import Array, Geometry
 from forestpso.readers.formats.cells import Grid
+from forestpso.readers.formats.layer_fields import typed_field
 from forestpso.readers.formats.layer_files import (
     GEOJSON_SUFFIXES,
     checked_layer_file,
@@ -41,7 +46,15 @@ class Layer:
     geometry: Geometry
 
 
-def _choose_layer(path: Path, source: Source, key: str) -> str:
+class _Features(NamedTuple):
+    header: list[str]
+    values: list[Array]
+    fields: Fields
+    shapes: Array | None
+    crs: str | None
+
+
+def _choose_layer(path: Path, source: Source, key: str, any_shape: bool) -> str:
     import pyogrio
 
     layers = {str(name): str(kind) for name, kind in pyogrio.list_layers(path)}
@@ -55,11 +68,14 @@ def _choose_layer(path: Path, source: Source, key: str) -> str:
         raise InputError(Message(text, "missing_part", file=source.path))
     polygonal = [name for name, kind in layers.items() if "Polygon" in kind]
     polygonal = polygonal or [name for name, kind in layers.items() if "Unknown" in kind]
+    if any_shape:
+        polygonal = [name for name, kind in layers.items() if kind != "None"]
     if set(polygonal) == {PLAN_LAYER, BLOCKS_LAYER}:  # a result's plan.gpkg
         return PLAN_LAYER
     if len(polygonal) > 1:
         raise InputError(
-            f"{source.path}: several polygon layers ({listing(polygonal)}); "
+            f"{source.path}: several {'' if any_shape else 'polygon '}layers "
+            f"({listing(polygonal)}); "
             f"choose one with {shown(f'{key}.layer')}"
         )
     if not polygonal:
@@ -68,12 +84,16 @@ def _choose_layer(path: Path, source: Source, key: str) -> str:
     return polygonal[0]
 
 
-def _valid_polygons(shapes: Array, table: Table) -> Array:
+def _valid_shapes(shapes: Array, table: Table, any_shape: bool) -> Array:
+    points, owner = shapely.get_coordinates(shapes, return_index=True)
+    broken = np.isin(np.arange(len(shapes)), owner[~np.isfinite(points).all(axis=1)])
+    table.flag(broken, "the feature has a coordinate that is not a number")
+    shapes[broken] = None
     kinds = shapely.get_type_id(shapes)
     blank = shapely.is_missing(shapes) | shapely.is_empty(shapes)
     mixed = kinds == shapely.GeometryType.GEOMETRYCOLLECTION
     invalid = ~blank & np.isin(kinds, _POLYGONAL) & ~shapely.is_valid(shapes)
-    for row in np.flatnonzero(invalid | (mixed & ~blank)):
+    for row in np.flatnonzero(invalid | (mixed & ~blank & (not any_shape))):
         parts = shapely.get_parts(shapes[row])
         parts = parts[np.isin(shapely.get_type_id(parts), _POLYGONAL)]
         mended = shapely.make_valid(parts, method="structure", keep_collapsed=False)
@@ -81,8 +101,9 @@ def _valid_polygons(shapes: Array, table: Table) -> Array:
     if invalid.any():
         rows = listing((np.flatnonzero(invalid) + 1).tolist())
         table.findings.warn(f"{table.name}: repaired the invalid geometry of row {rows}")
-    usable = np.isin(shapely.get_type_id(shapes), _POLYGONAL) & ~shapely.is_empty(shapes)
-    table.flag(~usable, "the feature has no polygon")
+    usable = ~blank & ~shapely.is_empty(shapes)
+    usable &= any_shape | np.isin(shapely.get_type_id(shapes), _POLYGONAL)
+    table.flag(~usable & ~broken, f"the feature has no {'shape' if any_shape else 'polygon'}")
     return shapes
 
 
@@ -106,10 +127,18 @@ def _crs(declared: str | None, source: Source, shapes: Array, table: Table) -> s
     return declared
 
 
+def _filled_values(path: Path, layer: str, name: str, options: dict[str, str]) -> Array:
+    import pyogrio.raw
+
+    where = '"{}" IS NOT NULL'.format(name.replace('"', '""'))
+    return pyogrio.raw.read(
+        path, layer=layer, columns=[name], where=where, read_geometry=False, **options
+    )[3][0]
+
+
 def _read_features(
     path: Path, layer: str, source: Source, key: str, findings: Findings
-) -> tuple[list[str], list[Array], Array | None, str | None]:
-    """The fields' names and values, the shapes, and the CRS."""
+) -> _Features:
     import pyogrio.raw
 
     suffix = path.suffix.lower()
@@ -135,12 +164,23 @@ def _read_features(
     if undeclared:
         names, *fields = decoded_fields([names, *fields], source, key, findings)
     header = [str(name) for name in names]
+    typed: Fields = {}
+    for name, stored, values, declared in zip(
+        header, meta["fields"], fields, meta["dtypes"], strict=True
+    ):
+        again = partial(_filled_values, path, layer, stored, options)
+        typed[free_name(name, typed) if name in typed else name] = typed_field(
+            values, str(declared), suffix in GEOJSON_SUFFIXES, again
+        )
     if suffix in (".gpkg", ".gdb"):  # their key column is not among the fields
         header.append(pyogrio.read_info(path, layer=layer)["fid_column"])
+        if not re.fullmatch(rf"({FEATURE_NUMBER}(_\d+)?)?", header[-1]):
+            typed.setdefault(header[-1], Field(ids, np.zeros(len(ids), bool)))
     wanted = {plain(part) for theirs in source.columns.values() for part in parts_of(theirs)}
     if FEATURE_NUMBER in wanted - set(map(plain, header)):
         header.append(FEATURE_NUMBER)
-    return header, fields + [ids] * (len(header) - len(fields)), shapes, meta["crs"]
+    fields += [ids] * (len(header) - len(fields))
+    return _Features(header, fields, typed, shapes, meta["crs"])
 
 
 def _flag_rounded_names(table: Table, fields: list[Array]) -> None:
@@ -151,15 +191,19 @@ def _flag_rounded_names(table: Table, fields: list[Array]) -> None:
         )
 
 
-def read_layer(source: Source, layout: Layout, findings: Findings) -> Layer:
+def read_layer(
+    source: Source, layout: Layout, findings: Findings, any_shape: bool = False
+) -> Layer:
+    """With `any_shape`, its features may be lines and points too."""
     from pyogrio.errors import DataLayerError, DataSourceError
 
     with checked_layer_file(source, layout.key, findings) as path, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # GDAL's remarks on what we repair or check ourselves
         limits.require_memory(layer_bytes(path) * 8, f"reading {source.path}", "simplify it")
         try:
-            layer = _choose_layer(path, source, layout.key)
-            header, fields, shapes, crs = _read_features(path, layer, source, layout.key, findings)
+            layer = _choose_layer(path, source, layout.key, any_shape)
+            features = _read_features(path, layer, source, layout.key, findings)
+            header, values, fields, shapes, crs = features
         except UnicodeDecodeError as error:
             raise InputError(
                 f"{source.path}: its text is not {error.encoding}; "
@@ -171,12 +215,28 @@ def read_layer(source: Source, layout: Layout, findings: Findings) -> Layer:
         if shapes is not None and path.suffix.lower() in GEOJSON_SUFFIXES:
             require_all_features(path, str(source.path), len(shapes))
     if shapes is None or not len(shapes):
-        raise InputError(f"{source.path}: the layer '{layer}' has no polygons")
+        wanted = "features" if any_shape else "polygons"
+        raise InputError(f"{source.path}: the layer '{layer}' has no {wanted}")
 
-    columns = [field_cells(field, path.suffix.lower() in GEOJSON_SUFFIXES) for field in fields]
+    columns = [field_cells(field, path.suffix.lower() in GEOJSON_SUFFIXES) for field in values]
     rows = [list(row) for row in zip(*columns, strict=True)] or [[]] * len(shapes)
     grid = Grid(str(source.path), rows, list(range(1, len(rows) + 1)))
     table = Table(grid, header, source, layout, findings)
-    _flag_rounded_names(table, fields)
-    polygons = _valid_polygons(shapely.from_wkb(shapes, on_invalid="fix"), table)
-    return Layer(table, Geometry(polygons, _crs(crs, source, polygons, table)))
+    _flag_rounded_names(table, values)
+    with np.errstate(invalid="ignore"):
+        polygons = _valid_shapes(shapely.from_wkb(shapes, on_invalid="fix"), table, any_shape)
+    return Layer(table, Geometry(polygons, _crs(crs, source, polygons, table), fields))
+
+
+def warn_if_unplaced(layer: Layer) -> None:
+    geometry, table = layer.geometry, layer.table
+    if geometry.crs is None and np.median(shapely.area(geometry.polygons)) < 0.01:
+        raise InputError(
+            f"{table.name}: no CRS, and the coordinates look like degrees; "
+            f"set {shown(f'{table.key}.crs')}, such as EPSG:4326"
+        )
+    if geometry.crs is None:
+        table.findings.warn(
+            f"{table.name}: no CRS, so coordinates are taken as metres; "
+            f"if they are not, set {shown(f'{table.key}.crs')}"
+        )

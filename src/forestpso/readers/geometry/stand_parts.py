@@ -59,12 +59,13 @@ def require_agreement(table: Table, parts: Parts, age: Array | None) -> None:
 
 
 def joined_polygons(geometry: Geometry, parts: Parts) -> Geometry:
-    polygons = geometry.polygons[[rows[0] for rows in parts]]
+    """A stand has the fields of its first feature."""
+    joined = geometry.take(np.array([rows[0] for rows in parts], int))
     for stand, rows in enumerate(parts):
         if len(rows) > 1:
             pieces = sorted(geometry.polygons[rows], key=lambda p: shapely.to_wkb(p) or b"")
-            polygons[stand] = shapely.union_all(pieces)
-    return Geometry(polygons, geometry.crs)
+            joined.polygons[stand] = shapely.union_all(pieces)
+    return joined
 
 
 def joined_areas(table: Table, parts: Parts, field: Array, mapped: Array) -> Array:

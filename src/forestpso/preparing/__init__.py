@@ -1,0 +1,1 @@
+"""An inventory layer to stands that can be planned."""
