@@ -1,5 +1,6 @@
 """The `forestpso` command. Libraries are imported when a command runs, so `--help` is quick."""
 
+import gc
 import os
 
 import click
@@ -60,3 +61,4 @@ def main(debug: bool) -> None:
     """
     # The matrices are small, and idle BLAS threads would take cores from parallel runs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # importing the libraries makes many objects, and no garbage

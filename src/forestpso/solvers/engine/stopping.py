@@ -15,6 +15,7 @@ class Stop:
         self.is_watching_compiler = False
         self.root = self
         self._started = time.monotonic() if started is None else started
+        self._worked_before = time.process_time()
 
     def interrupt(self) -> None:
         self.root.interrupted = True
@@ -39,6 +40,13 @@ class Stop:
         if self.root.interrupted:
             return 0.0
         return math.inf if self.limit is None else max(self.limit - self.elapsed, 0.0)
+
+    @property
+    def work_left(self) -> float:
+        """The remaining seconds of a whole core, if the machine stays as busy as it has been."""
+        root = self.root
+        worked, waited = time.process_time() - root._worked_before, time.monotonic() - root._started
+        return self.remaining * min((worked + 0.1) / (waited + 0.1), 1.0)
 
     @property
     def reached(self) -> bool:

@@ -28,6 +28,8 @@ from forestpso.solvers.paths.pool import draw_pool
 from forestpso.solvers.terms.covers import closed_places
 
 DRAWS_PER_STAND, FEWEST_DRAWS, MOST_DRAWS = 200, 20, 800_000
+LISTING_SHARE, SECONDS_PER_PERIOD = 0.2, 2.5e-7
+"""The most of the time left that goes on listing paths, and about what each of their periods takes."""
 CHANGES_PER_UNIT = 32
 """A search that spent its changes on value would have none left to meet the other rules with. So
 it is their limit that gives: this many too many count as one stand past another limit."""
@@ -105,7 +107,10 @@ def promising_choices(problem: Problem, context: SolveContext) -> ChoiceList:
     relaxation, plans = context.relaxation, (context.start, problem.lists.idle_plan)
     known = [(plan.stand, plan.paths) for plan in plans if plan]
     known += [(split.choices.stand, split.paths) for split in [relaxation.priced_split] if split]
-    draws = int(np.clip(MOST_DRAWS // problem.stands, FEWEST_DRAWS, DRAWS_PER_STAND))
+    affordable = LISTING_SHARE * context.stop.work_left / (SECONDS_PER_PERIOD * problem.periods)
+    draws = int(
+        np.clip(min(MOST_DRAWS, affordable) / problem.stands, FEWEST_DRAWS, DRAWS_PER_STAND)
+    )
     prices = problem.rows.inequalities(0.0)[0].T @ relaxation.duals
     finder = PathFinder(problem.network, relaxation.largest_scale, context.seed)
     if (openings := relaxation.opening_prices) is None and closed_places(problem).any():
