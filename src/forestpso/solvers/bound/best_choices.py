@@ -13,10 +13,8 @@ class FromList:
     """Each stand is a group of its own."""
 
     def __init__(self, problem: Problem, choices: ChoiceList, usable: Array | None = None) -> None:
-        self.choices, self.usable = (
-            choices,
-            np.ones(choices.size, bool) if usable is None else usable,
-        )
+        self.choices = choices
+        self.usable = np.ones(choices.size, bool) if usable is None else usable
         self.outputs = problem.rows.accounts.of_forest(choices.outputs, choices.stand)
         self.group = self.stands = np.arange(problem.stands)
         self.weight = np.ones(problem.stands)

@@ -58,10 +58,8 @@ def descend(
                 break
             memory.clear()
             continue
-        step, change = (
-            (tried - point).astype(np.float32),
-            (new_gradient - gradient).astype(np.float32) * free,
-        )
+        step = (tried - point).astype(np.float32)
+        change = (new_gradient - gradient).astype(np.float32) * free
         if (curvature := dot(step, change)) > 0:
             memory.append((step, change, curvature))
         point, value, gradient = tried, new_value, new_gradient

@@ -22,11 +22,8 @@ class ListedLp:
         matrix = vstack([rows.matrix @ best.outputs.T, further, stands], "csr")
         extra = hstack([-eye_array(count, format="csr"), rows.peaks], "csr")
         extra.resize((matrix.shape[0], extra.shape[1]))
-        matrix, peaks, self.stands = (
-            hstack([matrix, extra], "csr"),
-            rows.peaks.shape[1],
-            stands.shape[0],
-        )
+        matrix, peaks = hstack([matrix, extra], "csr"), rows.peaks.shape[1]
+        self.stands = stands.shape[0]
         upper = np.concatenate([rows.limits, most, np.ones(self.stands)])
         lower = np.append(np.full(count + len(most), -np.inf), np.ones(self.stands))
         cost = np.concatenate(

@@ -64,9 +64,7 @@ class Pricer:
         self.has_many_rows = len(problem.rows) > MANY_ROWS
         self.parts = min(MOST_PARTS if self.has_many_rows else usual, groups)
         self.part = np.arange(groups) % self.parts
-        if (
-            self.has_many_rows and self.parts < groups
-        ):  # a part that lies in few zones touches few rows
+        if self.has_many_rows and self.parts < groups:  # a part in few zones touches few rows
             by_zone = np.lexsort(accounts.zone[best.stands].T)
             self.part[by_zone] = np.arange(groups) * self.parts // groups
         self._sum = csr_array((best.weight, (self.part, np.arange(groups))))
@@ -127,11 +125,8 @@ class Pricer:
             if bound < best_bound:
                 best_bound, best_duals = bound, duals
             closed = started and best_bound - master.value <= precision * max(abs(best_bound), 1)
-            if (
-                started
-                and master.overrun > NOISE
-                and (closed or number % ROUNDS_BETWEEN_PROOFS == 0)
-            ):
+            is_due = closed or number % ROUNDS_BETWEEN_PROOFS == 0
+            if started and master.overrun > NOISE and is_due:
                 infeasible = self.proves_infeasible(rows, best_duals)
             if closed or infeasible or stop.reached:
                 break
@@ -155,16 +150,8 @@ class Pricer:
                 used.append(_kept(known, share > NOISE))
                 shares.append(share[share > NOISE])
         solved = closed and master.overrun <= 1e-7
-        return Solution(
-            best_bound,
-            best_duals,
-            accounts.with_peaks(totals),
-            solved,
-            infeasible,
-            used,
-            shares,
-            closed,
-        )
+        totals = accounts.with_peaks(totals)
+        return Solution(best_bound, best_duals, totals, solved, infeasible, used, shares, closed)
 
     def split(self, solution: Solution) -> Split | None:
         if not solution.columns:

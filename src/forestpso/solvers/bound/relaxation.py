@@ -78,13 +78,8 @@ def _exact_optimum(pricer: Pricer, eased: Solution, stop: Stop) -> tuple[Pricer,
         network = replace(problem.network, uncuttable=np.zeros(problem.stands, bool))
         problem = replace(problem, lists=PathLists(network))
         pricer = Pricer(problem, pricer.scales, best_choices(problem))
-        eased = rows_optimum(
-            pricer,
-            PricedRows(problem.rows, pricer.scales, TOLERANCE),
-            stop,
-            PRECISION,
-            duals=eased.duals,
-        )
+        rows = PricedRows(problem.rows, pricer.scales, TOLERANCE)
+        eased = rows_optimum(pricer, rows, stop, PRECISION, duals=eased.duals)
     for tolerance in (0.0, TOLERANCE):  # some plans need the tolerance
         rows = PricedRows(problem.rows, pricer.scales, tolerance)
         solution = pricer.maximise(
@@ -149,10 +144,8 @@ def _tightened(
             )
         relaxed = replace(relaxed, spatial_cost=max(solution.bound - spatial.bound, 0) * value_unit)
         if spatial.bound < solution.bound:
-            prices, relaxed = (
-                spatial,
-                replace(relaxed, opening_prices=spatial.openings * value_unit),
-            )
+            prices = spatial
+            relaxed = replace(relaxed, opening_prices=spatial.openings * value_unit)
     bound, branches = prices.bound, list[Branch]()
     if effort.branching and _has_short_list(problem) and len(problem.rows) and not stop.reached:
         bound, branches = branch_on_large_stands(pricer, rows, prices, stop, effort.branching)
@@ -179,11 +172,9 @@ def relax(
     if not problem.is_linear:
         return relaxed
     pricer = Pricer(problem, scales, best_choices(problem))
-    rows_share = ROWS_SHARE if problem.opening_rule else 1.0
-    rows, first = (
-        PricedRows(problem.rows, scales, TOLERANCE),
-        stop.within(stop.remaining * rows_share),
-    )
+    share = ROWS_SHARE if problem.opening_rule else 1.0
+    rows = PricedRows(problem.rows, scales, TOLERANCE)
+    first = stop.within(stop.remaining * share)
     duals = None if prices is None else prices * rows.unit / scales.value
     solution = rows_optimum(pricer, rows, first, PRECISION, duals=duals)
     relaxed = replace(
@@ -191,17 +182,12 @@ def relax(
     )
     may_be_solved = problem.network.uncuttable.any() if solution.infeasible else solution.converged
     if may_be_solved and not rows_only and not first.reached:
-        free, exact = _exact_optimum(
-            pricer, solution, then := stop.within(stop.remaining * rows_share)
-        )
+        free, exact = _exact_optimum(pricer, solution, then := stop.within(stop.remaining * share))
         relaxed = replace(relaxed, out_of_time=then.reached)
         if exact.solved:
-            relaxed = replace(
-                relaxed, optimum=_objective(pricer, exact.bound), split=free.split(exact)
-            )
-            relaxed = replace(
-                relaxed, uncuttable_cost=(exact.bound - solution.bound) * scales.value
-            )
+            optimum, lost = _objective(pricer, exact.bound), exact.bound - solution.bound
+            relaxed = replace(relaxed, optimum=optimum, split=free.split(exact))
+            relaxed = replace(relaxed, uncuttable_cost=lost * scales.value)
     if solution.converged and not solution.infeasible:
         before = solution.bound
         pricer, solution, rules = _within_caps(pricer, rows, solution, stop)
@@ -217,11 +203,8 @@ def relax(
     if isinstance(best := pricer.best, FromList):
         relaxed = replace(relaxed, usable=best.usable)
     else:
-        relaxed = replace(
-            relaxed, largest_scale=best.largest_scale, priced_split=pricer.split(solution)
-        )
-    return (
-        relaxed
-        if rows_only
-        else _tightened(relaxed, pricer, rows, solution, stop, effort or Effort())
-    )
+        split = pricer.split(solution)
+        relaxed = replace(relaxed, largest_scale=best.largest_scale, priced_split=split)
+    if rows_only:
+        return relaxed
+    return _tightened(relaxed, pricer, rows, solution, stop, effort or Effort())

@@ -58,10 +58,8 @@ def smooth_prices(
         known = [(stands, problem.lists.idle_plan.paths)]
     for temperature in np.repeat(TEMPERATURES, rounds).tolist():
         if not isinstance(best, FromList):
-            prices, openings = (
-                pricer.prices(rows, smooth.duals, None),
-                smooth.opening_prices * value_unit,
-            )
+            prices = pricer.prices(rows, smooth.duals, None)
+            openings = smooth.opening_prices * value_unit
             choices = draw_pool(problem, best.finder, stands, prices, openings, DRAWS, known)
             smooth.use(choices, opening_costs(choices, closed))
         smooth.settle(temperature)

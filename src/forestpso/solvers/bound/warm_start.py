@@ -34,13 +34,8 @@ def warm_start(
     pricer: Pricer, rows: PricedRows, stop: Stop, gain: Array | None, duals: Array | None
 ) -> WarmStart:
     problem, best, known = pricer.problem, pricer.best, list[tuple[Array, Array]]()
-    smooth = SmoothBound(
-        problem,
-        rows,
-        np.zeros(len(rows.limits)) if duals is None else duals,
-        spatial=False,
-        gain=gain,
-    )
+    duals = np.zeros(len(rows.limits)) if duals is None else duals
+    smooth = SmoothBound(problem, rows, duals, spatial=False, gain=gain)
     draws = int(np.clip(MOST_DRAWS // len(best.stands), FEWEST_DRAWS, DRAWS))
     if isinstance(best, FromList):
         smooth.use(choices := best.choices, np.zeros(choices.size))
@@ -53,12 +48,8 @@ def warm_start(
                 problem, best.finder, best.stands, prices, None, draws, known, gain is None
             )
             smooth.use(choices, np.zeros(choices.size), best.weight)
-        smooth.minimise(
-            temperature,
-            STEPS,
-            stop.within(stop.remaining / (len(TEMPERATURES) - number)),
-            GREATEST_PRICE,
-        )
+        own_time = stop.within(stop.remaining / (len(TEMPERATURES) - number))
+        smooth.minimise(temperature, STEPS, own_time, GREATEST_PRICE)
         wanted = smooth.tables.share > LEAST_SHARE / 10
         known = [(choices.stand[wanted], choices.paths[wanted])]
         if stop.reached:
@@ -66,10 +57,5 @@ def warm_start(
     share = smooth.tables.share
     greatest = np.maximum.reduceat(share, smooth.tables.first_choice[:-1].astype(int))
     kept = np.flatnonzero(share >= LEAST_SHARE * greatest[best.group[choices.stand]])
-    return WarmStart(
-        smooth.duals,
-        smooth.totals,
-        choices.take(kept),
-        share[kept],
-        temperature == TEMPERATURES[-1],
-    )
+    finished = temperature == TEMPERATURES[-1]
+    return WarmStart(smooth.duals, smooth.totals, choices.take(kept), share[kept], finished)

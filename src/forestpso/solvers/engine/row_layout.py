@@ -67,14 +67,8 @@ def _form(row: Row, series: range, first_peak: int) -> tuple[Any, ...]:
     """All that decides a row's coefficients and its cost."""
     if not row.reference or row.reference[0] >= first_peak:
         return row.side, row.multiple, row.penalty, bool(row.reference)
-    return (
-        row.side,
-        row.multiple,
-        row.penalty,
-        row.period,
-        row.reference[0] - series[0],
-        len(row.reference),
-    )
+    reference = row.reference[0] - series[0], len(row.reference)
+    return row.side, row.multiple, row.penalty, row.period, reference
 
 
 class RowLayout:

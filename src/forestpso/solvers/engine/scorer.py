@@ -75,10 +75,8 @@ def _miss_after(
     """The sum of what a zone's rows would be past their limits."""
     rule, row = zones.rule[zones.rule_of_zone[zone]], zones.first_row[zone]
     level = rule["lower"] * peak_after(tables, tally, rule, row, old, new)
-    wanted, over = (
-        like(tally.rough, level + tables.rounder - tables.rounder),
-        like(tally.rough, 0.0),
-    )
+    wanted = like(tally.rough, level + tables.rounder - tables.rounder)
+    over = like(tally.rough, 0.0)
     for at in range(rule["peak_width"], rule["width"], LANES):
         rows = moved(tables, tally, row + at, rule["column"] + at, old, new)
         over = over + positive(rows + wanted)

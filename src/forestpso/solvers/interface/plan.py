@@ -62,11 +62,8 @@ class Plan:
 
     def copy(self) -> "Plan":
         twin = Plan(self._scorer, self._meter, self._picks.copy(), self._totals.copy())
-        twin._standing, twin._is_counted, twin._tried = (
-            self._standing,
-            self._is_counted,
-            self._tried,
-        )
+        twin._standing, twin._is_counted = self._standing, self._is_counted
+        twin._tried = self._tried
         return twin
 
     __copy__ = copy

@@ -27,10 +27,8 @@ class Scorer:
         exact = exact_tables(problem, choices, layout, self.tables)
         work = new_workspace(exact.map, exact.hooks, problem.periods, 0)
         self._scoring = scoring.Scoring(exact, work, float(layout.value_unit))
-        self.address, self.first_choice = (
-            self._scoring.address,
-            choices.first_choice.astype(np.int64),
-        )
+        self.address = self._scoring.address
+        self.first_choice = choices.first_choice.astype(np.int64)
         self.first_of_stand = self.first_choice[:-1].tolist()
 
         whole, wholes, reals = types.int64, array_type(np.int64), array_type(float)

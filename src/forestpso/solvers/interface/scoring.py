@@ -115,11 +115,8 @@ def trials(
     held: Array,
 ) -> int:
     """Each trial is the next len(held) changes, made together. Returns as `changes` does."""
-    unknown, links, before = (
-        _first_unknown(scoring, stands, choices),
-        len(held),
-        totals[TERM_VIOLATION],
-    )
+    unknown, links = _first_unknown(scoring, stands, choices), len(held)
+    before = totals[TERM_VIOLATION]
     for number in range(len(fitness) if unknown < 0 else 0):
         first, last = number * links, number * links + links - 1
         for at in range(first, last):

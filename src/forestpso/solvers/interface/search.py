@@ -32,10 +32,8 @@ class Search:
     def __init__(self, problem: Problem, context: SolveContext, default_length: int) -> None:
         choices = problem.network.with_plan(problem.lists.fixed_list, context.start)
         self._problem, self._context, self._list = problem, context, choices
-        self._scorer, self._incumbent = (
-            Scorer(problem, choices),
-            Incumbent(problem, choices, context),
-        )
+        self._scorer = Scorer(problem, choices)
+        self._incumbent = Incumbent(problem, choices, context)
         self._best: Plan | None = None
         self._initial: float | None = None
         self._reported = -np.inf

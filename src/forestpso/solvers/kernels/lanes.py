@@ -6,6 +6,8 @@ seed gives the same plan whatever the width of the processor's registers.
 """
 
 import operator
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -117,25 +119,27 @@ def like(_: Any, table: Any, given: Any) -> Any:
     return Lanes(table.dtype)(table, given), emit
 
 
+def _emitting(instructions: Callable[..., Any]) -> Callable[..., Any]:
+    """An intrinsic's code, where that needs only the builder and the arguments."""
+    return lambda context, builder, signature, arguments: instructions(builder, *arguments)
+
+
+def _greater(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", left, right), left, right)
+
+
 @intrinsic
 def positive(_: Any, lanes: Any) -> Any:
     """max(lane, 0)"""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        zero = _vector(lanes.dtype)(None)
-        return builder.select(builder.fcmp_ordered(">", arguments[0], zero), arguments[0], zero)
-
-    return lanes(lanes), emit
+    return lanes(lanes), _emitting(lambda builder, own: _greater(builder, own, own.type(None)))
 
 
 @intrinsic
 def capped(_: Any, lanes: Any, caps: Any) -> Any:
     """min(lane, cap)"""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.select(builder.fcmp_ordered("<", *arguments), *arguments)
-
-    return lanes(lanes, caps), emit
+    return lanes(lanes, caps), _emitting(
+        lambda builder, *both: builder.select(builder.fcmp_ordered("<", *both), *both)
+    )
 
 
 def _folded(builder: Any, value: Any, combine: Any) -> Any:
@@ -149,52 +153,41 @@ def _folded(builder: Any, value: Any, combine: Any) -> Any:
 
 @intrinsic
 def total(_: Any, lanes: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _folded(builder, arguments[0], builder.fadd)
-
-    return lanes.dtype(lanes), emit
+    return lanes.dtype(lanes), _emitting(lambda builder, own: _folded(builder, own, builder.fadd))
 
 
 @intrinsic
 def greatest(_: Any, lanes: Any, mask: Any) -> Any:
     """The greatest of the lanes whose bit is set in `mask`; -inf if there is none."""
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        bits = builder.trunc(arguments[1], ir.IntType(LANES))
+    def instructions(builder: Any, own: Any, bits: Any) -> Any:
+        bits = builder.trunc(bits, ir.IntType(LANES))
         chosen = builder.bitcast(bits, ir.VectorType(ir.IntType(1), LANES))
-        value = builder.select(chosen, arguments[0], _vector(lanes.dtype)([-np.inf] * LANES))
-        return _folded(
-            builder, value, lambda a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b)
-        )
+        value = builder.select(chosen, own, own.type([-np.inf] * LANES))
+        return _folded(builder, value, partial(_greater, builder))
 
-    return lanes.dtype(lanes, types.int64), emit
+    return lanes.dtype(lanes, types.int64), _emitting(instructions)
 
 
 @intrinsic
 def lesser(_: Any, left: Any, right: Any) -> Any:
     """A mask with a bit set for each lane in which left < right."""
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered("<", *arguments), ir.IntType(LANES))
+    def instructions(builder: Any, *both: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", *both), ir.IntType(LANES))
         return builder.zext(bits, ir.IntType(64))
 
-    return types.int64(left, right), emit
+    return types.int64(left, right), _emitting(instructions)
 
 
 @intrinsic
 def lowest_bit(_: Any, mask: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(0))
-
-    return mask(mask), emit
+    return mask(mask), _emitting(lambda builder, bits: builder.cttz(bits, ir.IntType(1)(0)))
 
 
 @intrinsic
 def bit_count(_: Any, bits: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.ctpop(arguments[0])
-
-    return types.int64(types.uint64), emit
+    return types.int64(types.uint64), _emitting(lambda builder, own: builder.ctpop(own))
 
 
 def _define(symbol: Any, instruction: str) -> None:
@@ -211,13 +204,10 @@ def _define(symbol: Any, instruction: str) -> None:
 
     @overload(symbol, jit_options={"forceinline": True})
     def on_lanes(left: Any, right: Any) -> Any:
-        if isinstance(left, Lanes) and isinstance(right, Lanes):
+        def implementation(left: Any, right: Any) -> Any:
+            return apply(left, right)
 
-            def implementation(left: Any, right: Any) -> Any:
-                return apply(left, right)
-
-            return implementation
-        return None
+        return implementation if isinstance(left, Lanes) and isinstance(right, Lanes) else None
 
 
 _define(operator.add, "fadd")

@@ -110,12 +110,8 @@ def choose_arc(net: NetworkTables, prices: Prices, scratch: Scratch, stand: int,
 @inner
 def rank_arcs(net: NetworkTables, scratch: Scratch, node: int) -> None:
     """Shell's sort, since kernels do not allocate."""
-    first, stop, ranked, worth = (
-        net.first_arc[node],
-        net.first_arc[node + 1],
-        scratch.ranked,
-        scratch.worth,
-    )
+    first, stop = net.first_arc[node], net.first_arc[node + 1]
+    ranked, worth = scratch.ranked, scratch.worth
     for arc in range(first, stop):
         ranked[arc], scratch.taken[net.period[arc]] = arc, False
     for gap in (701, 301, 132, 57, 23, 10, 4, 1):

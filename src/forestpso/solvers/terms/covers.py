@@ -29,10 +29,8 @@ def closed_places(problem: Problem) -> Array:
     if rule is None or not (initial := rule.initially_open).any():
         return closed
     groups = connected_groups(problem.pairs, initial)
-    areas, ends = (
-        group_areas(groups, problem.area),
-        np.vstack([problem.pairs, problem.pairs[:, ::-1]]),
-    )
+    areas = group_areas(groups, problem.area)
+    ends = np.vstack([problem.pairs, problem.pairs[:, ::-1]])
     for period in np.flatnonzero(initial.any(axis=1)):
         stand, other = ends[initial[period, ends[:, 1]]].T
         stand, group = np.unique([stand, groups[period, other]], axis=1)

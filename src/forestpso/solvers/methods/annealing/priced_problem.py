@@ -29,7 +29,7 @@ from forestpso.solvers.terms.covers import closed_places
 
 DRAWS_PER_STAND, FEWEST_DRAWS, MOST_DRAWS = 200, 20, 800_000
 LISTING_SHARE, SECONDS_PER_PERIOD = 0.2, 2.5e-7
-"""The most of the time left that goes on listing paths, and about what each of their periods takes."""
+"""The most of the time left that goes on listing paths, and the time for a period of one."""
 CHANGES_PER_UNIT = 32
 """A search that spent its changes on value would have none left to meet the other rules with. So
 it is their limit that gives: this many too many count as one stand past another limit."""

@@ -58,12 +58,8 @@ def threshold_plans(
     while len(plans) < count and not (plans and stop.reached):
         run = AnnealingRun(priced, context.seed, 2, len(plans))
         if run.start_from_any(priced.best_priced):
-            moves += run.cool(
-                Cooling(threshold_accepting=True),
-                0.0,
-                length,
-                stop.within(stop.remaining / (count - len(plans))),
-            )
+            own_time = stop.within(stop.remaining / (count - len(plans)))
+            moves += run.cool(Cooling(threshold_accepting=True), 0.0, length, own_time)
             plans.append(run.found.plan)
         else:
             plans.append(run.state.plan)

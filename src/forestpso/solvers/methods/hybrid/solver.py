@@ -35,22 +35,15 @@ class Hybrid:
         context: SolveContext,
         budget: float,
     ) -> None:
-        self.first, self.incumbent, self.settings, self.context = (
-            first,
-            incumbent,
-            settings,
-            context,
-        )
+        self.first, self.incumbent = first, incumbent
+        self.settings, self.context = settings, context
         self.priced, choices = first.priced, first.priced.choices.size
         self.budget = budget
         self.timed = context.stop.limit is not None
         self.stop = searching_time(self.priced.problem, context.stop)
 
-        moves = (
-            self.budget
-            if self.budget < np.inf
-            else self.stop.remaining * MOVES_PER_SECOND * context.threads
-        )
+        in_time = self.stop.remaining * MOVES_PER_SECOND * context.threads
+        moves = budget if budget < np.inf else in_time
         length = max(TURN_MOVES_PER_CHOICE * choices, moves / MOST_FULL_TURNS)
         changes = self.priced.problem.changes_row
         if changes and changes.constant <= FEW_CHANGES:  # which changes to make is much by luck
@@ -91,14 +84,8 @@ class Hybrid:
                     moves = min(self.turn_moves * (1 - coefficients.phase), moves_left)
                     moves_left -= moves if moves_left < np.inf else 0
                     number += 1
-                    anneal = partial(
-                        self.anneal,
-                        number,
-                        swarm.particles[particle].cooling,
-                        plan,
-                        coefficients,
-                        moves,
-                    )
+                    cooling = swarm.particles[particle].cooling
+                    anneal = partial(self.anneal, number, cooling, plan, coefficients, moves)
                     turns.give(anneal, partial(self.take_annealed, particle))
                 elif not turns.wait_for_one():
                     break
@@ -139,19 +126,14 @@ class Hybrid:
 
     def record(self, found: Found, moves: int = 0) -> None:
         self.incumbent.offer(found, moves)
-        by_moves = self.incumbent.evaluations / self.budget
-        self.incumbent.record(
-            "annealing",
-            max(by_moves, self.stop.elapsed / self.stop.limit if self.stop.limit else 0),
-        )
+        by_time = self.stop.elapsed / self.stop.limit if self.stop.limit else 0
+        self.incumbent.record("annealing", max(self.incumbent.evaluations / self.budget, by_time))
 
 
 def solve_hybrid(problem: Problem, settings: HybridSettings, context: SolveContext) -> Outcome:
     priced = price_problem(problem, context)
-    first, incumbent = (
-        AnnealingRun(priced, context.seed),
-        Incumbent(problem, priced.choices, context),
-    )
+    first = AnnealingRun(priced, context.seed)
+    incumbent = Incumbent(problem, priced.choices, context)
     budget = move_budget(priced.choices.size, settings, context)
     if not begin(first, context, incumbent, budget):
         return Outcome(nearest=priced.choices.take(first.state.plan), evaluations=0)

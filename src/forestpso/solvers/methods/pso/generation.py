@@ -190,12 +190,8 @@ def remember(swarm: Swarm, row: int, plan: Array, worth: float, broken: float) -
 @inner
 def update_bests(swarm: Swarm, particle: int, penalty: float) -> bool:
     """Store the particle's totals and update the bests; returns whether it is feasible."""
-    tables, tally, plan, standing = (
-        swarm.tables,
-        swarm.tally,
-        swarm.position[particle],
-        swarm.standing,
-    )
+    tables, tally = swarm.tables, swarm.tally
+    plan, standing = swarm.position[particle], swarm.standing
     swarm.value[particle] = tally.totals[VALUE]
     for at in range(0, tables.width, LANES):
         store(swarm.excess, (particle, at), load(tally.totals, at))

@@ -101,10 +101,8 @@ class SwarmSearch:
             "lower pso.population",
         )
         self.penalty = float(settings.penalty)
-        self.length, self.rules = (
-            swarm_length(settings, context.evaluations),
-            kernel_settings(settings),
-        )
+        self.length = swarm_length(settings, context.evaluations)
+        self.rules = kernel_settings(settings)
         source, continuous = None, settings.update == "continuous"
         if settings.initial == "random":
             source = RandomPlans(problem, choices, tables, scales, context.seed)

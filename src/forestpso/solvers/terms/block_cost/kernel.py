@@ -50,10 +50,8 @@ def _of_cutting(term: CostData, work: Workspace, plan: Array, stand: int, period
         for at in range(stands.first_neighbour[stand], stands.first_neighbour[stand + 1]):
             if starts_a_group(term.marks, work, plan, stands.neighbour[at], period):
                 area = flood(term.marks, work, plan, stands.neighbour[at], period, enough)[0]
-                touched, unfinished = (
-                    touched + (area < np.inf),
-                    unfinished + (enough <= area < np.inf),
-                )
+                touched = touched + (area < np.inf)
+                unfinished = unfinished + (enough <= area < np.inf)
     return (1 - touched) * term.cost[period]
 
 

@@ -17,20 +17,16 @@ class Rows(TermRows):
     def __init__(self, term: BlockCost, formulation: ChoiceProgramme) -> None:
         super().__init__(term, formulation)
         problem, programme, periods = self.problem, self.programme, self.problem.periods
-        self.cut, cost = (
-            formulation.places("cut", "clearcuts"),
-            term.present_cost_of_one / formulation.money,
-        )
+        self.cut = formulation.places("cut", "clearcuts")
+        cost = term.present_cost_of_one / formulation.money
         programme.cost[: programme.binaries] += formulation.binaries.choices.clearcuts @ cost
         most = problem.opening_rule.eased_limit if problem.opening_rule else np.inf
         pairs = problem.pairs[problem.area[problem.pairs].sum(axis=1) <= most].astype(np.int64)
         ends = (pairs.T[:, :, None] * periods + np.arange(periods)).reshape(2, -1)
         self.ends = ends[:, self.cut.possible[ends].all(axis=0)]
         self.first = programme.add_columns("joined", -cost[self.ends[0] % periods], 0, 1)
-        self.place, self._ringless = (
-            eye_array(len(self.cut.possible), format="csr"),
-            set[tuple[int, ...]](),
-        )
+        self.place = eye_array(len(self.cut.possible), format="csr")
+        self._ringless = set[tuple[int, ...]]()
         for end in self.ends:
             parts = self.cut.parts(-self.place[end]) | {self.first: eye_array(len(end))}
             programme.add_rows("join", parts, -np.inf, 0)
