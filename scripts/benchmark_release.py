@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from statistics import fmean, median
 
 from benchmark_estates import BLOCKS, NON_DECLINING, case
@@ -43,7 +44,8 @@ def moves(_):
     rows = []
     for method in ("pso", "anneal"):
         for name, config in {"the example": PAPER, "1,000 stands": generated(1000)}.items():
-            now, then = both(lambda own, of=(config, method): most_in_a_second(own, *of))
+            measure = partial(most_in_a_second, config=config, method=method)
+            now, then = map(max, zip(*(both(measure) for _ in range(3)), strict=True))
             rows.append([f"{method}, {name}", f"{now:,.0f}", f"{then:,.0f}", f"{now / then:.2f}"])
     print_table(["Moves a second", "Now", "The release", "Ratio"], rows)
 

@@ -14,7 +14,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from forestpso.model.forest import Array
 from forestpso.solvers.kernels.jit import inlined
@@ -191,23 +191,18 @@ def bit_count(_: Any, bits: Any) -> Any:
 
 
 def _define(symbol: Any, instruction: str) -> None:
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        wider = left if left.dtype == types.float64 else right
+    def wider(left: Any, right: Any) -> Any:
+        if isinstance(left, Lanes) and isinstance(right, Lanes):
+            return left if left.dtype == types.float64 else right
+        return None
 
-        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            pairs = zip(arguments, (left, right), strict=True)
-            operands = [_converted(builder, v, kind.dtype, wider.dtype) for v, kind in pairs]
-            return getattr(builder, instruction)(*operands)
+    type_callable(symbol)(lambda _: wider)
 
-        return wider(left, right), emit
-
-    @overload(symbol, jit_options={"forceinline": True})
-    def on_lanes(left: Any, right: Any) -> Any:
-        def implementation(left: Any, right: Any) -> Any:
-            return apply(left, right)
-
-        return implementation if isinstance(left, Lanes) and isinstance(right, Lanes) else None
+    @lower_builtin(symbol, Lanes, Lanes)
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pairs, dtype = zip(arguments, signature.args, strict=True), signature.return_type.dtype
+        operands = [_converted(builder, value, kind.dtype, dtype) for value, kind in pairs]
+        return getattr(builder, instruction)(*operands)
 
 
 _define(operator.add, "fadd")

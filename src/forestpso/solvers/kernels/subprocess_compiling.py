@@ -1,4 +1,4 @@
-"""Compiling a kernel in another process, while this one compiles the next. They share the cache."""
+"""Compiling kernels in another process, while this one compiles the next. They share the cache."""
 
 import gc
 import pickle
@@ -25,17 +25,22 @@ compile_as_asked(request)
 
 def compile_as_asked(request: bytes) -> None:
     gc.disable()
-    module, name, variant, signature = pickle.loads(request)
-    dispatcher(getattr(import_module(module), name).__wrapped__, variant).compile(signature)
+    for module, name, variant, signature in pickle.loads(request):
+        dispatcher(getattr(import_module(module), name).__wrapped__, variant).compile(signature)
 
 
-def compile_in_subprocess(kernel: Any, tables: Any, *arguments: Any) -> Callable[[Stop], None]:
-    """Returns what waits for it. If the other process fails, the first call compiles as usual."""
-    variant = variant_of(tables)
-    if is_cached(kernel, variant) is not False:
+def compile_in_subprocess(*calls: tuple[Any, ...]) -> Callable[[Stop], None]:
+    """Each is a kernel and its arguments. Returns what waits for them.
+
+    If the other process fails, the first call compiles as usual.
+    """
+    wanted = [
+        (kernel.__module__, kernel.__name__, variant_of(given[0]), tuple(map(numba.typeof, given)))
+        for kernel, *given in calls
+        if is_cached(kernel, variant_of(given[0])) is False
+    ]
+    if not wanted:
         return lambda stop: None
-    signature = tuple(map(numba.typeof, (tables, *arguments)))
-    request = pickle.dumps((kernel.__module__, kernel.__name__, variant, signature))
     try:
         process = subprocess.Popen(
             [sys.executable, "-I", "-c", _PROGRAM],
@@ -47,7 +52,7 @@ def compile_in_subprocess(kernel: Any, tables: Any, *arguments: Any) -> Callable
         return lambda stop: None
     assert process.stdin
     with suppress(OSError), process.stdin:
-        pickle.dump((sys.path, request), process.stdin)
+        pickle.dump((sys.path, pickle.dumps(wanted)), process.stdin)
 
     def wait(stop: Stop) -> None:
         if process.returncode is None:

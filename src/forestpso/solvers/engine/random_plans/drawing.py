@@ -1,5 +1,7 @@
 """Drawing random feasible plans, with ever longer attempts where they are hard to find."""
 
+from typing import Any
+
 import numpy as np
 
 from forestpso.model.choice_list import ChoiceList
@@ -24,12 +26,21 @@ PATIENCE = 3
 
 class RandomPlans:
     def __init__(
-        self, problem: Problem, choices: ChoiceList, tables: Tables, scales: Scales, seed: int
+        self,
+        problem: Problem,
+        choices: ChoiceList,
+        tables: Tables,
+        scales: Scales,
+        seed: int,
+        *later: tuple[Any, ...],
     ) -> None:
+        """`later` are the caller's own calls of kernels, to be compiled along with this one's."""
         self.builder, self.defeats = new_builder(problem, choices, tables, scales.volume, seed), 0
         self.batch = max(STANDS_BETWEEN_CHECKS // problem.stands, 1)
         nothing = np.zeros((0, problem.stands), np.uint32), np.zeros(0, STANDING)
-        self._await_kernel = compile_in_subprocess(draw_plans, self.builder, *nothing, 0, 0)
+        self._await_kernel = compile_in_subprocess(
+            (draw_plans, self.builder, *nothing, 0, 0), *later
+        )
         """So load any other kernel between now and the first draw."""
 
     def draw(self, count: int, stop: Stop) -> tuple[Array, Array]:

@@ -7,6 +7,7 @@ from forestpso.solvers.engine.context import SolveContext
 from forestpso.solvers.engine.incumbent import Incumbent
 from forestpso.solvers.engine.random_plans.drawing import RandomPlans
 from forestpso.solvers.methods.annealing.cooling import Cooling
+from forestpso.solvers.methods.annealing.loop import take_up_plan
 from forestpso.solvers.methods.annealing.run import AnnealingRun
 
 MOVES_PER_CHOICE = 20_000
@@ -29,12 +30,10 @@ def begin(run: AnnealingRun, context: SolveContext, incumbent: Incumbent, budget
     Annealing keeps all the rules only late in its run. So a random feasible plan is first improved
     a little without breaking any, and held in reserve for a search that is cut short.
     """
-    priced = run.priced
-    source = None
-    if priced.choices.size <= MOST_CHOICES_FOR_A_RESERVE:
-        source = RandomPlans(
-            priced.problem, priced.choices, priced.tables, priced.scales, context.seed
-        )
+    priced, source, later = run.priced, None, (take_up_plan, run.state, 0)
+    if (choices := priced.choices).size <= MOST_CHOICES_FOR_A_RESERVE:
+        problem, tables = priced.problem, priced.tables
+        source = RandomPlans(problem, choices, tables, priced.scales, context.seed, later)
     run.load_kernel()
     if source:
         stop = context.stop.within(context.stop.remaining * RESERVE_SHARE)

@@ -12,7 +12,7 @@ from forestpso.solvers.engine.scorer import (
     shift_terms,
     term_changes,
 )
-from forestpso.solvers.kernels.jit import as_index, inlined, inner
+from forestpso.solvers.kernels.jit import as_index, as_int, inlined, inner
 from forestpso.solvers.methods.annealing.energy import cost_now, gain
 from forestpso.solvers.methods.annealing.state import RunState, StepSettings
 
@@ -57,48 +57,69 @@ def _withdraw(run: RunState, links: int) -> None:
         run.plan[run.work.map.stand[run.work.left[link]]] = run.work.left[link]
 
 
+@inlined
+def _place(run: RunState, links: int) -> bool:
+    """Put the staged choices in the plan; returns whether each fits."""
+    work, stand = run.work, run.work.map.stand
+    for link in range(links):
+        run.plan[stand[work.left[link]]] = work.map.unassigned
+    for link in range(links):
+        new = work.entered[link]
+        if new != work.map.unassigned:
+            if not fits(work, run.plan, stand[new], new):
+                return False
+            run.plan[stand[new]] = new
+    return True
+
+
+@inner
+def _term_changes(run: RunState, links: int) -> tuple[float, float]:
+    violation = cost = 0.0
+    _withdraw(run, links)
+    for link in range(links):
+        new = run.work.entered[link]
+        changes = term_changes(run.work, run.plan, run.work.map.stand[new], new)
+        violation, cost = violation + changes[0], cost + changes[1]
+        run.plan[run.work.map.stand[new]] = new
+    return violation, cost
+
+
+@inlined
+def _commit(run: RunState, shifted: int, links: int) -> None:
+    for link in range(links):
+        if link >= shifted:
+            shift_rows(run.tables, run.tally, run.work.left[link], run.work.entered[link])
+        changed = run.work.map.stand[run.work.left[link]]
+        if not run.is_changed[changed]:
+            run.is_changed[changed], run.changed[run.progress[0]["changed"]] = True, changed
+            run.progress[0]["changed"] += 1
+    keep_if_best(run)
+
+
 @inner
 def attempt(run: RunState, step: StepSettings, links: int, margin: float, is_priced: bool) -> bool:
     """Make the staged move, unless the terms forbid it, or it loses more than `margin`.
 
     If it `is_priced`, the margin already holds its gain on the rows.
     """
-    work, plan, stand, unassigned = run.work, run.plan, run.work.map.stand, run.work.map.unassigned
-    for link in range(links):
-        plan[stand[work.left[link]]] = unassigned
-    for link in range(links):
-        new = work.entered[link]
-        if new != unassigned:
-            if not fits(work, plan, stand[new], new):
-                _withdraw(run, links)
-                return False
-            plan[stand[new]] = new
-    shifted, violation, cost = 0, 0.0, 0.0
+    work, shifted, changes = run.work, as_int(0), (0.0, 0.0)
+    if not _place(run, links):
+        _withdraw(run, links)
+        return False
     while shifted < links and not is_priced:
         margin += _settle_link(run, step, shifted)
         if margin == -np.inf:
             break
         shift_rows(run.tables, run.tally, work.left[shifted], work.entered[shifted])
         shifted += 1
-    may_gain = len(work.hooks.cost) or run.tally.totals[TERM_VIOLATION]
+    may_gain = len(work.hooks.cost) > 0 or run.tally.totals[TERM_VIOLATION] > 0
     if has_term_totals(work) and margin > (-np.inf if may_gain else 0.0):
-        _withdraw(run, links)
-        for link in range(links):
-            new = work.entered[link]
-            changes = term_changes(work, plan, stand[new], new)
-            plan[stand[new]], violation, cost = new, violation + changes[0], cost + changes[1]
-    if margin - cost - step.term_penalty * violation <= 0:
+        changes = _term_changes(run, links)
+    if margin - changes[1] - step.term_penalty * changes[0] <= 0:
         _withdraw(run, links)
         for link in range(shifted):
             shift_rows(run.tables, run.tally, work.entered[link], work.left[link])
         return False
-    shift_terms(run.tally, violation, cost)
-    for link in range(links):
-        if link >= shifted:
-            shift_rows(run.tables, run.tally, work.left[link], work.entered[link])
-        changed = stand[work.left[link]]
-        if not run.is_changed[changed]:
-            run.is_changed[changed], run.changed[run.progress[0]["changed"]] = True, changed
-            run.progress[0]["changed"] += 1
-    keep_if_best(run)
+    shift_terms(run.tally, changes[0], changes[1])
+    _commit(run, shifted, links)
     return True

@@ -109,14 +109,15 @@ class AnnealingRun:
         began, seconds, cooling.pressure = stop.elapsed, stop.remaining, 0.0
         moves = MOVES_PER_CHAIN + int(self.state.tables.hooks.moves_per_chain.sum())
         all_windows = SWEEPS * len(self.state.order) / max(self.state.window, 1)
+        steps = SWEEPS if cooling.keeps_rules else STEPS  # it then has no prices to settle
         share = watched_share = 0.0
         done = watched = 0
         while self.state.window and share < 1 and budget - done >= moves and not stop.reached:
             speed = done / max(stop.elapsed - began, 1e-6) if done else FIRST_MOVES_PER_SECOND
             expected = min(budget, speed * seconds)
-            chains = min(self.chains, expected / moves / max(STEPS, all_windows))
+            chains = min(self.chains, expected / moves / max(steps, all_windows))
             chains = int(min(max(chains, loop.CHAINS_BETWEEN_PRICINGS), (budget - done) / moves))
-            wanted = min(expected / STEPS, MOVES_BETWEEN_CHECKS, budget - done)
+            wanted = min(expected / steps, MOVES_BETWEEN_CHECKS, budget - done)
             windows = max(int(wanted / (chains * moves)), 1)
             phase = first_phase + (1 - first_phase) * share
             loop.anneal(self.state, cooling.settings(self.state, phase), windows, chains)
