@@ -25,7 +25,7 @@ MAY_IMPORT = {
 }
 MAY_IMPORT["results"] = {*MAY_IMPORT["experiments"], "experiments", "preparing"}
 MAY_IMPORT["reports"] = {*MAY_IMPORT["results"], "results"}
-SHARED_BY_REPORTS = {"render", "wording", "periods"}
+SHARED_BY_REPORTS = {"render", "wording", "periods", "options"}
 REPORT_MAY_IMPORT = {
     "render": set(),
     "assumptions": SHARED_BY_REPORTS,

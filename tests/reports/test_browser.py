@@ -85,7 +85,7 @@ def test_the_slider_shows_each_period_and_a_stand_its_row(report):
     assert len(set(fills(page))) == len({row["regime"] for row in plan})
     page.locator("#map path").nth(41).hover()
     assert details(page)["Stand"] == plan[41]["stand"]
-    assert details(page)["Clearcut in year"] == (plan[41]["harvest_period"] or "–")
+    assert f"Clearcut in year {plan[41]['harvest_period']} at age" in details(page)["History"]
     assert details(page)["Volume cut (ton)"] == f"{float(plan[41]['volume']):,.0f}"
     page.locator("#map path").nth(7).click()
     page.locator("h1").hover()
@@ -150,11 +150,13 @@ def test_the_slider_shows_later_rotations_blocks_and_earlier_openings(report, tm
     assert shown(1) == ([cut, cut, earlier, untouched], 1)
     assert page.locator("#period-label").text_content() == "Period 1 (2030–2039)"
     page.fill("#find", "north 1")
-    assert page.locator("#block").text_content() == "Block 1: 2 stands, 30 acre"
-    assert [row.split("\t") for row in page.locator("#rotations tr").all_inner_texts()[1:]] == [
-        ["1", "its own", "plain", "1 (2035)"],
-        ["2", "fir", "plain", "4 (2065)"],
-        ["3", "fir", "plain", "none"],
+    assert page.locator("#block").text_content().splitlines() == [
+        "Block 1, in 2030–2039: 2 stands, 30 acre",
+        "Block 3, in 2060–2069: 1 stand, 10 acre",
+    ]
+    assert details(page)["History"].splitlines() == [
+        "Clearcut in 2035 at age 35; regrows as fir.",
+        "Clearcut in 2065 at age 28; regrows as fir.",
     ]
     page.select_option("#colouring", "Second harvest period")
     assert (len(set(fills(page))), page.locator("#blocks g").count()) == (2, 0)
@@ -192,7 +194,8 @@ def test_the_schedule_is_searched_sorted_and_printed_whole(opened, tmp_path):
     assert page.locator("#stand-count").text_content().startswith("1 of 30 stands")
     # 150 acres give 70 tons each in period 1, and 50 acres 90 each in period 2.
     assert column(page, "#periods", 1) == ["10,500", "4,500"]
-    assert column(page, "#periods", 5) == ["−7,500", "−2,500"]
+    assert column(page, "#periods", 2) == ["1,050", "450"]
+    assert column(page, "#periods", 6) == ["−7,500", "−2,500"]
 
 
 def test_the_map_has_a_true_scale_names_when_zoomed_and_marks_on_faults(opened, tmp_path):
@@ -207,7 +210,7 @@ def test_the_map_has_a_true_scale_names_when_zoomed_and_marks_on_faults(opened, 
 
     assert scale_is_true() and page.get_by_label("North is up").is_visible()
     assert page.locator(".names span").count() == 0
-    page.locator("#stands tbody th").nth(2).click()
+    page.locator("#stands tbody a").nth(2).click()
     page.click("#zoom-in", click_count=2)
     assert page.locator(".names span").all_text_contents() == [names[2]]
     assert scale_is_true()
@@ -218,6 +221,77 @@ def test_the_map_has_a_true_scale_names_when_zoomed_and_marks_on_faults(opened, 
         page.locator("#period").fill(period)
         assert page.locator(".edge").get_attribute("d").count("M") == marked
     assert "Broken in it: Green-up between neighbours" in page.locator(".map-note").text_content()
+
+
+@pytest.fixture
+def clients_page(opened, tmp_path):
+    """A is a reserve, and E a lake. B is clearcut in 2035 and D in 2045; C is thinned in 2035."""
+    fields = {"age": ["20", "30", "10", "40", ""], "yield_class": ["fir"] * 4 + [""]}
+    fields |= {"area": [10] * 5, "harvestable": [0, 1, 1, 1, 0], "district": list("nnsss")}
+    write_layer(tmp_path / "s.gpkg", boxes_in_a_row(5), stand=list("ABCDE"), **fields)
+    horizon = {"periods": 2, "period_length": 10, "start_year": 2030}
+    settings = {"data": {"stands": "s.gpkg"}, "horizon": horizon}
+    plan = cuts("-1-2-", "ABCDE").replace("C,plain", "C,thin").replace("E,plain", "E,")
+    verified(four_stands(tmp_path, settings, stands=None, adjacency=None), plan, "out")
+    return opened("report", "out", "--years", "2030-2039", "--zones", "district")
+
+
+def test_the_first_years_have_numbered_blocks_and_each_kind_of_land_a_colour(clients_page):
+    page = clients_page
+    assert page.locator("#legend li").all_text_contents() == [
+        *("clearcut in 2030–2039", "only thinned", "cut in other years"),
+        *("reserve", "not forest", "numbered blocks (1)"),
+    ]
+    assert len(set(first := fills(page))) == 5
+    number, stand = page.locator(".numbers span"), page.locator("#map path").nth(1).bounding_box()
+    assert (
+        number.text_content() == "1"
+        and 0 < number.bounding_box()["x"] - stand["x"] < stand["width"]
+    )
+    page.get_by_role("slider", name="Period shown on the map").fill("2")
+    assert page.get_attribute("#period", "aria-valuetext") == "Period 2 (2040–2049)"
+    assert (number.text_content(), fills(page)[0], fills(page)[4]) == ("2", first[0], first[4])
+    page.select_option("#colouring", "district")
+    assert [fills(page).index(fill) for fill in fills(page)] == [0, 0, 2, 2, 2]
+
+    page.select_option("#cut-in", "1")
+    marks = page.eval_on_selector_all(
+        "#stands tbody tr:not([hidden]) th", "all => all.map(one => one.dataset.mark)"
+    )
+    assert marks == ["clearcut", "thinning"]
+    assert page.text_content("#stand-count").endswith("1 clearcut; 1 thinned")
+    page.select_option("#cut-kind", "thinning")
+    assert column(page, "#stands") == ["C"]
+
+
+def test_the_map_is_used_by_mouse_by_keyboard_and_on_a_phone(clients_page):
+    page = clients_page
+    page.locator("#map path").nth(2).click()
+    page.click("#zoom-in")
+    view, over = page.get_attribute("#map", "viewBox"), page.locator("#map path").nth(3)
+    over.hover(position={"x": 20, "y": 20})
+    page.mouse.down()
+    page.mouse.move(over.bounding_box()["x"] - 90, over.bounding_box()["y"] + 20, steps=3)
+    page.mouse.up()
+    page.locator("h1").hover()
+    assert page.get_attribute("#map", "viewBox") != view and details(page)["Stand"] == "C"
+
+    page.focus("#zoom-out")
+    for key, stand in (("Tab", "C"), ("ArrowRight", "D"), ("ArrowLeft", "C"), ("Escape", None)):
+        page.keyboard.press(key)
+        assert details(page).get("Stand") == stand
+
+    page.set_viewport_size({"width": 360, "height": 500})
+    page.locator("#stands thead button").last.focus()
+    page.keyboard.press("Tab")
+    in_the_schedule = page.evaluate("scrollY")
+    page.keyboard.press("Enter")
+    panel = page.locator("#maps aside").bounding_box()
+    assert details(page)["Stand"] == "A" and 0 < panel["y"] < panel["y"] + panel["height"] < 501
+    assert page.evaluate("scrollY") < in_the_schedule
+    page.click("#close")
+    page.go_back()
+    page.wait_for_function(f"() => Math.abs(scrollY - {in_the_schedule}) < 100")
 
 
 def test_compared_maps_share_their_colours_and_zoom_and_take_any_plan(opened, tmp_path):
@@ -235,10 +309,21 @@ def test_compared_maps_share_their_colours_and_zoom_and_take_any_plan(opened, tm
     page.check("#fade")
     assert [fill.startswith("rgb") for fill in fills(page, "#map-2")] == [True, False, True, True]
     page.fill("#find", "B")
-    assert page.locator("#details tr", has_text="Clearcut").inner_text().split("\t")[1:] == [
-        "1",
-        "2",
+    assert page.locator("#details tr", has_text="History").inner_text().split("\t")[1:] == [
+        "Clearcut in period 1 at age 35.",
+        "Clearcut in period 2 at age 45.",
     ]
+    page.select_option("#colouring", "Kind of change")
+    legend = page.locator("#legend-2 li").all_text_contents()
+    assert legend == [
+        "unchanged",
+        "clearcut later",
+        "no longer clearcut",
+        "stand added",
+        "stand removed",
+    ]
+    assert fills(page, "#map-2") == [none, "#E69F00", none, none]
+    page.select_option("#colouring", index=0)
     whole = page.get_attribute("#map", "viewBox")
     page.click("#zoom-in")
     assert page.get_attribute("#map", "viewBox") == page.get_attribute("#map-2", "viewBox") != whole

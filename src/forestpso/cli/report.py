@@ -10,6 +10,14 @@ from forestpso.cli.common import PATH, Console, command
 @click.argument("folder", metavar="DIR", type=PATH)
 @click.option("--title", metavar="TEXT", help="The heading of the page.")
 @click.option(
+    "--years",
+    metavar="N|FIRST-LAST",
+    help="The years whose cut and blocks a plan's page shows first, such as 10 or 2030-2039.",
+)
+@click.option(
+    "--zones", metavar="COLUMN", help="A column of the stands, by which to sum and colour a plan."
+)
+@click.option(
     "--unit", metavar="NAME", help="For a trade-off: the unit of its quantity, such as tonne."
 )
 def report(console: Console, folder: Path, **options: str | None) -> None:

@@ -6,9 +6,13 @@ from forestpso.cli.common import labelled
 from forestpso.config.built_in_methods import RECOMMENDED
 from forestpso.config.schema import Config
 from forestpso.model.audit import Audit
+from forestpso.model.rules import VOLUME
+from forestpso.model.schedules import HarvestSchedules
 from forestpso.model.violations import Violation
 from forestpso.planning.bounding import Bound
 from forestpso.planning.result import Result
+from forestpso.reports.periods import span_of_years
+from forestpso.reports.render.text_tables import number
 from forestpso.reports.wording import (
     cost_text,
     gain_text,
@@ -16,6 +20,7 @@ from forestpso.reports.wording import (
     signed_parts,
     span_words,
     status_meaning,
+    yearly_cut_text,
 )
 
 _RELAXED = "with stands split and no rule on neighbours"
@@ -29,6 +34,15 @@ def _money(value: float, config: Config) -> str:
 
 def _objective(value: float, config: Config) -> str:
     return f"{value:z,.2f} {objective_unit(config)}".rstrip()
+
+
+def _yearly_cut(schedules: HarvestSchedules) -> list[tuple[str, str]]:
+    volumes, config = schedules.by_period(VOLUME).sum(axis=0).tolist(), schedules.config
+    text = yearly_cut_text(volumes, config)
+    if len(set(volumes)) > 1:
+        first = number(volumes[0] / config.horizon.period_length)
+        text += f"; {first} in {span_of_years(config.horizon, range(1, 2))}"
+    return [("Cut", text)] * any(volumes)
 
 
 def _values(audit: Audit, config: Config) -> list[tuple[str, str]]:
@@ -57,7 +71,7 @@ def _values(audit: Audit, config: Config) -> list[tuple[str, str]]:
         }
         width = max(map(len, amounts.values()))
         lines += [(name, text.rjust(width)) for name, text in amounts.items()]
-    return lines
+    return lines + _yearly_cut(audit.schedules)
 
 
 def _rules(audit: Audit, costs: list[dict[str, Any]], config: Config) -> str:
@@ -147,6 +161,8 @@ def bound_text(bound: Bound) -> str:
                 f"{_objective(bound.relaxation, config)}, {_RELAXED}",
             )
         )
+    if split_plan := bound.split_plan:
+        lines += _yearly_cut(split_plan)
     if bound.bound is not None:
         lines.append(
             (

@@ -86,6 +86,7 @@ class _Auditor:
         dated |= rule.maximum is not None or rule.flow is not None
         if np.isnan(room).all():
             return
+        years = self.config.horizon.period_length
 
         def place(side: int, zone: int, at: int) -> tuple[str, float, int | None, str | None]:
             amount, limit, left = (
@@ -100,6 +101,10 @@ class _Auditor:
                 f"{f'{amount_text(abs(left))} {way}' if left else 'at'} "
                 f"its {('minimum', 'maximum')[side]} of {amount_text(limit)}"
             )
+            if period and years > 1 and rules.is_cut(rule.quantity.output, self.config):
+                message += (
+                    f" ({amount_text(amount / years)} a year, against {amount_text(limit / years)})"
+                )
             return message, float(left), period, band.zones[zone]
 
         rounding = 1e-12 * np.abs(band.amounts).max(axis=1, keepdims=True)

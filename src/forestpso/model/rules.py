@@ -98,6 +98,12 @@ def unit_of(output: Output, config: Config) -> str:
     return config.units.volume if is_wood else ""
 
 
+def is_cut(output: Output, config: Config) -> bool:
+    """Whether it is surely an amount that a period takes, and so has a rate for each year."""
+    is_taken = unit_of(output, config) or output.measure == "harvested"
+    return bool(is_taken) and not output.ages and output.measure != "standing"
+
+
 def period_rules(config: Config) -> list[PeriodRule]:
     constraints, periods = config.constraints, config.horizon.periods
     volume = Limit(flow=constraints.flow, **dict(constraints.volume or {}))

@@ -84,7 +84,10 @@ def _land_columns(forest: Forest) -> Columns:
     """Those of the stands' rarer columns that are in use, and that a report needs."""
     amounts = {"retention": forest.retention, "years_to_regrowth": forest.regrowth_wait}
     years = {"retained_age": forest.retained_age, "open_years": forest.open_years}
-    return {name: rounded(values) for name, values in amounts.items() if values.any()} | {
+    columns: Columns = {name: rounded(values) for name, values in amounts.items() if values.any()}
+    if not forest.harvestable.all():
+        columns["harvestable"] = forest.harvestable.astype(int).tolist()
+    return columns | {
         name: with_blanks(values) for name, values in years.items() if not np.isnan(values).all()
     }
 
@@ -163,6 +166,7 @@ def period_columns(schedules: HarvestSchedules, is_split: bool = False) -> Colum
         stock = total(STANDING_VOLUME)
         is_free = np.allclose(amounts.get("standing_volume", stock), stock, rtol=1e-12, atol=0)
         amounts["standing_volume" if is_free else "standing_volume_of_products"] = stock
+    amounts.setdefault("volume_per_year", amounts["volume"] / config.horizon.period_length)
     periods = np.arange(1, schedules.periods + 1)
     columns: Columns = {"period": periods.tolist(), "volume": [], **first_years(config, periods)}
     return columns | {name: rounded(values) for name, values in amounts.items()}

@@ -21,6 +21,13 @@ def calendar_years(horizon: Horizon, first: int | None, last: int | None = None)
     return _span(start + (first - 1) * length, start + (last or first) * length - 1)
 
 
+def span_of_years(horizon: Horizon, periods: range) -> str:
+    """Such as `2030–2039`, or without a start year `years 1–10`."""
+    first, last = (periods[0] - 1) * horizon.period_length + 1, periods[-1] * horizon.period_length
+    counted = f"year{'s' * (last > first)} {_span(first, last)}"
+    return calendar_years(horizon, periods[0], periods[-1]) or counted
+
+
 def periods_text(horizon: Horizon, first: int | None, last: int | None = None) -> str:
     """Such as `3`, or `3–4 (2040–2049)`."""
     if first is None:

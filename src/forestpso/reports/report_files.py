@@ -20,10 +20,10 @@ from forestpso.reports.experiment.tables import summary_table, sweep_objective
 from forestpso.reports.options import ReportOptions
 from forestpso.reports.plan.charts import plan_charts
 from forestpso.reports.plan.facts import plan_facts
+from forestpso.reports.plan.focus import Focus, plan_focus
 from forestpso.reports.plan.maps.plan_maps import PlanMaps
 from forestpso.reports.plan.maps.printed import printed_maps
 from forestpso.reports.plan.named_limits import named_limits
-from forestpso.reports.plan.violation_places import violation_places
 from forestpso.reports.plan.workbook import plan_workbook
 from forestpso.reports.render.pages import figure_files, page_text
 from forestpso.reports.render.style import Chart, house_style
@@ -62,14 +62,14 @@ class Written:
     warnings: list[str]
 
 
-def _solve_content(view: SolveView) -> Content:
-    maps, limits = PlanMaps([view]), named_limits(view)
+def _solve_content(view: SolveView, focus: Focus) -> Content:
+    maps, limits = PlanMaps([view], focus), named_limits(view)
     printed = [
         chart
         for _, outlines in maps.forests
-        for chart in printed_maps(outlines, maps.colourings[:2], violation_places(view).of_stand)
+        for chart in printed_maps(view, outlines, maps.colourings)
     ]
-    facts = plan_facts(view, limits) | {"maps": maps.page_data()}
+    facts = plan_facts(view, limits, focus) | {"maps": maps.page_data()}
     return Content("solve.html", facts, plan_charts(view, limits), printed)
 
 
@@ -132,6 +132,15 @@ def _write(folder: Path, files: Files, warnings: list[str]) -> Written:
     return Written(folder / PAGE, workbook, figures, warnings + notes)
 
 
+def _write_plan(view: SolveView, options: ReportOptions) -> Written:
+    folder, focus = view.folder, plan_focus(view, options)
+    warnings = [*options.idle_warnings(["years", "zones"]), *pending_edits(folder, [LAYER])]
+    warnings += focus.zoning.warnings if focus.zoning else []
+    with plan_workbook(view, focus.zoning) as workbook:
+        files = _page_and_figures(folder, _solve_content(view, focus), options.title)
+        return _write(folder, {**files, WORKBOOK: workbook()}, warnings)
+
+
 def write_report(folder: Path, options: ReportOptions) -> Written:
     undo_abandoned_writes(folder)
     undo_abandoned_writes(folder / FIGURES)  # older folders had them staged there
@@ -157,6 +166,5 @@ def write_report(folder: Path, options: ReportOptions) -> Written:
             content = _experiment_content(folder)
             files = _page_and_figures(folder, content, options.title)
             return _write(folder, files, [*options.idle_warnings([]), *content.warnings])
-        with locked(folder), plan_workbook(view := read_solve_view(folder)) as workbook:
-            files = _page_and_figures(folder, _solve_content(view), options.title)
-            return _write(folder, {**files, WORKBOOK: workbook()}, pending_edits(folder, [LAYER]))
+        with locked(folder):
+            return _write_plan(read_solve_view(folder), options)

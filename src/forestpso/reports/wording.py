@@ -1,6 +1,7 @@
 """Phrases that the terminal and the page share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from statistics import fmean
 from typing import Any
 
 from forestpso.base.errors import counted
@@ -85,6 +86,14 @@ def full_objective_unit(config: Config) -> str:
 
 def objective_label(config: Config) -> str:
     return with_unit(objective_name(config), full_objective_unit(config))
+
+
+def yearly_cut_text(volumes: Sequence[float], config: Config) -> str:
+    """Of these volumes, one for each period."""
+    yearly = [volume / config.horizon.period_length for volume in volumes]
+    least, most = number(min(yearly)), number(max(yearly))
+    text = f"{number(fmean(yearly))} {config.units.volume} a year"
+    return text if least == most else f"{text} on average, between {least} and {most}"
 
 
 def signed_parts(npv_parts: dict[str, float]) -> dict[str, float]:

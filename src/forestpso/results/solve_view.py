@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
+from math import isnan
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
 from forestpso.base.errors import Findings, InputError
 from forestpso.base.files import listed_names, require_file, unescape_formula
@@ -35,6 +37,7 @@ PLAN_AMOUNTS = (
     "open_years",
 )
 _MAY_BE_BLANK = ("age", "ending_age", "retained_age", "open_years")
+TIMBER, RESERVE, NOT_FOREST = "timber", "reserve", "not forest"
 _PLAN_COLUMNS = ("stand", "area", "clearcut_periods", "thinning_periods")
 _REMEDY = "`forestpso verify CONFIG PLAN --out DIR` writes a new result for any plan"
 _LATER_KEYS: dict[str, Any] = {
@@ -57,6 +60,14 @@ class Rotation(NamedTuple):
 class Clearcut(NamedTuple):
     age: float
     yield_class: str
+
+
+class Cut(NamedTuple):
+    period: int
+    is_clearcut: bool
+    age: float | None = None
+    year: int | None = None
+    """In the calendar, where it is known to the year."""
 
 
 class Block(NamedTuple):
@@ -126,6 +137,55 @@ class SolveView:
             ):
                 if regime:
                     listed.append(Rotation(class_, regime, int(period) if period else None))
+        return found
+
+    @cached_property
+    def land(self) -> list[str]:
+        """Each stand's kind: TIMBER, RESERVE or NOT_FOREST. An older result has only timber."""
+        ages = self.cells("age")
+        has_ages = self.plan is not None and "age" in self.plan
+        return [
+            NOT_FOREST if has_ages and not age else RESERVE if harvestable == "0" else TIMBER
+            for age, harvestable in zip(ages, self.cells("harvestable"), strict=True)
+        ]
+
+    @cached_property
+    def harvests(self) -> pd.DataFrame | None:
+        """harvests.csv, which an older folder lacks."""
+        if self.plan is None or not (path := self.folder / "harvests.csv").exists():
+            return None
+        texts = ("stand", "kind", *("yield_class", "regime") * bool(self.config.data.yields))
+        table = _listing(path, texts, ("period", "age", "area", "volume"))
+        listed = set(zip(table["stand"], table["kind"], table["period"], strict=True))
+        planned = {
+            (stand, kind, period)
+            for kind, periods in (("clearcut", self.clearcuts), ("thinning", self.thinnings))
+            for stand, own in zip(self.stands, periods, strict=True)
+            for period in own
+        }
+        amounts = table.drop(columns=list(texts))
+        if listed != planned or (listed and not all(map(is_numeric_dtype, amounts.dtypes))):
+            raise InputError(f"{path}: it has changed since solve wrote it. {_REMEDY}")
+        return table.rename(columns=unescape_formula)
+
+    @cached_property
+    def cuts(self) -> list[list[Cut]]:
+        """Each stand's, in order of time."""
+        if (table := self.harvests) is None:
+            return [
+                sorted([*(Cut(at, False) for at in thinned), *(Cut(at, True) for at in cleared)])
+                for thinned, cleared in zip(self.thinnings, self.clearcuts, strict=True)
+            ]
+        found: list[list[Cut]] = [[] for _ in self.stands]
+        table = table.sort_values(
+            ["period", "rotation"] if "rotation" in table else "period", kind="stable"
+        )
+        is_dated = "year" in table and self.config.data.yields
+        years = table["year"].tolist() if is_dated else [None] * len(table)
+        columns = (table[name].tolist() for name in ("stand", "period", "kind", "age"))
+        for stand, period, kind, age, year in zip(*columns, years, strict=True):
+            cut = Cut(int(period), kind == "clearcut", None if isnan(age) else age, year)
+            found[self.row_of[stand]].append(cut)
         return found
 
     @cached_property
@@ -237,7 +297,7 @@ def _plan(path: Path, solved: Solved) -> pd.DataFrame:
 def _periods(path: Path, count: int) -> pd.DataFrame:
     periods = _table(path, ("period", "volume", "harvested_area", "thinned_area"))
     in_order = periods["period"].tolist() == list(range(1, count + 1))
-    if not in_order or not all(map(pd.api.types.is_numeric_dtype, periods.dtypes)):
+    if not in_order or not all(map(is_numeric_dtype, periods.dtypes)):
         raise InputError(f"{path}: its rows have changed since solve wrote it")
     return periods.rename(columns=unescape_formula)
 

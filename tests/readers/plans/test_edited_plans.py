@@ -236,5 +236,5 @@ def test_an_edit_that_was_never_verified_is_not_passed_over(written):
     assert cli_json("compare", written[1], "out")["warnings"] == of_the_forest
     shutil.copy(edited(written[1], "gpkg", B={"harvest_period": "4"}), "out/plan.gpkg")
     shutil.copy(edited(written[1], "xlsx", C={"regime": "plain"}), "out/plan.xlsx")
-    layer, workbook = cli_json("compare", written[1], "out")["warnings"]
+    layer, workbook = cli_json("compare", written[1], "out")["warnings"][len(of_the_forest) :]
     assert "plan.gpkg: the edit to stand B is NOT" in layer and "stand C is NOT" in workbook

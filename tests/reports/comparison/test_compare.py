@@ -91,7 +91,10 @@ def test_new_prices_change_the_assumptions_and_no_stand(config):
     assert (found["changed_stands"], found["objective_change"]) == (0, 2_280)
     assert differences("a", "b") == {
         "economics.prices.wood": ["10 USD per ton.", "11 USD per ton."],
-        "constraints.volume": ["Not given.", "In each period the volume cut is at least 900 ton."],
+        "constraints.volume": [
+            "Not given.",
+            "In each period the volume cut is at least 900 ton. That is at least 90 a year.",
+        ],
     }
     first, second = found["rules"][-1]["plans"]
     assert (first, second["verdict"], second["margin"]) == (None, "broken", -20)

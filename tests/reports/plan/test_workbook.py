@@ -27,7 +27,9 @@ def records(sheet):
 def test_each_sheet_has_real_numbers_units_filters_and_frozen_headings(tmp_path):
     config = four_stands(tmp_path, {"economics": UNDISCOUNTED})
     book = workbook_of(verified(config, cuts("-1-2"), "out"))
-    assert book.sheetnames == ["summary", "assumptions", "schedule", "blocks", "periods", "rules"]
+    assert book.sheetnames == [
+        *("summary", "assumptions", "schedule", "blocks", "cuts", "periods", "rules")
+    ]
     for sheet in book:
         assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("B2", sheet.dimensions)
     # B gives 20 × 70 tons and D 8 × 110, at 10 a ton. Their 28 acres cost 50 each to plant.

@@ -91,7 +91,8 @@ def _logging(name: str, cost: LoggingCost | None, config: Config) -> Iterator[St
         numbers = figures("by volume", cost.per_volume, _per(config, config.units.volume))
         numbers += figures("by area", cost.per_area, _per(config, config.units.area))
         parts = [exact(value, unit) for _, value, unit in numbers if value]
-        yield Statement(name, f"{' plus '.join(parts) or 'Nothing'}.", numbers)
+        nothing = "Nothing" + " but the cost of moving in" * bool(getattr(cost, "per_block", 0))
+        yield Statement(name, f"{' plus '.join(parts) or nothing}.", numbers)
 
 
 def harvest_cost(config: Config) -> Iterator[Statement]:

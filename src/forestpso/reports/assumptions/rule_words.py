@@ -18,6 +18,7 @@ from forestpso.config.schema import Config
 from forestpso.model import rules
 from forestpso.model.rules import AREA_OUTPUTS, Output, period_rules
 from forestpso.model.terms import TERMS
+from forestpso.reports.render.text_tables import number
 from forestpso.reports.wording import objective_unit, span_words, zone_name
 
 LIMITS = "constraints.limits."
@@ -112,6 +113,19 @@ def _range(subject: str, given: Range, unit: str, scale: float = 1) -> tuple[str
     return f"In each period {subject} is {amount}.", numbers
 
 
+def _yearly(given: Range, config: Config) -> str:
+    """A second sentence, for an amount that is cut in periods of several years."""
+    length, sides = config.horizon.period_length, (given.min, given.max)
+    if length == 1 or sides == (None, None):
+        return ""
+    if any(isinstance(side, list) for side in sides):
+        return f" For one year, divide by {length}."
+    least, most = (
+        number(side / length) if isinstance(side, float | int) else None for side in sides
+    )
+    return f" That is {_between(least, most)} a year."
+
+
 def _stated(key: str, text: str, numbers: list[Figure]) -> Statement:
     return Statement(RULE_NAMES[key], text, numbers)
 
@@ -148,6 +162,7 @@ def volume(config: Config) -> Iterator[Statement]:
         "the volume cut", config.constraints.volume or Range(), config.units.volume
     )
     if text:
+        text += _yearly(config.constraints.volume or Range(), config)
         yield _stated("constraints.volume", text, numbers)
 
 
@@ -174,7 +189,8 @@ def scope_text(limit: Limit) -> str:
 def _limit(name: str, limit: Limit, output: Output, unit: str, config: Config) -> Statement:
     subject = quantity_words(output, config)
     if not limit.share:
-        parts = [_range(subject, limit, unit)]
+        text, numbers = _range(subject, limit, unit)
+        parts = [(text + _yearly(limit, config) * rules.is_cut(output, config), numbers)]
     elif output.ages or output.column in AREA_OUTPUTS:
         parts = [_range(subject, limit, "% of the area that counts", 100)]
     else:

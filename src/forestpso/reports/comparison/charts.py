@@ -9,7 +9,7 @@ from forestpso.reports.comparison.comparing import Comparison
 from forestpso.reports.comparison.measures import Measure
 from forestpso.reports.plan.tables import HARVESTED_AREA, STANDING, VOLUME_CUT
 from forestpso.reports.render import style
-from forestpso.reports.render.period_axes import mark_periods, period_label
+from forestpso.reports.render.period_axes import add_yearly_scale, mark_periods, period_label
 from forestpso.reports.render.style import Chart, legend_above, new_axes
 
 _CHARTED = {VOLUME_CUT: "volume", "NPV": "npv", HARVESTED_AREA: "area", STANDING: "standing"}
@@ -32,6 +32,8 @@ def _chart(comparison: Comparison, heading: str, measures: list[Measure], name: 
     axes.autoscale_view()
     if horizon:
         mark_periods(axes, horizon)
+        if measures[0].name == VOLUME_CUT:
+            add_yearly_scale(axes, horizon, measures[0].unit)
     else:
         style.whole_ticks(axes)
     legend_above(figure, 2)

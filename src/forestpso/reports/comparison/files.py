@@ -1,5 +1,6 @@
 """The folder that `compare` writes."""
 
+from collections import ChainMap
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,8 @@ from forestpso.reports.assumptions.key_words import without_keys
 from forestpso.reports.comparison import tables
 from forestpso.reports.comparison.charts import comparison_charts
 from forestpso.reports.comparison.comparing import Comparison
+from forestpso.reports.comparison.stand_changes import KINDS
+from forestpso.reports.plan.maps.colourings import by_change
 from forestpso.reports.plan.maps.plan_maps import PlanMaps
 from forestpso.reports.render.pages import figure_files, page_text
 from forestpso.reports.render.style import house_style
@@ -18,8 +21,16 @@ from forestpso.results.solve_files import json_text
 MOST_FRAMES = 4
 
 
+def _maps(comparison: Comparison) -> dict[str, Any] | None:
+    """The first plan's map shows each stand's change in the first later plan that has one."""
+    later, maps = [own or {} for own in comparison.changes], PlanMaps(comparison.views)
+    changes = [dict(ChainMap(*later)), *later]
+    if comparison.changed:
+        maps.colourings.insert(1, by_change(comparison.views, changes, KINDS))
+    return maps.page_data(comparison.names, changes)
+
+
 def _facts(comparison: Comparison) -> dict[str, Any]:
-    changed = [set(comparison.changed), *(own or {} for own in comparison.changes)]
     first = comparison.views[0].config
     return {
         "comparison": comparison,
@@ -32,7 +43,7 @@ def _facts(comparison: Comparison) -> dict[str, Any]:
         "figures": tables.figure_table(comparison),
         "periods": tables.period_tables(comparison),
         "changed_stands": tables.changed_stand_table(comparison),
-        "maps": PlanMaps(comparison.views).page_data(comparison.names, changed),
+        "maps": _maps(comparison),
         "frames": min(len(comparison.views), MOST_FRAMES),
     }
 

@@ -7,7 +7,7 @@ from typing import Any
 from forestpso.planning.columns import DECIMALS, Columns
 from forestpso.reports.comparison.comparing import Comparison
 from forestpso.reports.comparison.measures import Measure
-from forestpso.reports.plan.tables import clearcut_texts, management_texts
+from forestpso.reports.plan.histories import cut_dates, histories
 from forestpso.reports.render.data_table import Column, DataTable, fitting_decimals
 from forestpso.reports.render.text_tables import with_unit
 from forestpso.results.solve_view import PLAN_AMOUNTS, SolveView
@@ -111,9 +111,12 @@ def changed_stand_table(comparison: Comparison) -> DataTable:
     for at, view in enumerate(comparison.views):
         if view.plan is None:
             continue
-        management = "Regime" if view.config.data.yields else "Prescription"
-        for name, texts in ("Clearcut", clearcut_texts(view)), (management, management_texts(view)):
-            columns.append(Column(f"{name} in plan {at + 1}", _of_changed(comparison, view, texts)))
+        texts = {"Clearcut": cut_dates(view, of_clearcuts=True), "History": histories(view)}
+        if view.config.data.prescriptions:
+            texts["Prescription"] = view.cells("prescription")
+        for name, own in texts.items():
+            cells = _of_changed(comparison, view, own)
+            columns.append(Column(f"{name} in plan {at + 1}", cells, is_prose=name == "History"))
         for name, values in _stand_amount_changes(comparison, view).items() if at else ():
             heading, unit = f"{_SUBTRACTED[name]}, {at + 1} less 1", _unit(view, name)
             columns.append(Column(heading, values, unit, fitting_decimals(values), is_change=True))

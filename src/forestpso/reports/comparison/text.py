@@ -7,6 +7,7 @@ from forestpso.reports.comparison.comparing import Comparison
 from forestpso.reports.comparison.stand_changes import KINDS
 from forestpso.reports.comparison.tables import figure_table, period_tables, plans_by_text
 from forestpso.reports.comparison.verdicts import BETWEEN_PLANS
+from forestpso.reports.plan.tables import VOLUME_CUT, YEARLY_CUT
 from forestpso.reports.wording import gap_text, summary_meaning
 
 
@@ -58,6 +59,9 @@ def comparison_text(comparison: Comparison) -> str:
         _verdicts(comparison),
         _by_plan("Assumptions that differ", assumptions) or "The assumptions are the same.",
     ]
-    for heading, volumes in list(period_tables(comparison).items())[:1]:
-        parts += [figure_table(comparison).plain(""), volumes.plain(heading)]
+    if tables := period_tables(comparison):
+        parts.append(figure_table(comparison).plain(""))
+    for heading, (first, *_) in comparison.periods.items():
+        if first.name in (VOLUME_CUT, YEARLY_CUT):
+            parts.append(tables[heading].plain(heading))
     return "\n\n".join(filter(None, [*parts, _by_plan("Rules, where they differ", rules)]))

@@ -12,7 +12,12 @@ from forestpso.reports.plan.named_limits import LimitAmounts, band_sides
 from forestpso.reports.plan.stock_charts import stock_charts
 from forestpso.reports.plan.violation_places import violation_places
 from forestpso.reports.render import style
-from forestpso.reports.render.period_axes import draw_band, mark_periods, period_label
+from forestpso.reports.render.period_axes import (
+    add_yearly_scale,
+    draw_band,
+    mark_periods,
+    period_label,
+)
 from forestpso.reports.render.style import Chart, legend_above, new_axes
 from forestpso.reports.wording import objective_label
 from forestpso.results.solve_view import Block, SolveView
@@ -44,6 +49,7 @@ def volume_chart(view: SolveView, periods: pd.DataFrame) -> Chart:
         sides = period - 0.5, period + 0.5
         axes.axvspan(*sides, color=style.FAULT_TINT, lw=0, zorder=0, label="a rule is broken")
     mark_periods(axes, horizon)
+    add_yearly_scale(axes, horizon, view.config.units.volume)
     if (target := view.config.objective.target_volume) is not None:
         axes.axhline(target, color=style.VERMILION, linestyle=":", linewidth=2, label="target")
     is_crowded = len(view.summary["products"]) > 3 or view.summary["violations"]

@@ -13,6 +13,9 @@ from forestpso.reports.assumptions.key_words import without_keys
 from forestpso.reports.periods import calendar_years, period_name, period_noun, periods_text
 from forestpso.reports.plan import rule_verdicts
 from forestpso.reports.plan.cost_table import cost_table
+from forestpso.reports.plan.cut_tables import ZoneSums, readable_blocks
+from forestpso.reports.plan.focus import Focus
+from forestpso.reports.plan.lead import compliance, yearly_cut
 from forestpso.reports.plan.named_limits import LimitAmounts
 from forestpso.reports.plan.rule_verdicts import RuleVerdict
 from forestpso.reports.plan.tables import period_table, readable_schedule
@@ -131,26 +134,33 @@ def _forest_text(view: SolveView) -> str:
     return f"{counted(len(view.stands), 'stand')} on {area} {view.config.units.area}, for {span}"
 
 
-def _schedule_facts(view: SolveView) -> dict[str, Any]:
-    places, horizon = violation_places(view), view.config.horizon
+def _schedule_facts(view: SolveView, focus: Focus) -> dict[str, Any]:
+    places, horizon, zoning = violation_places(view), view.config.horizon, focus.zoning
     return {
+        "yearly_cut": yearly_cut(view, focus),
+        "compliance": compliance(view),
         "has_stock": bool(view.standing_column),
         "periods": period_table(view, places, in_full=False),
-        "schedule": readable_schedule(view, places),
+        "blocks": readable_blocks(view, focus),
+        "zones": ZoneSums(view, zoning).summary(focus)
+        if zoning and view.harvests is not None
+        else None,
+        "schedule": readable_schedule(view, places, zoning),
         "cut_periods": [
-            " ".join(map(str, clearcuts + thinnings))
-            for clearcuts, thinnings in zip(view.clearcuts, view.thinnings, strict=True)
+            [" ".join(map(str, periods)) for periods in own]
+            for own in zip(view.clearcuts, view.thinnings, strict=True)
         ],
         "period_names": [period_name(horizon, at + 1) for at in range(horizon.periods)],
     }
 
 
-def plan_facts(view: SolveView, limits: list[LimitAmounts]) -> dict[str, Any]:
+def plan_facts(view: SolveView, limits: list[LimitAmounts], focus: Focus) -> dict[str, Any]:
     summary, config = view.summary, view.config
     unit, goals = objective_unit(config), [one for one in limits if one.limit.penalty is not None]
     return {
         "summary": summary,
         "config": config,
+        "focus": focus,
         "meaning": summary_meaning(summary),
         "gain_text": gain_text,
         "warnings": [without_keys(text, config) for text in summary["warnings"]],
@@ -168,4 +178,4 @@ def plan_facts(view: SolveView, limits: list[LimitAmounts]) -> dict[str, Any]:
         "most_rows": MOST_ROWS,
         "forest": _forest_text(view),
         "assumptions": result_assumptions(config, summary),
-    } | (_schedule_facts(view) if view.plan is not None else {})
+    } | (_schedule_facts(view, focus) if view.plan is not None else {})

@@ -10,10 +10,12 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from forestpso.config.schema import Config
+from forestpso.model.rules import is_cut
 from forestpso.reports.assumptions.rule_words import scope_text
 from forestpso.reports.plan.named_limits import LimitAmounts
 from forestpso.reports.render import style
 from forestpso.reports.render.period_axes import (
+    add_yearly_scale,
     draw_band,
     mark_periods,
     period_edges,
@@ -67,6 +69,8 @@ def _draw_zone(axes: Axes, data: LimitAmounts, zone: int, scale: float) -> None:
 def _forest_chart(data: LimitAmounts, config: Config, name: str) -> Chart:
     figure, axes = new_axes(period_label(config.horizon), with_unit(data.name, data.unit))
     _draw_zone(axes, data, 0, 1)
+    if is_cut(data.rules[0].quantity.output, config):
+        add_yearly_scale(axes, config.horizon, data.unit)
     mark_periods(axes, config.horizon)
     legend_above(figure)
     return Chart(name, _title(data), figure, scope_text(data.limit))

@@ -1,23 +1,27 @@
 """The schedule and the periods of a result, as tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import fsum
 
 from forestpso.config.horizon import Horizon
 from forestpso.model.rules import period_rules
 from forestpso.reports.periods import calendar_years, period_noun
+from forestpso.reports.plan.histories import cut_dates, histories
 from forestpso.reports.plan.violation_places import ViolationPlaces
 from forestpso.reports.render.data_table import Column, DataTable, amounts
 from forestpso.results.solve_view import PLAN_AMOUNTS, SolveView
+from forestpso.results.zoning import Zoning
 
 BROKEN_RULES = "Broken rules"
 VOLUME_CUT, HARVESTED_AREA, STANDING = "Volume cut", "Area clearcut", "Standing volume"
+YEARLY_CUT, THINNED_AREA = "Cut per year", "Area thinned"
 _NUMBER_LISTS = (
     "harvest_period",
     "clearcut_periods",
     "clearcut_years",
     "thinning_periods",
     "blocks",
+    "harvestable",
 )
 
 
@@ -56,56 +60,39 @@ def stored_schedule(view: SolveView, places: ViolationPlaces) -> DataTable:
     return DataTable(columns, places.of_stand)
 
 
-def management_texts(view: SolveView) -> list[str]:
-    """Each stand's prescription, or its regime and then the class and regime of each regrowth."""
-    if view.config.data.prescriptions:
-        return view.cells("prescription")
-    return [
-        ", then ".join(f"{one.yield_class} {one.regime}".strip() for one in rotations)
-        for rotations in view.rotations
-    ]
+def zone_column(zoning: Zoning | None, rows: Iterable[int]) -> list[Column]:
+    return [Column(zoning.column, [zoning.of_stand[row] for row in rows])] if zoning else []
 
 
-def clearcut_names(horizon: Horizon) -> list[str]:
-    """By period, such as `2 (2037)`."""
-    start = horizon.start_year
-    return [
-        f"{period} ({start + horizon.harvest_year(period)})" if start else str(period)
-        for period in range(horizon.periods + 1)
-    ]
+def date_heading(kind: str, horizon: Horizon) -> str:
+    return f"{kind} in" + f" {period_noun(horizon)}" * (horizon.start_year is None)
 
 
-def clearcut_texts(view: SolveView) -> list[str]:
-    names = clearcut_names(view.config.horizon)
-    return [", ".join(names[period] for period in periods) for periods in view.clearcuts]
-
-
-def thinning_texts(view: SolveView) -> list[str]:
-    """The plan does not say in which year of its period a thinning falls."""
-    return [", ".join(map(str, periods)) for periods in view.thinnings]
-
-
-def readable_schedule(view: SolveView, places: ViolationPlaces) -> DataTable:
+def readable_schedule(
+    view: SolveView, places: ViolationPlaces, zoning: Zoning | None = None
+) -> DataTable:
     assert view.plan is not None
-    plan, noun = view.plan, period_noun(view.config.horizon)
+    plan, horizon = view.plan, view.config.horizon
 
     def amounts_of(**names: str) -> list[Column]:
         return [_plan_amounts(view, key, name) for key, name in names.items() if key in plan]
 
-    management = "Prescription" if "prescription" in plan else "Regime"
+    is_prescribed = "prescription" in plan
     columns = [
         Column("Stand", view.stands),
+        *zone_column(zoning, range(len(plan))),
         *amounts_of(area="Area", retention="Share retained", age="Age at the start"),
-        Column(f"Clearcut in {noun}", clearcut_texts(view)),
-        Column(f"Thinned in {noun}", thinning_texts(view)),
-        Column(management, management_texts(view)),
+        Column(date_heading("Clearcut", horizon), cut_dates(view, of_clearcuts=True)),
+        Column(date_heading("Thinned", horizon), cut_dates(view, of_clearcuts=False)),
+        *[Column("Prescription", view.cells("prescription"))] * is_prescribed,
+        Column("History", histories(view), is_prose=True),
         *amounts_of(volume=VOLUME_CUT, npv="NPV", ending_age="Age at the end"),
         *_broken_rules_column(BROKEN_RULES, places.of_stand, range(len(plan))),
     ]
     return DataTable(columns, places.of_stand)
 
 
-def period_amounts(view: SolveView) -> dict[str, Column]:
+def period_amounts(view: SolveView, per_year: bool = False) -> dict[str, Column]:
     """The columns of periods.csv that hold amounts, by their names there. Costs are negative."""
     assert view.periods is not None
     summary, units = view.summary, view.config.units
@@ -113,7 +100,7 @@ def period_amounts(view: SolveView) -> dict[str, Column]:
     if len(summary["products"]) > 1:
         known |= {name: (name, units.volume) for name in summary["products"]}
     known["harvested_area"] = HARVESTED_AREA, units.area
-    known["thinned_area"] = "Area thinned", units.area
+    known["thinned_area"] = THINNED_AREA, units.area
     if summary["npv_parts"]:
         known |= {"revenue": ("Revenue", units.currency), "cost": ("Cost", units.currency)}
     if summary["npv"] is not None:
@@ -128,11 +115,16 @@ def period_amounts(view: SolveView) -> dict[str, Column]:
         elif rule.name not in summary["products"]:
             known.setdefault(rule.name, (rule.name, rule.unit))
     signs = {"cost": -1} if summary["npv_parts"] else {}
-    return {
+    columns = {
         key: amounts(name, view.periods[key] * signs.get(key, 1) + 0.0, unit, key in flows)
         for key, (name, unit) in known.items()
         if key in view.periods
     }
+    if not per_year:
+        return columns
+    yearly = view.periods["volume"] / view.config.horizon.period_length
+    first = {"volume": columns["volume"], YEARLY_CUT: amounts(YEARLY_CUT, yearly, units.volume)}
+    return first | columns
 
 
 def plan_totals(view: SolveView) -> list[tuple[str, str, float | None]]:
@@ -146,6 +138,8 @@ def plan_totals(view: SolveView) -> list[tuple[str, str, float | None]]:
     ]
     for column in (by_period[key] for key in ("volume", "harvested_area", "thinned_area")):
         totals.append((column.name, column.unit, fsum(column.values)))
+    yearly = fsum(by_period["volume"].values) / view.config.horizon.years
+    totals.insert(3, (f"{YEARLY_CUT}, on average", units.volume, yearly))
     for when, at in (("start", 0), ("end", -1)) if view.standing_volumes else ():
         totals.append((f"Standing at the {when}", units.volume, view.standing_volumes[at]))
     return totals
@@ -158,9 +152,14 @@ def period_table(view: SolveView, places: ViolationPlaces, in_full: bool) -> Dat
     columns = [Column(period_noun(horizon).title(), periods)]
     if horizon.start_year is not None:
         columns.append(Column("Calendar years", [calendar_years(horizon, at) for at in periods]))
-    for key, column in period_amounts(view).items():
-        if in_full or column.adds_up or column.name == STANDING:
+    length = horizon.period_length
+    for key, column in period_amounts(view, per_year=length > 1).items():
+        if in_full or column.adds_up or column.name in (STANDING, YEARLY_CUT):
             columns.append(column)
+        if in_full and length > 1 and key in view.summary["products"]:
+            columns.append(
+                amounts(f"{column.name} per year", view.periods[key] / length, column.unit)
+            )
         for side, word in (("min", "least"), ("max", "most")) if in_full else ():
             band = view.periods.get(f"{key}_{side}")
             if band is not None and band.notna().any():

@@ -11,8 +11,8 @@ from forestpso.readers.plans.derived_columns import BLOCKS
 from forestpso.reports.assumptions import result_assumptions
 from forestpso.reports.assumptions.key_words import without_keys
 from forestpso.reports.plan import rule_verdicts
-from forestpso.reports.plan.block_tables import stored_blocks
 from forestpso.reports.plan.cost_table import cost_table
+from forestpso.reports.plan.cut_tables import ZoneSums, cut_table, stored_blocks
 from forestpso.reports.plan.tables import period_table, plan_totals, stored_schedule
 from forestpso.reports.plan.violation_places import violation_places
 from forestpso.reports.render.background import in_background
@@ -27,6 +27,7 @@ from forestpso.reports.wording import (
     zone_name,
 )
 from forestpso.results.solve_view import SolveView
+from forestpso.results.zoning import Zoning
 
 SCHEDULE = "schedule"
 STANDS_WORTH_A_PROCESS = 3_000
@@ -138,7 +139,7 @@ def _rules(view: SolveView) -> DataTable:
 
 
 @contextmanager
-def plan_workbook(view: SolveView) -> Iterator[Callable[[], bytes]]:
+def plan_workbook(view: SolveView, zoning: Zoning | None = None) -> Iterator[Callable[[], bytes]]:
     """Gives the function that returns it. A large one is written meanwhile, on another core."""
     places = violation_places(view)
     sheets = {"summary": _summary(view), "assumptions": _assumptions(view)}
@@ -146,7 +147,11 @@ def plan_workbook(view: SolveView) -> Iterator[Callable[[], bytes]]:
         sheets[SCHEDULE] = stored_schedule(view, places)
         if view.blocks:
             sheets[BLOCKS] = stored_blocks(view, view.blocks)
+        if cuts := cut_table(view, zoning):
+            sheets["cuts"] = cuts
         sheets["periods"] = period_table(view, places, in_full=True)
+        if cuts and zoning:
+            sheets["zones"] = ZoneSums(view, zoning).by_period()
     write = partial(workbook_bytes, sheets | {"rules": _rules(view)}, read_back=[SCHEDULE, BLOCKS])
     is_large = len(view.stands) >= STANDS_WORTH_A_PROCESS and available_cores() > 1
     with in_background(write) if is_large else nullcontext(write) as finish:

@@ -21,6 +21,8 @@ class Column:
     """How many to show of an amount. None for text, and for counts and years, shown as they are."""
     adds_up: bool = False
     is_change: bool = False
+    is_prose: bool = False
+    """It may be long, and is wrapped."""
 
     @property
     def heading(self) -> str:

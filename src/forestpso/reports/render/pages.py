@@ -24,7 +24,8 @@ def _row_cells(table: DataTable) -> list[Markup]:
     first, *others = table.columns
     columns = [[f"<th>{html.escape(text)}</th>" for text in first.texts]]
     for column in others:
-        tag = "<td>" if column.decimals is None else '<td class="number">'
+        kind = "prose" if column.is_prose else "" if column.decimals is None else "number"
+        tag = f'<td class="{kind}">' if kind else "<td>"
         columns.append([f"{tag}{html.escape(text)}</td>" for text in column.texts])
     return [Markup("".join(cells)) for cells in zip(*columns, strict=True)]
 

@@ -1,5 +1,7 @@
 """Axes that run over the periods, and the band that a rule allows on them."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -40,6 +42,15 @@ def mark_periods(axes: Axes, horizon: Horizon, panels: int = 1) -> None:
         axes.xaxis.set_major_formatter(
             FuncFormatter(lambda period, _: f"{period:.0f}\n{start + (period - 1) * length:.0f}")
         )
+
+
+def add_yearly_scale(axes: Axes, horizon: Horizon, unit: str) -> None:
+    """On the right of an amount that is cut in each period."""
+    if (years := horizon.period_length) > 1:
+        both_ways = partial(np.multiply, 1 / years), partial(np.multiply, years)
+        scale = axes.secondary_yaxis("right", both_ways)
+        scale.set_ylabel(f"Per year ({unit})" if unit else "Per year")
+        scale.yaxis.set_major_formatter(style.thousands())
 
 
 def draw_band(axes: Axes, least: Array, most: Array, word: str = "allowed") -> None:

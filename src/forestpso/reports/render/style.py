@@ -30,6 +30,7 @@ PALETTE = (
     "#882255",
     "#444444",
 )
+RESERVE_GREY, BARE_WHITE, LATER_SAND, THINNED_TINT = "#8f968c", "#ffffff", "#f4e8c8", "#d3e6f2"
 NEUTRAL, INK = "#e6e6e1", "#222222"
 FAULT, FAULT_TINT = "#c1001f", "#fbd5c8"
 HATCHES = ("", "///", "", "...", "\\\\\\", "xx")

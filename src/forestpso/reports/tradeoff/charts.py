@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from forestpso.reports.plan.tables import period_amounts
 from forestpso.reports.render import style
 from forestpso.reports.render.data_table import Column
-from forestpso.reports.render.period_axes import mark_periods, period_label
+from forestpso.reports.render.period_axes import add_yearly_scale, mark_periods, period_label
 from forestpso.reports.render.style import Chart, legend_above, new_axes
 from forestpso.reports.render.text_tables import with_unit
 from forestpso.reports.tradeoff.facts import quantity_column
@@ -94,6 +94,8 @@ def _flow_chart(view: TradeoffView, name: str, flows: dict[int, Column]) -> Mark
     axes.update_datalim([(1, 0)])
     axes.autoscale_view()
     mark_periods(axes, horizon)
+    if column.values == period_amounts(view.plans[first])["volume"].values:
+        add_yearly_scale(axes, horizon, column.unit)
     if view.count > 1:
         legend_above(figure)
     chart = Chart(f"tradeoff-{name}", f"{column.name} by period", figure)

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 import shapely
 
-from forestpso.reports.periods import Timeline
-from forestpso.reports.plan.maps.colourings import colourings_of
+from forestpso.reports.periods import Timeline, span_of_years
+from forestpso.reports.plan.focus import Focus
+from forestpso.reports.plan.maps.colourings import LAND_COLOURS, colourings_of
 from forestpso.reports.plan.maps.outlines import Outlines, outlines_of, svg_paths
-from forestpso.reports.plan.tables import clearcut_names, readable_schedule
+from forestpso.reports.plan.tables import date_heading, readable_schedule
 from forestpso.reports.plan.violation_places import violation_places
 from forestpso.results.solve_view import SolveView
+from forestpso.results.zoning import Zoning
 
 
 def _have_same_polygons(first: SolveView, second: SolveView) -> bool:
@@ -33,25 +35,27 @@ def _forest_data(view: SolveView, outlines: Outlines) -> dict[str, Any]:
     }
 
 
-def _plan_data(view: SolveView) -> dict[str, Any]:
-    places, when = violation_places(view), clearcut_names(view.config.horizon)
-    rotations = [
-        [
-            [one.yield_class or "its own", one.regime, when[one.period] if one.period else "none"]
-            for one in own
-        ]
-        for own in (view.rotations if any(view.cells("regime_2")) else [])
-    ]
+def _plan_data(view: SolveView, zoning: Zoning | None) -> dict[str, Any]:
+    places, horizon = violation_places(view), view.config.horizon
+    # The history gives the dates of the cuts.
+    dates = date_heading("Clearcut", horizon), date_heading("Thinned", horizon)
+    columns = readable_schedule(view, places, zoning).columns[1:]
     return {
-        "details": [
-            [one.heading, one.texts] for one in readable_schedule(view, places).columns[1:]
+        "details": [[one.heading, one.texts] for one in columns if one.name not in dates],
+        "land": [
+            {"label": kind, "colour": colour, "stands": stands}
+            for kind, colour in LAND_COLOURS.items()
+            if (stands := [row for row, own in enumerate(view.land) if own == kind])
         ],
-        "rotations": rotations,
+        "lastSpatialPeriod": view.config.spatial_periods,
         "clearcuts": view.clearcuts,
         "thinnings": view.thinnings,
         "greenUp": view.config.constraints.green_up,
         "openUntil": view.open_until,
         "blocks": [(one.number, one.period, one.area, one.stands) for one in view.blocks or []],
+        "clearcutDates": [
+            span_of_years(horizon, range(at, at + 1)) for at in range(horizon.periods + 1)
+        ],
         "areaUnit": view.config.units.area,
         "standsAtFault": [
             sorted(places.stands_at(period)) for period in range(view.config.horizon.periods + 1)
@@ -63,10 +67,10 @@ def _plan_data(view: SolveView) -> dict[str, Any]:
 class PlanMaps:
     """Any plans, of one forest or of several. Those that share their polygons store them once."""
 
-    def __init__(self, views: Sequence[SolveView]) -> None:
-        self.views = views
+    def __init__(self, views: Sequence[SolveView], focus: Focus | None = None) -> None:
+        self.views, self.zoning = views, focus.zoning if focus else None
         self.timeline = Timeline([view.config.horizon for view in views])
-        self.colourings = colourings_of(views, self.timeline)
+        self.colourings = colourings_of(views, self.timeline, focus)
         self.forests: list[tuple[SolveView, Outlines]] = []
         self.forest_of = [self._forest_number(view) for view in views]
 
@@ -91,7 +95,7 @@ class PlanMaps:
             if forest is None:
                 plan["note"] = "Its stands have no polygons." if view.stands else "It has no plan."
             else:
-                plan |= _plan_data(view) | {"periodAt": self.timeline.periods(at)}
+                plan |= _plan_data(view, self.zoning) | {"periodAt": self.timeline.periods(at)}
                 if changed:
                     plan["changed"] = [int(name in changed[at]) for name in view.stands]
             plans.append(plan)

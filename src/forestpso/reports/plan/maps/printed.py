@@ -1,6 +1,5 @@
 """The map, for print."""
 
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -13,9 +12,13 @@ from matplotlib.path import Path
 from forestpso.model.forest import Array
 from forestpso.reports.plan.maps.colourings import Colouring
 from forestpso.reports.plan.maps.outlines import Outlines
+from forestpso.reports.plan.violation_places import violation_places
 from forestpso.reports.render.style import FAULT, INK, Chart
+from forestpso.results.solve_view import Block, SolveView
 
 MOST_STANDS_AS_VECTORS = 3_000
+MAP_INCHES = 4.0
+"""About the width that the legend leaves."""
 
 
 def _path(rings: list[Array]) -> Path:
@@ -47,18 +50,70 @@ def _north_arrow(axes: Axes, outlines: Outlines) -> None:
     axes.text(x, y + 0.02 * longest, "N", ha="center")
 
 
-def printed_maps(
-    outlines: Outlines, colourings: list[Colouring], at_fault: Collection[int]
-) -> list[Chart]:
-    """Of the first plan in each colouring."""
+def _draw_blocks(axes: Axes, blocks: list[Block], paths: list[Path], fills: list[str]) -> None:
+    """A block's stands are drawn over their own thick edges, which leaves only its outline."""
+    is_large, thickness = len(paths) > MOST_STANDS_AS_VECTORS, min(2.4, 50 / np.sqrt(len(paths)))
+    drawn = [(row, is_edge) for one in blocks for is_edge in (True, False) for row in one.stands]
+    stands = PathCollection(
+        [paths[row] for row, _ in drawn],
+        facecolors=[fills[row] for row, _ in drawn],
+        edgecolors=INK,
+        linewidths=[thickness if is_edge else thickness / 20 for _, is_edge in drawn],
+        joinstyle="round",
+        rasterized=is_large,
+        in_layout=False,
+    )
+    axes.add_collection(stands, autolim=False)
+
+
+def _number_blocks(axes: Axes, blocks: list[Block], outlines: Outlines, inches: float) -> int:
+    """The larger first, and none over another. Returns how many found no room."""
+    size = 7 if len(blocks) < 100 else 5
+    steps = max(outlines.width / MAP_INCHES, outlines.height / (inches - 0.6)) * size / 72
+    taken = np.zeros((0, 3))
+    for block in sorted(blocks, key=lambda one: -one.area):
+        places = outlines.name_places[block.stands]
+        (x, y, _), half = (
+            places[places[:, 2].argmax()],
+            (0.33 * len(str(block.number)) + 0.25) * steps,
+        )
+        if not (
+            (abs(taken[:, 0] - x) < taken[:, 2] + half) & (abs(taken[:, 1] - y) < 1.4 * steps)
+        ).any():
+            taken = np.vstack([taken, (x, y, half)])
+            box = {
+                "boxstyle": "round,pad=0.12",
+                "facecolor": "white",
+                "linewidth": 0,
+                "alpha": 0.85,
+            }
+            axes.text(
+                x,
+                y,
+                str(block.number),
+                size=size,
+                ha="center",
+                va="center",
+                bbox=box,
+                in_layout=False,
+            )
+    return len(blocks) - len(taken)
+
+
+def printed_maps(view: SolveView, outlines: Outlines, colourings: list[Colouring]) -> list[Chart]:
     paths, charts = [_path(rings) for rings in outlines.rings], []
     height = float(np.clip(5 * outlines.height / max(outlines.width, 1) + 0.5, 4.4, 7))
-    for colouring in colourings:
+    at_fault = violation_places(view).of_stand
+    for colouring in (one for one in colourings if one.is_printed):
+        fills, labels = (
+            [colouring.colours[at] for at in colouring.classes[0]],
+            list(colouring.labels),
+        )
         figure = Figure(figsize=(6.4, height), layout="constrained")
         axes = figure.add_subplot(aspect="equal")
         stands = PathCollection(
             paths,
-            facecolors=[colouring.colours[at] for at in colouring.classes[0]],
+            facecolors=fills,
             edgecolors="#222222",
             linewidths=min(0.4, 6 / np.sqrt(len(paths))),
             rasterized=len(paths) > MOST_STANDS_AS_VECTORS,
@@ -74,6 +129,11 @@ def printed_maps(
             Patch(facecolor=colour, edgecolor="#555555", linewidth=0.4)
             for colour in colouring.colours
         ]
+        if blocks := [one for one in view.blocks or () if one.period in colouring.block_periods]:
+            _draw_blocks(axes, blocks, paths, fills)
+            hidden = _number_blocks(axes, blocks, outlines, height)
+            swatches.append(Patch(facecolor="none", edgecolor=INK, linewidth=1.2))
+            labels.append("block" + f" ({hidden:,} lack room\nfor their number)" * bool(hidden))
         if at_fault:
             look: Any = {
                 "facecolor": "none",
@@ -86,7 +146,7 @@ def printed_maps(
             swatches.append(Patch(**look))
         figure.legend(
             swatches,
-            colouring.labels + ["breaks a rule"] * bool(at_fault),
+            labels + ["breaks a rule"] * bool(at_fault),
             title=colouring.title,
             loc="outside right center",
             labelspacing=0.2,

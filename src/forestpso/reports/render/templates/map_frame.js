@@ -19,7 +19,7 @@ function fill(parent, children) {
 }
 
 // What a stand may be in a period. It is the first of these that holds.
-function statesOf({ clearcuts, thinnings, greenUp, openUntil }) {
+function statesOf({ clearcuts, thinnings, greenUp, openUntil, land }) {
   return [
     { label: "clearcut", colour: "#D55E00", holds: (stand, period) => clearcuts[stand][0] === period },
     {
@@ -41,6 +41,10 @@ function statesOf({ clearcuts, thinnings, greenUp, openUntil }) {
       absent: !openUntil,
     },
     { label: "thinned", colour: "#0072B2", holds: (stand, period) => thinnings[stand].includes(period) },
+    ...land.map(({ label, colour, stands }) => {
+      const members = new Set(stands);
+      return { label, colour, holds: (stand) => members.has(stand) };
+    }),
     { label: "untouched", colour: "#e6e6e1", holds: () => true },
   ].filter((state) => !state.absent);
 }
@@ -97,7 +101,7 @@ class MapFrame {
     this.plan = plan;
     this.part(".frame").hidden = !forest;
     if (forest === this.forest) return;
-    Object.assign(this, { forest, fills: [], shapes: [] });
+    Object.assign(this, { forest, fills: [], shapes: [], blocks: [] });
     this.part(".highlight path").removeAttribute("d");
     if (!forest) return this.part(".legend").replaceChildren();
     this.shapes = forest.paths.map((d, stand) => svgElement("path", { d, "data-stand": forest.names[stand] }));
@@ -116,24 +120,28 @@ class MapFrame {
       const colour = isFaded ? faded(colours[classes[stand]]) : colours[classes[stand]];
       if (colour !== this.fills[stand]) shape.setAttribute("fill", (this.fills[stand] = colour));
     });
-    const blocks = plan.blocks.filter(([, period]) => period === this.period);
+    const periods = step ? [this.period] : colouring.block_periods;
+    const blocks = (this.blocks = plan.blocks.filter(([, period]) => periods.includes(period)));
     fill(this.part(".blocks"), blocks.map((block) => this.outlineOf(block)));
     const atFault = step && !this.period ? [] : plan.standsAtFault[this.period];
     const outline = atFault.map((stand) => forest.paths[stand]).join("");
     for (const path of [".halo", ".edge"]) this.part(path).setAttribute("d", outline);
 
     const entries = labels.map((label, at) => legendEntry(label, { style: `background: ${colours[at]}` }));
-    if (blocks.length) entries.push(legendEntry(`blocks (${blocks.length})`, { className: "outlined" }));
+    if (blocks.length) entries.push(legendEntry(`numbered blocks (${blocks.length})`, { className: "outlined" }));
     if (atFault.length) entries.push(legendEntry(`breaks a rule (${atFault.length})`, { className: "hatched" }));
     fill(this.part(".legend"), entries);
     const broken = plan.rulesBrokenIn[this.period];
     this.part(".map-note").textContent = [
       `${step ? stepName : colouring.title}.`,
       broken && `Broken in it: ${broken.join("; ")}.`,
+      Math.max(...periods) > plan.lastSpatialPeriod &&
+        `The rules on neighbours, openings and blocks end with ${plan.clearcutDates[plan.lastSpatialPeriod]}.`,
       fades && "Unchanged stands are faded.",
       !forest.hasCrs && "The polygons have no coordinate system, so metres and north are assumed.",
     ].filter(Boolean).join(" ");
     this.part(".map-note").classList.toggle("broken", Boolean(broken));
+    this.placeNames();
   }
 
   // A block's stands are drawn over their own thick edges, which leaves only its outline.
@@ -171,21 +179,69 @@ class MapFrame {
     fill(this.part(".scale"), distances.map(bar));
   }
 
-  // A name shows where it fits. The whole forest gets names only if nearly all of them do.
+  // As shares of the frame; undefined outside it.
+  placeOf(stand) {
+    const { left, top, across, down } = this.forest.viewport;
+    const [x, y] = this.forest.namePlaces[stand];
+    const place = [(x - left) / across, (y - top) / down];
+    return Math.min(...place) >= 0 && Math.max(...place) <= 1 ? place : undefined;
+  }
+
+  // The stand of a block that has most room for its number.
+  middleOf([, , , stands]) {
+    const { namePlaces } = this.forest;
+    return stands.reduce((best, stand) => (namePlaces[stand][2] > namePlaces[best][2] ? stand : best));
+  }
+
+  label(text, stand, className = "") {
+    const [east, south] = this.placeOf(stand);
+    return htmlElement("span", { textContent: text, className, style: `left: ${100 * east}%; top: ${100 * south}%` });
+  }
+
+  // The larger blocks first, and no number over another. Returns the stands that carry one.
+  placeNumbers(width) {
+    const inView = this.blocks.filter((block) => this.placeOf(this.middleOf(block)));
+    const [taken, labels, carrying] = [[], [], new Set()];
+    for (const block of inView.sort((one, other) => other[2] - one[2])) {
+      const stand = this.middleOf(block);
+      const [east, south] = this.placeOf(stand);
+      const [x, y, half] = [east * width, (south * width) / this.forest.viewport.ratio, 3.6 * `${block[0]}`.length + 4];
+      if (taken.some((one) => Math.abs(one.x - x) < one.half + half && Math.abs(one.y - y) < 16)) continue;
+      taken.push({ x, y, half });
+      carrying.add(stand);
+      labels.push(this.label(block[0], stand));
+    }
+    fill(this.part(".numbers"), labels);
+    this.part(".crowded").hidden = labels.length === inView.length;
+    return carrying;
+  }
+
+  // A name shows where it fits. The whole forest gets names only if nearly all do, and it has no blocks.
   placeNames() {
     const { names, namePlaces, viewport } = this.forest;
-    const { left, top, across, down, zoom } = viewport;
-    const pixels = this.part(".frame").clientWidth / across;
-    const shown = [];
-    namePlaces.forEach(([x, y, room], stand) => {
-      const [east, south] = [(x - left) / across, (y - top) / down];
-      const needed = Math.max(8, 3 * names[stand].length);
-      if (Math.min(east, south) < 0 || Math.max(east, south) > 1) return;
-      if (room * pixels >= needed || zoom === MOST_ZOOM) shown.push([names[stand], east, south]);
+    const width = this.part(".frame").clientWidth;
+    const carrying = this.placeNumbers(width);
+    const shown = [...names.keys()].filter((stand) => {
+      const needed = Math.max(carrying.has(stand) ? 22 : 8, 3 * names[stand].length);
+      const fits = (namePlaces[stand][2] * width) / viewport.across >= needed;
+      return (fits || viewport.zoom === MOST_ZOOM) && this.placeOf(stand);
     });
-    const label = ([textContent, east, south]) =>
-      htmlElement("span", { textContent, style: `left: ${100 * east}%; top: ${100 * south}%` });
-    fill(this.part(".names"), zoom > 1 || shown.length >= 0.9 * names.length ? shown.map(label) : []);
+    const hasNames = viewport.zoom > 1 || (shown.length >= 0.9 * names.length && !this.blocks.length);
+    const label = (stand) => this.label(names[stand], stand, carrying.has(stand) ? "lower" : "");
+    fill(this.part(".names"), hasNames ? shown.map(label) : []);
+  }
+
+  // The nearest stand that lies that way; one that is off the line counts as farther.
+  standToward(from, [east, south]) {
+    const { namePlaces } = this.forest;
+    const [fromX, fromY] = namePlaces[from];
+    let [nearest, least] = [from, Infinity];
+    namePlaces.forEach(([x, y], stand) => {
+      const along = (x - fromX) * east + (y - fromY) * south;
+      const distance = along + 2 * Math.abs((x - fromX) * south + (y - fromY) * east);
+      if (along > 0 && distance < least) [nearest, least] = [stand, distance];
+    });
+    return nearest;
   }
 
   standNamed(name) {

@@ -6,38 +6,69 @@ addEventListener("beforeprint", () => {
   addEventListener("afterprint", () => folded.forEach((one) => (one.open = false)), { once: true });
 });
 
+// A true link, so that Tab reaches it and Back returns from it.
+function linkToMap(cell, kind) {
+  if (!window.planMaps || cell.firstElementChild) return;
+  const link = Object.assign(document.createElement("a"), { textContent: cell.textContent });
+  link.href = `#${kind}=${encodeURIComponent(cell.textContent)}`;
+  cell.replaceChildren(link);
+}
+for (const cell of document.querySelectorAll("#block-list tbody th")) linkToMap(cell, "block");
+
 // The table of stands. Every row is in the page, so it reads and prints without this script.
 if (document.getElementById("stands")) {
   const FIRST_ROWS = 25;
-  const [section, search, cutIn, count, more] = ["stands", "search", "cut-in", "stand-count", "more"].map(
-    (id) => document.getElementById(id),
-  );
+  const [section, search, cutKind, cutIn, count, more] = [
+    "stands", "search", "cut-kind", "cut-in", "stand-count", "more",
+  ].map((id) => document.getElementById(id));
   const headings = [...section.querySelectorAll("thead th")];
   const body = section.querySelector("tbody");
   const isAmount = headings.map((heading) => heading.classList.contains("number"));
   const simplified = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
   const textsOf = (row) => (row.texts ??= Array.from(row.cells, (cell) => cell.textContent));
-  // Searching lists of periods too would bury the stand named 2 under all that are cut in period 2.
-  const isPeriodList = (text, at) => at > 0 && /^[\d ,()]*$/.test(text);
-  const wordsOf = (row) =>
-    (row.words ??= simplified(
-      textsOf(row).filter((text, at) => !isAmount[at] && !isPeriodList(text, at)).join("\n"),
-    ));
+  // Searching dates too would bury the stand named 2 under all that are cut in period 2.
+  const isDates = (at) => /^(Clearcut|Thinned) in/.test(headings[at].textContent);
+  const isProse = (row, at) => row.cells[at].classList.contains("prose");
+  const searched = (row, inProse) =>
+    simplified(
+      textsOf(row).filter((_, at) => !isAmount[at] && !isDates(at) && isProse(row, at) === inProse).join("\n"),
+    );
+  const has = (row, term) =>
+    (row.words ??= searched(row, false)).includes(term) ||
+    (/\D/.test(term) && (row.prose ??= searched(row, true)).includes(term));
+  // Which of the chosen kinds of cut a stand has in the chosen period.
+  const kindsOf = ({ dataset }) =>
+    (cutKind.value ? [cutKind.value] : ["clearcut", "thinning"]).filter((kind) =>
+      cutIn.value ? dataset[kind].split(" ").includes(cutIn.value) : dataset[kind],
+    );
   let rows = [...body.rows];
   let limit = FIRST_ROWS;
 
   const update = () => {
     const terms = simplified(search.value).split(/\s+/).filter(Boolean);
+    const isByCut = Boolean(cutIn?.value || cutKind?.value);
+    const cuts = { clearcut: 0, thinning: 0 };
     let found = 0;
     for (const row of rows) {
-      const matches =
-        terms.every((term) => wordsOf(row).includes(term)) &&
-        (!cutIn?.value || row.dataset.cut.split(" ").includes(cutIn.value));
+      const kinds = isByCut ? kindsOf(row) : [];
+      const matches = terms.every((term) => has(row, term)) && (!isByCut || kinds.length > 0);
       row.hidden = !matches;
       row.classList.toggle("later", matches && ++found > limit);
+      if (!matches) continue;
+      for (const kind of kinds) cuts[kind]++;
+      const mark = kinds.join(" and ");
+      if (mark !== (row.cells[0].dataset.mark ?? "")) row.cells[0].dataset.mark = mark;
+      if (found <= limit) linkToMap(row.cells[0], "stand");
     }
-    const [some, all] = [found, rows.length].map((number) => number.toLocaleString("en"));
-    const wanted = [search.value.trim(), cutIn?.value && cutIn.selectedOptions[0].text].filter(Boolean);
+    const [some, all, cleared, thinned] = [found, rows.length, cuts.clearcut, cuts.thinning].map((number) =>
+      number.toLocaleString("en"),
+    );
+    const wanted = [
+      search.value.trim(),
+      cutIn?.value && cutIn.selectedOptions[0].text,
+      isByCut && cutKind.value !== "thinning" && `${cleared} clearcut`,
+      isByCut && cutKind.value !== "clearcut" && `${thinned} thinned`,
+    ].filter(Boolean);
     const stands = `${all} stand${rows.length === 1 ? "" : "s"}`;
     count.textContent = wanted.length ? `${some} of ${stands}: ${wanted.join("; ")}` : stands;
     more.hidden = found <= limit;
@@ -61,7 +92,7 @@ if (document.getElementById("stands")) {
   };
 
   headings.forEach((heading, at) => heading.addEventListener("click", () => sortBy(at)));
-  for (const filter of [search, cutIn]) {
+  for (const filter of [search, cutKind, cutIn]) {
     filter?.addEventListener("input", () => {
       limit = FIRST_ROWS;
       update();
@@ -71,12 +102,6 @@ if (document.getElementById("stands")) {
     limit *= 4;
     update();
   });
-  if (window.planMaps) {
-    section.classList.add("mapped");
-    body.addEventListener("click", ({ target }) => {
-      if (target.matches("th")) planMaps.goTo(target.textContent);
-    });
-  }
   update();
   section.classList.add("ready");
 }
