@@ -90,6 +90,7 @@ def test_a_fault_shows_the_authors_traceback(config, plugin, tmp_path):
         assert ran.exit_code == 2 and message in ran.stderr
 
 
+@pytest.mark.thorough
 def test_a_sweep_sends_a_plugin_to_its_workers_and_notices_a_change(config, plugin, tmp_path):
     out = tmp_path / "sweep"
     sweep = "sweep", config, "--plugin", plugin, "--out", out, "--set", "method=sampler"

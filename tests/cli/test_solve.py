@@ -134,6 +134,7 @@ def test_an_interrupt_keeps_the_best_plan_so_far(tmp_path, method, ending):
 
 
 @posix
+@pytest.mark.thorough
 def test_a_solver_that_ignores_its_limit_is_ended_and_leaves_no_process(tmp_path):
     stubborn = tmp_path / "cbc"
     stubborn.write_text(f"#!/bin/sh\ntrap '' INT\necho $$ > {tmp_path}/pid\nexec sleep 900\n")
@@ -153,6 +154,7 @@ def test_a_solver_that_ignores_its_limit_is_ended_and_leaves_no_process(tmp_path
 
 
 @posix
+@pytest.mark.thorough
 def test_it_runs_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "file").touch()
     (tmp_path / f"forestpso-{os.getuid()}").touch()

@@ -333,6 +333,7 @@ main()
 """
 
 
+@pytest.mark.thorough
 def test_no_timed_run_imports_a_module_or_loads_a_kernel():
     config = four_stands(Path("north"), {"pso": {"generations": 3}, "anneal": {"evaluations": 900}})
     sweep = ["sweep", config, "--vary=method=pso,anneal", "--runs=1", "--jobs=1", "--out=out"]

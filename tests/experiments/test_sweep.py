@@ -91,6 +91,7 @@ def test_parallel_equals_serial(serial):
     assert results("out") == results(serial)
 
 
+@pytest.mark.thorough
 def test_raising_runs_adds_only_the_new_ones(serial):
     cli_json(*SWEEP, "--runs", 3, "--jobs", 1, "--out", "out")
     before = rows_of(Path("out/runs.csv"))
@@ -117,6 +118,7 @@ def test_the_same_command_resumes(serial, ending, status, without_drawing):
 
 
 @posix
+@pytest.mark.thorough
 def test_it_resumes_after_a_full_disk(serial):
     import resource
 
@@ -131,6 +133,7 @@ def test_it_resumes_after_a_full_disk(serial):
 
 
 @posix
+@pytest.mark.thorough
 def test_a_worker_that_dies_costs_no_run(serial):
     with subprocess.Popen([*COMMAND, *SWEEP, "--jobs=2", "--out=out", "--quiet"]) as sweep:
         wait_until(lambda: stored("out") >= 2)
@@ -140,6 +143,7 @@ def test_a_worker_that_dies_costs_no_run(serial):
 
 
 @posix
+@pytest.mark.thorough
 def test_dask_equals_serial_though_a_worker_is_killed(serial, tmp_path):
     (tmp_path / "elsewhere").mkdir()
     with ExitStack() as stack:
@@ -177,6 +181,7 @@ def test_dask_equals_serial_though_a_worker_is_killed(serial, tmp_path):
     assert results("out") == results(serial)
 
 
+@pytest.mark.thorough
 def test_a_scheduler_that_cannot_be_reached_gives_one_line():
     with socket.socket() as unlistening:
         unlistening.bind(("127.0.0.1", 0))
@@ -252,6 +257,7 @@ def test_keys_that_move_together_cross_with_a_grid(tmp_path):
 
 @posix
 @pytest.mark.parametrize("cache", ["usual", pytest.param("cold", marks=pytest.mark.thorough)])
+@pytest.mark.thorough
 def test_the_shell_script_runs_solves_at_once(tmp_path, cache):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {"PATH": path, "RUNS": "2", "JOBS": "2"}

@@ -149,6 +149,7 @@ def test_the_best_run_is_judged_as_a_best_of_100(shares, top, verdict):
     assert ("of only 3" in found.measure) == (len(shares) == 3)
 
 
+@pytest.mark.thorough
 def test_the_open_questions_are_answered_from_paired_runs(tmp_path):
     answer = cli_json("tables", "--study", "open-questions", "--quick", "--jobs", 1, "--out", "out")
     runs, best = rows_of(tmp_path / "out" / "runs.csv"), {}

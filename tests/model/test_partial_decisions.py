@@ -62,6 +62,7 @@ def test_a_limit_on_changes_equals_brute_force(tmp_path, seed, paths):
     assert ("constraints.maximum_changes" in rules_broken(case, sample, plan)) != allowed(plan)
 
 
+@pytest.mark.thorough
 def test_a_few_changes_are_spent_well_on_a_large_forest(tmp_path):
     cli("generate", tmp_path, "--stands", 1000)
     config, limit = tmp_path / "config.yaml", {"constraints.maximum_changes": 10}

@@ -109,6 +109,7 @@ def test_a_fixed_clearcut_that_is_too_small_for_a_block(tmp_path):
     )
 
 
+@pytest.mark.thorough
 def test_the_suggested_inventory_admits_a_plan_and_a_little_more_does_not():
     conflict = cli_json("check", PAPER, "--set", "constraints.ending_inventory=3", status=1)[
         "conflict"

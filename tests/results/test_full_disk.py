@@ -19,6 +19,7 @@ main(["report", "out"])
 """
 
 
+@pytest.mark.thorough
 def test_a_report_with_no_room_gives_one_error_and_leaves_nothing(tmp_path):
     verified(four_stands(tmp_path), cuts("-1-2"), "out")
     (temporary := tmp_path / "temporary").mkdir()

@@ -76,6 +76,7 @@ def test_a_heuristic_reports_only_what_is_true(tmp_path, seed, method):
 
 
 @pytest.mark.parametrize("method", ["pso", "random", "anneal"])
+@pytest.mark.thorough
 def test_a_heuristic_seldom_misses_a_plan_that_exists(tmp_path, method):
     samples = [sample for sample, optimum in map(solved_by_hand, SEEDS) if optimum is not None]
     configs = [sample.write(tmp_path / str(at)) for at, sample in enumerate(samples)]

@@ -62,6 +62,7 @@ def test_stopping_at_a_gap_is_not_optimal_and_keeps_a_true_bound(solver):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.thorough
 def test_a_wide_gap_from_a_poor_start_keeps_a_true_bound(solver):
     case = forestpso.load(shared("cases/tsa24/config.yaml"))
     start = forestpso.solve(case, "random", overrides={"pso.generations": 0, "pso.population": 1})

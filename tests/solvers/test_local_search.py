@@ -95,6 +95,7 @@ def test_a_problem_with_no_linear_rule_reads_no_stale_memory(tmp_path):
 
 
 @pytest.mark.parametrize("opening", [None, 150])
+@pytest.mark.thorough
 def test_incremental_scores_equal_the_audits_past_64_periods(opening):
     overrides = {
         "horizon.periods": 70,

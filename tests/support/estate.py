@@ -90,7 +90,7 @@ class Estate(Sample):
     def zones(self, settings):
         zones = defaultdict(list)
         for at, stand in enumerate(self.stands):
-            if stand["age"] != "" and all(
+            if stand.get("age") != "" and all(
                 str(stand[column]) in map(str, wanted if isinstance(wanted, list) else [wanted])
                 for column, wanted in settings.get("where", {}).items()
             ):

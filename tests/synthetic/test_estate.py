@@ -34,6 +34,7 @@ def test_the_same_seed_gives_the_same_estate(tmp_path):
     assert files("a", 5) == files("b", 5) != files("c", 6)
 
 
+@pytest.mark.thorough
 def test_the_estate_has_a_plan_of_several_rotations_within_its_yields(tmp_path):
     cli("generate", tmp_path, "--estate")
     quick = {"hybrid": {"evaluations": 4e6, "polish": False}}

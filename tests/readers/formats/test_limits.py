@@ -65,6 +65,7 @@ def test_a_stray_cell_in_the_far_corner_of_a_sheet(tmp_path):
         (20_000, 1000, "GB of memory"),
     ],
 )
+@pytest.mark.thorough
 def test_stands_and_choices(tmp_path, stands, periods, message):
     table = "stand,area,age,yield_class\n" + "".join(f"{at},1,30,fir\n" for at in range(stands))
     assert message in refusal(
