@@ -1,15 +1,21 @@
+import gc
+import os
 import random
 import signal
 
 import pytest
 from hypothesis import settings
 
+import forestpso
 from forestpso.reports.render.style import Chart
+
+from support import ROOT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 # A background job ignores Ctrl-C, and so would the processes to which the tests send it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+gc.set_threshold(100_000)  # as the command does
 
 
 def pytest_addoption(parser):
@@ -23,7 +29,7 @@ def is_kept(seed):
 
 def is_for_a_thorough_run(test):
     seed = test.callspec.params.get("seed") if hasattr(test, "callspec") else None
-    is_further_seed = isinstance(seed, int) and 12 <= seed < 1000 and not is_kept(seed)
+    is_further_seed = isinstance(seed, int) and 4 <= seed < 1000 and not is_kept(seed)
     return is_further_seed or test.get_closest_marker("thorough")
 
 
@@ -31,6 +37,14 @@ def pytest_collection_modifyitems(config, items):
     if not config.getoption("thorough"):
         config.hook.pytest_deselected(items=[*filter(is_for_a_thorough_run, items)])
         items[:] = [test for test in items if not is_for_a_thorough_run(test)]
+
+
+@pytest.fixture(autouse=True, scope="session")
+def share_out_the_compiling():
+    """Or the first two workers would each compile the same kernels, at the same time."""
+    config = {"gw0": "blocks.yaml", "gw1": "estate.yaml"}.get(os.getenv("PYTEST_XDIST_WORKER"))
+    for method in ("anneal", "pso", "tabu") if config else ():
+        forestpso.solve(ROOT / "configs" / config, method, overrides={"evaluations": 60})
 
 
 @pytest.fixture(autouse=True)

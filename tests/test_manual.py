@@ -34,11 +34,14 @@ def clone(tmp_path):
         shutil.copytree(ROOT / folder, tmp_path / folder)
 
 
-@pytest.mark.parametrize("page", [*filter(commands, PAGES)], ids=lambda page: page.name)
-def test_the_commands_run(page, clone, without_drawing, pytestconfig):
+def first_steps_only(page):
+    is_first = page.name in ("README.md", "tutorial.md")
+    return pytest.param(page, id=page.name, marks=() if is_first else pytest.mark.thorough)
+
+
+@pytest.mark.parametrize("page", [*map(first_steps_only, filter(commands, PAGES))])
+def test_the_commands_run(page, clone, without_drawing):
     for line in commands(page):
-        if " tables " in line and not pytestconfig.getoption("thorough"):
-            continue  # test_tables.py runs it with fewer generations
         shorter = line if " check " in line else re.sub(r"--time-limit \d+", "--time-limit 1", line)
         ran = cli(*shlex.split(shorter, comments=True)[1:])
         assert ran.exit_code == (1 if "exits with 1" in line else 0), f"{line}\n{ran.output}"

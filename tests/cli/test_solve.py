@@ -109,7 +109,11 @@ def test_help_imports_no_numerical_library(command):
 @posix
 @pytest.mark.parametrize(
     ("method", "ending"),
-    [("pso", "SIGINT"), ("hybrid", "SIGINT"), ("ip", "SIGINT"), ("pso", "SIGTERM")],
+    [
+        ("hybrid", "SIGINT"),
+        ("pso", "SIGTERM"),
+        *(pytest.param(method, "SIGINT", marks=pytest.mark.thorough) for method in ("pso", "ip")),
+    ],
 )
 def test_an_interrupt_keeps_the_best_plan_so_far(tmp_path, method, ending):
     arguments = [

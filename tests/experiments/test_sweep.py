@@ -103,7 +103,11 @@ def test_raising_runs_adds_only_the_new_ones(serial):
 @posix
 @pytest.mark.parametrize(
     ("ending", "status"),
-    [("SIGINT", 130), pytest.param("SIGTERM", 130, marks=pytest.mark.thorough), ("SIGKILL", -9)],
+    [
+        ("SIGINT", 130),
+        pytest.param("SIGTERM", 130, marks=pytest.mark.thorough),
+        pytest.param("SIGKILL", -9, marks=pytest.mark.thorough),
+    ],
 )
 def test_the_same_command_resumes(serial, ending, status, without_drawing):
     with subprocess.Popen([*COMMAND, *SWEEP, "--jobs=2", "--out=out", "--quiet"]) as sweep:
@@ -256,7 +260,7 @@ def test_keys_that_move_together_cross_with_a_grid(tmp_path):
 
 
 @posix
-@pytest.mark.parametrize("cache", ["usual", pytest.param("cold", marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("cache", ["usual", "cold"])
 @pytest.mark.thorough
 def test_the_shell_script_runs_solves_at_once(tmp_path, cache):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
