@@ -47,7 +47,13 @@ def release():
 
 def forestpso(*arguments, environment=None):
     """Run the command as a user would, in a process of its own."""
-    command = [sys.executable, "-m", "forestpso", *map(str, arguments), "--json", "--quiet"]
+    command = [sys.executable, "-m", "forestpso", *arguments, "--json", "--quiet"]
+    return measured(command, environment)
+
+
+def measured(command, environment=None):
+    """Of any command that prints one JSON object."""
+    command = list(map(str, command))
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         began, peak = time.perf_counter(), 0
         process = psutil.Popen(command, stdout=output, stderr=errors, env=environment)

@@ -30,9 +30,9 @@ def reprojected(shapes, source, target):
     return shapely.transform(shapes, move, interleaved=False)
 
 
-def read_back(path):
+def read_back(path, layer=None):
     """The fields as lists, with the polygons as `shape`."""
-    meta, _, shapes, values = pyogrio.raw.read(path)
+    meta, _, shapes, values = pyogrio.raw.read(path, layer=layer)
     fields = {name: one.tolist() for name, one in zip(meta["fields"], values, strict=True)}
     return fields | {"shape": shapely.from_wkb(shapes)}
 

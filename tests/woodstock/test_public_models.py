@@ -2,12 +2,9 @@
 
 import shutil
 
-import pyogrio.raw
 import pytest
-import shapely
 
 from support import cli_json, rows_of, shared
-from support.layers import write_layer
 
 FLOW = "--set", "constraints.flow={relative_to: first, lower: 0.95, upper: 1.05}"
 # fmt: off
@@ -70,19 +67,16 @@ def test_the_optimum_is_that_of_ws3(tmp_path):
 
 
 def test_the_layer_agrees_with_areas(tmp_path):
-    meta, _, shapes, columns = pyogrio.raw.read(shared("public/tsa24/stands.shp"))
-    fields = {name: column.tolist() for name, column in zip(meta["fields"], columns, strict=True)}
-    is_managed = {
-        int(row["au_id"]): int(row["managed_curve_id"] != row["unmanaged_curve_id"])
+    lines = [
+        f"2,{row['au_id']},{int(row['managed_curve_id'] != row['unmanaged_curve_id'])}\n"
         for row in rows_of(shared("public/tsa24/au_table.csv"))
-    }
-    fields["theme1"] = [is_managed[unit] for unit in fields["theme2"]]
-    polygons = [shapely.multipolygons(shapely.get_parts(one)) for one in shapely.from_wkb(shapes)]
-    layer = write_layer(tmp_path / "stands.gpkg", polygons, meta["crs"], **fields)
+    ]
+    (codes := tmp_path / "codes.csv").write_text("theme,value,code\n" + "".join(lines))
     answer = import_model(
         shared("public/woodstock/tsa24_clipped"),
         tmp_path / "out",
-        *("--layer", layer, "--themes", "theme0,theme1,theme2,theme3,curve1"),
+        *("--layer", shared("public/tsa24/stands.shp"), "--codes", codes),
+        *("--themes", "theme0,theme2,theme2,theme3,curve1"),
         *("--age", "age", "--layer-age-unit", "years"),
     )
     assert not any("AREAS" in warning for warning in answer["warnings"])

@@ -14,6 +14,7 @@ _FLAGS_FOR_KEYS = {
     "data.stands.columns.stand": "--id",
     "data.stands.columns.area": "--area",
     "data.stands.columns.age": "--age",
+    "data.stands.columns.yield_class": "--age",
     "data.stands.layer": "--layer-name",
     "data.stands.crs": "--crs",
     "units.area": "--area-unit",
@@ -64,6 +65,11 @@ def _names(given: tuple[str, ...]) -> tuple[str, ...]:
 @click.option("--volume-unit", default="m3", show_default=True, metavar="UNIT", help="A label.")
 @click.option("--layer", metavar="FILE", help="Polygons, each of which becomes a stand.")
 @click.option("--themes", metavar="FIELD,...", help="The layer's field for each theme, in order.")
+@click.option(
+    "--codes",
+    metavar="FILE",
+    help="A table of theme, value and code, where a field does not hold the model's codes.",
+)
 @click.option("--age", metavar="FIELD", help="The layer's field of ages.")
 @click.option("--layer-age-unit", type=AGE_UNIT, help="By default that of the model.")
 @click.option(
@@ -122,7 +128,9 @@ def import_model(
             layer, columns=columns, layer=of_layer["layer_name"], crs=of_layer["crs"]
         )
         in_years = (of_layer["layer_age_unit"] or age_unit) == "years"
-        polygons = StandLayer(source, [name.strip() for name in themes.split(",")], age, in_years)
+        codes = source_from_flags(of_layer["codes"]) if of_layer["codes"] else None
+        fields = [name.strip() for name in themes.split(",")]
+        polygons = StandLayer(source, fields, age, in_years, codes)
     elif layer or any(of_layer.values()):
         raise InputError("a stand layer needs all three of --layer, --themes and --age")
     options = Options(
@@ -142,7 +150,8 @@ def import_model(
     )
     with shown_as(_FLAGS_FOR_KEYS):
         imported = import_woodstock(model, options)
-    inputs = [*imported.inputs, *([polygons.source.path] if polygons else [])]
+    sources = [polygons.source, polygons.codes] if polygons else []
+    inputs = [*imported.inputs, *(source.path for source in sources if source)]
     refuse_to_overwrite((out / name for name in imported.files), inputs)
     write_new_texts(out, imported.files, force)
 

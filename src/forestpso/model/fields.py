@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 from forestpso.base.spelling import plain
 
+KEPT = "original_"
+"""Goes before the name of a user's field that one of ours has taken."""
+
 
 class Field(NamedTuple):
     values: NDArray[Any]
@@ -24,6 +27,20 @@ class Field(NamedTuple):
         if values.dtype == np.float32:  # 0.1 would become 0.10000000149
             values = values.astype(str).astype(float)
         return np.where(self.blank, np.array(None), values.astype(object)).tolist()
+
+    def holds(self, other: "Field") -> bool:
+        """Whether the other has the same values, be they rounded or written as text."""
+        if {self.values.dtype.kind, other.values.dtype.kind} <= set("biuf"):
+            alike = np.abs(self.values.astype(float) - other.values) <= 1e-6
+            return bool(((self.blank == other.blank) & (alike | self.blank)).all())
+        return all(
+            one == two or _as_text(one) == _as_text(two)
+            for one, two in zip(self.as_list(), other.as_list(), strict=True)
+        )
+
+
+def _as_text(value: Any) -> str:
+    return "" if value is None else str(value).strip().removesuffix(".0")
 
 
 Fields = dict[str, Field]
@@ -52,7 +69,18 @@ def names_beside(theirs: Iterable[str], ours: Iterable[str]) -> dict[str, str]:
     names, used = {}, set(map(plain, taken))
     for name in theirs:
         clashes = plain(name) in used
-        names[name] = free_name(f"original_{name}", taken + theirs) if clashes else name
+        names[name] = free_name(KEPT + name, taken + theirs) if clashes else name
         taken.append(names[name])
         used.add(plain(names[name]))
     return names
+
+
+def fields_beside(theirs: Fields, ours: Fields, reserved: Iterable[str] = ()) -> Fields:
+    """The user's fields that say more than ours do, under names that are free."""
+    namesakes = {plain(name): field for name, field in ours.items()}
+    further = [
+        name
+        for name, field in theirs.items()
+        if plain(name) not in namesakes or not field.holds(namesakes[plain(name)])
+    ]
+    return {kept: theirs[name] for name, kept in names_beside(further, [*ours, *reserved]).items()}

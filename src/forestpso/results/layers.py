@@ -9,12 +9,13 @@ import numpy as np
 import shapely
 
 from forestpso.model.blocks import numbers_by_stand
-from forestpso.model.fields import Fields, field_of, free_name
+from forestpso.model.fields import Fields, field_of, fields_beside, free_name
 from forestpso.model.forest import Geometry
 from forestpso.planning.columns import Columns
 from forestpso.planning.cut_tables import editable_block_columns
 from forestpso.planning.result import Result
 from forestpso.readers.geometry.layer import BLOCKS_LAYER, PLAN_LAYER
+from forestpso.readers.plans.files import is_plan_column
 
 _GDAL_UTC = 100
 _NO_DATE = "2000-01-01T00:00:00.000Z"
@@ -78,6 +79,7 @@ def write_plan_layers(result: Result, plan: Columns, blocks: Columns, path: Path
     assert geometry is not None
     numbers = numbers_by_stand(result.blocks, len(geometry.polygons))
     fields = _fields(plan | {"block": [own[0] if own else None for own in numbers]})
+    fields |= fields_beside(geometry.fields, fields, filter(is_plan_column, geometry.fields))
     write_layer(replace(geometry, fields=fields), PLAN_LAYER, path)
     if result.blocks:
         parts = (geometry.polygons[list(block.stands)] for block in result.blocks)

@@ -11,7 +11,7 @@ from forestpso.base.hints import shell_words
 from forestpso.base.output_folder import OutputFolder
 from forestpso.config.data import Source
 from forestpso.readers.plans.block_moves import edited_blocks
-from forestpso.readers.plans.files import read_plan_table
+from forestpso.readers.plans.files import is_plan_column, read_plan_table
 from forestpso.readers.tables.layout import Layout
 from forestpso.readers.tables.names import naturally_sorted
 from forestpso.readers.tables.table import Table
@@ -32,7 +32,7 @@ def _decisions(table: Table) -> set[tuple[str, str, str]]:
     return {
         (unescape_formula(stand), column, unescape_formula(cell))
         for column, cells in table.unused_columns().items()
-        if _DECISION.fullmatch(column)
+        if _DECISION.fullmatch(column) and is_plan_column(column)
         for stand, cell in zip(stands, cells, strict=True)
         if cell
     }

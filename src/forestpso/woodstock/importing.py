@@ -20,7 +20,7 @@ from forestpso.woodstock.translating.curves import Curves
 from forestpso.woodstock.translating.estate import Stand, build_estate, warn_of_young_ages
 from forestpso.woodstock.translating.harvests import doubtful_harvests, named_actions
 from forestpso.woodstock.translating.objective import state_objective
-from forestpso.woodstock.translating.polygons import read_polygons
+from forestpso.woodstock.translating.polygons import Polygons, read_polygons
 from forestpso.woodstock.translating.quantities import Quantities
 from forestpso.woodstock.translating.replay import replay
 from forestpso.woodstock.translating.rows import Rows
@@ -42,13 +42,15 @@ class Imported:
     omissions: list[str]
 
 
-def _stands(model: Model, options: Options, remarks: Remarks) -> list[Stand]:
+def _stands(
+    model: Model, options: Options, remarks: Remarks
+) -> tuple[list[Stand], Polygons | None]:
     if options.layer:
         units = options.ages_in_years, options.period_length, options.area_unit
         return read_polygons(options.layer, model, *units, remarks)
     if len(model.records) > limits.STANDS:
         raise InputError(f"{model.records[0].line.file}: more than {limits.STANDS:,} records")
-    return [Stand(str(at), r.type, r.age, r.area) for at, r in enumerate(model.records, 1)]
+    return [Stand(str(at), r.type, r.age, r.area) for at, r in enumerate(model.records, 1)], None
 
 
 def _volume(rows: Rows, stands: list[Stand], remarks: Remarks) -> Statement:
@@ -99,7 +101,7 @@ def _warn_of_slips(rows: Rows, stands: list[Stand], options: Options, remarks: R
 
 
 def _translate(model: Model, options: Options, remarks: Remarks) -> Imported:
-    stands = _stands(model, options, remarks)
+    stands, polygons = _stands(model, options, remarks)
     oldest = max(stand.age for stand in stands)
     time = timescale_of(model, oldest, options)
     without = named_actions(model, "--without", options.without)
@@ -121,12 +123,15 @@ def _translate(model: Model, options: Options, remarks: Remarks) -> Imported:
     files = {}
     if model.schedule is not None:
         plan = replay(estate, stands, model.schedule, options.layer is None, remarks)
-        stands, files["plan.csv"] = [stand for stand, _ in plan], tables.plan_table(estate, plan)
+        stands, files["plan.csv"] = (
+            [stand for stand, _ in plan],
+            tables.plan_table(estate, plan, polygons),
+        )
     if remarks.omissions and not options.skip_unsupported:
         raise InputError()
     omissions = [f"{cause}; {instead}" for cause, instead in remarks.omissions.items()]
     files |= {
-        "stands.csv": tables.stands_table(estate, stands),
+        "stands.csv": tables.stands_table(estate, stands, polygons),
         "yields.csv": tables.yields_table(rows, statement),
         "classes.csv": tables.classes_table(estate),
         "regrowth.csv": tables.regrowth_table(estate, statement),
@@ -137,8 +142,8 @@ def _translate(model: Model, options: Options, remarks: Remarks) -> Imported:
     facts = {
         "records": len(model.records),
         "types": len(quantities.types),
-        "stands": len(stands),
-        "area": sum(stand.area for stand in stands),
+        "stands": len(polygons.names if polygons else stands),
+        "area": sum(polygons.area if polygons else (stand.area for stand in stands)),
         "initial_inventory": float(sum(one.area * stock[one.type][one.age] for one in stands)),
         "volume": treatments.volume.name,
         "periods": model.periods,

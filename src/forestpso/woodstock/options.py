@@ -12,6 +12,7 @@ class StandLayer:
     themes: list[str]
     age: str
     ages_in_years: bool
+    codes: Source | None = None
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,14 @@ from typing import Any
 import numpy as np
 
 from forestpso.base import limits
-from forestpso.base.files import csv_of_rows
+from forestpso.base.files import Columns, csv_of_rows, csv_text
+from forestpso.model.fields import field_of, fields_beside
 from forestpso.model.forest import Array
+from forestpso.readers.forest.stands import COLUMNS
+from forestpso.readers.tables.layout import SHAPEFILE_NAME_LENGTH
 from forestpso.woodstock.translating.classes import Regime, YieldClass
 from forestpso.woodstock.translating.estate import Estate, Stand
+from forestpso.woodstock.translating.polygons import Polygons
 from forestpso.woodstock.translating.quantities import theme_column
 from forestpso.woodstock.translating.replay import Rotation
 from forestpso.woodstock.translating.rows import Rows, alike
@@ -28,27 +32,31 @@ MODEL_COLUMNS = ("format", "period_length", "encoding")
 """They are the same in every row. Format 1 has none of them."""
 
 
-def stands_table(estate: Estate, stands: list[Stand]) -> str:
+def _own_columns(polygons: Polygons, ours: Columns) -> Columns:
+    """The layer's fields. Those that a solve would act on, and so leave the model, are renamed."""
+    names = [name for name in COLUMNS if name != "retention"]
+    reserved = [*names, *(name[:SHAPEFILE_NAME_LENGTH] for name in names)]
+    written = {name: field_of(values) for name, values in ours.items()}
+    kept = fields_beside(polygons.fields, written, reserved)
+    return {name: field.as_list() for name, field in kept.items()}
+
+
+def stands_table(estate: Estate, stands: list[Stand], polygons: Polygons | None) -> str:
     landscape, years = estate.treatments.model.landscape, estate.treatments.time.years
-    is_worked = {
-        key: int(len(one.regimes) > 1 or bool(one.regrowth)) for key, one in estate.classes.items()
-    }
-    header = ["stand", "area", "age", "yield_class", "harvestable"]
-    keys = (estate.class_of(stand).key for stand in stands)
-    return csv_of_rows(
-        [*header, *map(theme_column, range(len(landscape.themes)))],
-        (
-            (
-                s.name,
-                s.area,
-                s.age * years,
-                estate.class_names[key],
-                is_worked[key],
-                *landscape.spelled(s.type),
-            )
-            for s, key in zip(stands, keys, strict=True)
-        ),
-    )
+    themes = list(map(theme_column, range(len(landscape.themes))))
+    rows: dict[str, tuple[Any, ...]] = {}
+    for name, area in zip(polygons.names, polygons.area, strict=True) if polygons else ():
+        rows[name] = (name, area, None, None, 0, *[None] * len(themes))
+    for stand in stands:
+        one = estate.class_of(stand)
+        is_worked = stand.harvestable and (len(one.regimes) > 1 or bool(one.regrowth))
+        rows[stand.name] = (
+            *(stand.name, stand.area, stand.age * years, estate.class_names[one.key]),
+            *(int(is_worked), *landscape.spelled(stand.type)),
+        )
+    header = ["stand", "area", "age", "yield_class", "harvestable", *themes]
+    columns = dict(zip(header, zip(*rows.values(), strict=True), strict=True))
+    return csv_text({**columns, **(_own_columns(polygons, columns) if polygons else {})})
 
 
 def _listed(one: YieldClass, regime: Regime, values: Array, rows: Rows) -> Array:
@@ -107,7 +115,9 @@ def regrowth_table(estate: Estate, statement: Statement) -> str:
     )
 
 
-def plan_table(estate: Estate, plan: list[tuple[Stand, tuple[Rotation, ...]]]) -> str:
+def plan_table(
+    estate: Estate, plan: list[tuple[Stand, tuple[Rotation, ...]]], polygons: Polygons | None
+) -> str:
     most = max(len(rotations) for _, rotations in plan)
     parts = ("yield_class", "regime", "harvest_period")
     header = ["stand", *parts[1:], *(f"{p}_{at}" for at in range(2, most + 1) for p in parts)]
@@ -118,7 +128,9 @@ def plan_table(estate: Estate, plan: list[tuple[Stand, tuple[Rotation, ...]]]) -
             names = estate.class_names[one.yield_class.key], estate.regime_names[one.regime]
             cells += [*names, one.harvest_period or ""]
         lines.append([stand.name, *cells[1:], *[""] * (len(header) - len(cells))])
-    return csv_of_rows(header, lines)
+    planned = {stand.name for stand, _ in plan}
+    not_forest = [name for name in polygons.names if name not in planned] if polygons else []
+    return csv_of_rows(header, lines + [[name, *[""] * (len(header) - 1)] for name in not_forest])
 
 
 def actions_table(rows: Rows) -> str:

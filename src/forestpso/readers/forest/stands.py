@@ -1,7 +1,7 @@
 """The stands, from a table or a layer."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Geometry
 from forestpso.readers.forest.ages import read_ages, require_ages
 from forestpso.readers.forest.land_base import forested_rows
+from forestpso.readers.forest.own_fields import table_fields, with_fields_of_polygons
 from forestpso.readers.formats.layer_files import is_layer
 from forestpso.readers.geometry.areas import read_areas
 from forestpso.readers.geometry.layer import read_layer, warn_if_unplaced
@@ -28,7 +29,7 @@ from forestpso.readers.tables.names import NameIndex, natural_key
 from forestpso.readers.tables.table import Table, read_table
 
 KEY = "data.stands"
-_COLUMNS = (
+COLUMNS = (
     *("stand", "area", "age", "yield_class"),
     *("harvestable", "regrowth_class", "regime", "initial_inventory", "cost_per_volume"),
     *("earliest_period", "latest_period"),
@@ -115,7 +116,7 @@ def read_stands(config: Config, findings: Findings) -> Stands:
     source, outlines = config.data.stands, config.data.geometry
     start_year = config.horizon.start_year
     required = ["yield_class"] if config.data.yields else []
-    columns = list(_COLUMNS)
+    columns = list(COLUMNS)
     if source.columns.get("area") == []:
         named = {ours: theirs for ours, theirs in source.columns.items() if theirs}
         source = source.model_copy(update={"columns": named})
@@ -160,6 +161,9 @@ def read_stands(config: Config, findings: Findings) -> Stands:
         warn_if_unplaced(layer)
     if layer and outlines and index:
         geometry = read_geometry(outlines, index, findings)
+    if outlines and geometry:
+        own = layer.geometry.fields if layer else table_fields(table)
+        geometry = replace(geometry, fields=with_fields_of_polygons(own, rows, geometry.fields))
     return Stands(
         table=table,
         rows=rows,

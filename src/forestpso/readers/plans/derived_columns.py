@@ -19,6 +19,7 @@ Periods = tuple[int, ...]
 CLEARCUTS, YEARS, THINNINGS = "clearcut_periods", "clearcut_years", "thinning_periods"
 BLOCKS = "blocks"
 INPUTS, RESULTS = ("area", "age"), ("ending_age", "volume", "npv")
+WRITTEN = (CLEARCUTS, YEARS, THINNINGS, *INPUTS, *RESULTS, "block", BLOCKS)
 _WHOLE = re.compile(r"(\d{1,9})(?:\.0*)?", re.ASCII)
 _BEFORE_A_UNIT = re.compile(r"(.*?\d)(?: [^\d\s].*)?")
 """A sheet that is saved as CSV keeps the unit that its cells show."""
@@ -27,7 +28,7 @@ _BEFORE_A_UNIT = re.compile(r"(.*?\d)(?: [^\d\s].*)?")
 def written_columns(table: Table) -> dict[str, list[str]]:
     """Those that the table has, unless it lacks every list of cuts and so is someone else's."""
     headers, found = {plain(header): header for header in table.unused_headers}, {}
-    for name in (CLEARCUTS, YEARS, THINNINGS, *INPUTS, *RESULTS, "block", BLOCKS):
+    for name in WRITTEN:
         if header := headers.get(plain(name)) or headers.get(plain(name[:SHAPEFILE_NAME_LENGTH])):
             found[name] = table.cells_at(table.header.index(header))
     return found if found.keys() & {CLEARCUTS, YEARS, THINNINGS} else {}

@@ -8,11 +8,14 @@ import shapely
 from forestpso.base.errors import Findings, listing
 from forestpso.base.spelling import plain
 from forestpso.config.data import Source
+from forestpso.model.fields import KEPT
 from forestpso.model.forest import Array, Decisions, Forest
 from forestpso.readers.formats.cells import is_missing
 from forestpso.readers.formats.layer_files import is_layer
 from forestpso.readers.geometry.layer import read_layer
-from forestpso.readers.tables.layout import Layout
+from forestpso.readers.plans.derived_columns import WRITTEN
+from forestpso.readers.plans.rotations import later_name
+from forestpso.readers.tables.layout import SHAPEFILE_NAME_LENGTH, Layout
 from forestpso.readers.tables.table import Table, read_table
 
 _CUT_SHORT = re.compile(r"harvest_+\d+|yield_cl(as|_?\d+)", re.IGNORECASE)
@@ -21,9 +24,21 @@ _DECISIONS = ("harvest_period", "regime", "prescription")
 AREA_TOLERANCE = 1e-3
 
 
-def check_unused_columns(table: Table) -> None:
+def is_plan_column(header: str) -> bool:
+    """Whether a plan's reader would take a column of this name for one of its own."""
+    names = ("stand", *_DECISIONS, *WRITTEN)
+    spellings = {plain(one) for name in names for one in (name, name[:SHAPEFILE_NAME_LENGTH])}
+    return plain(header) in spellings or later_name(header) is not None
+
+
+def check_unused_columns(table: Table, forest: Forest) -> None:
     """Such as one that was added, or joined on, to hold the new decisions."""
-    unused = table.unused_columns()
+    own = forest.geometry.fields if forest.geometry and is_layer(table.source) else {}
+    unused = {
+        header: cells
+        for header, cells in table.unused_columns().items()
+        if header not in own and header.removeprefix(KEPT) not in own
+    }
     if "regime_2" in map(str.casefold, table.header) and (
         cut := list(filter(_CUT_SHORT.fullmatch, unused))
     ):

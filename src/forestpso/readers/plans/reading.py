@@ -139,7 +139,7 @@ def read_decisions(
         keys = [at if at >= 0 else -1 - row for row, at in enumerate(stand.tolist())]
         table.flag_repeats(keys, lambda row: f"stand '{names[row]}'")
     choices, errors = _choices(forest, config.horizon.periods, table, stand), len(findings.errors)
-    check_unused_columns(table)
+    check_unused_columns(table, forest)
     if table.is_sound:
         choices = _as_edited(table, choices, forest, config)
     if table.is_sound and len(findings.errors) == errors and polygons is not None:

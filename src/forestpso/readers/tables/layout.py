@@ -31,8 +31,8 @@ _SYNONYMS = {
 }
 """Too loose to be taken unasked, but the first guess of a hint."""
 NEAR_MISS = 0.75
-GIVEN_PLAN = "the plan"
-"""Stands for the key of a plan that is an argument, and so has none in the config."""
+GIVEN_PLAN, GIVEN_CODES = "the plan", "the codes"
+"""These stand for the keys of files that are arguments, and so have none in the config."""
 SHAPEFILE_NAME_LENGTH = 10
 """A shapefile cuts `yield_class` to `yield_clas`."""
 _NAME_COLUMNS = {

@@ -34,6 +34,7 @@ from forestpso.readers.formats.numbers import (
     without_brackets,
 )
 from forestpso.readers.tables.layout import (
+    GIVEN_CODES,
     GIVEN_PLAN,
     NEAR_MISS,
     Layout,
@@ -125,7 +126,7 @@ class Table:
             self._missing |= dict.fromkeys(missing)  # so that the last hint is the whole line
             line = columns_line(self.source, list(self._missing), self.unused_headers)
             remedy = f"give the file of {self.key} as 'path:', and add the line '{line}'"
-            if self.key == GIVEN_PLAN:
+            if self.key in (GIVEN_PLAN, GIVEN_CODES):
                 remedy = "rename it"
             if self.grid.sheet:
                 remedy += f"; for another sheet, set {shown(f'{self.key}.sheet')}"

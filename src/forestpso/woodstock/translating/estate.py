@@ -32,6 +32,13 @@ class Stand(NamedTuple):
     age: int
     """In the model's unit."""
     area: float
+    harvestable: bool = True
+    """As its layer says. The model may still have no action for it."""
+    retention: float = 0
+
+    @property
+    def managed_area(self) -> float:
+        return self.area * (1 - self.retention) * self.harvestable
 
 
 @dataclass(frozen=True)

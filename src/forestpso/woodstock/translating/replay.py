@@ -49,9 +49,10 @@ class _Replay:
         """By type, and by the age that it would have had in period 1."""
         for stand in stands:
             one = estate.class_of(stand)
-            parcel = Parcel(stand, stand.area, (Rotation(one, one.regimes[0], stand.age),))
+            parcel = Parcel(stand, stand.managed_area, (Rotation(one, one.regimes[0], stand.age),))
             self.parcels[stand.name] = [parcel]
-            self.pools[stand.type, stand.age][parcel] = None
+            if stand.managed_area or not stand.area:
+                self.pools[stand.type, stand.age][parcel] = None
 
     def _treatment(self, entry: Entry) -> Treatment:
         for one in self.estate.treatments.of(entry.type).treatments:
@@ -168,8 +169,6 @@ def replay(
         free, taken = (name for name in numbered if name not in kept), set[str]()
         for parcel in parcels:
             name = unique(parcel.named, taken) if parcel.named in kept else next(free)
-            part = parcel.stand._replace(
-                name=name if len(parcels) > 1 else record, area=parcel.area
-            )
-            plan.append((part, parcel.rotations))
+            part = parcel.stand._replace(name=name, area=parcel.area)
+            plan.append((part if len(parcels) > 1 else parcel.stand, parcel.rotations))
     return plan
