@@ -81,7 +81,7 @@ def test_each_kind_of_layer_solves_and_gets_its_plan_back_as_a_layer(tmp_path, n
         shapely.from_wkb(shapes), shapely.from_wkb(pyogrio.raw.read(original)[2])
     ).all()
     plan = rows_of(tmp_path / "out" / "plan.csv")
-    assert list(meta["fields"]) == [*plan[0], "block"]
+    assert list(meta["fields"][:-1]) == [*plan[0], "block", "NAME"]  # and the class
     assert [f"{period:g}".replace("nan", "") for period in fields[2]] == [
         row["harvest_period"] for row in plan
     ]
