@@ -41,3 +41,7 @@ constraints:
       min: 0.15
       penalty: 200                   # dollars for each acre short, in each period
 method: hybrid
+scenarios:                           # each applies only when it is named: see docs/scenarios.md
+  Lower yields: {adjust.yields: 0.9}
+  Older harvests: {adjust.harvest_age: 10}
+  No limit on young stands: {constraints.limits.young: null}

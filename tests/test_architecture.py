@@ -24,7 +24,8 @@ MAY_IMPORT = {
     "experiments": {"base", "config", "model", "readers", "solvers", "planning"},
 }
 MAY_IMPORT["results"] = {*MAY_IMPORT["experiments"], "experiments", "preparing"}
-MAY_IMPORT["reports"] = {*MAY_IMPORT["results"], "results"}
+MAY_IMPORT["sensitivity"] = {*MAY_IMPORT["results"], "results"}
+MAY_IMPORT["reports"] = {*MAY_IMPORT["sensitivity"], "sensitivity"}
 SHARED_BY_REPORTS = {"render", "wording", "periods", "options"}
 REPORT_MAY_IMPORT = {
     "render": set(),
@@ -32,6 +33,7 @@ REPORT_MAY_IMPORT = {
     "experiment": SHARED_BY_REPORTS,
     "plan": {*SHARED_BY_REPORTS, "assumptions"},
     "comparison": {*SHARED_BY_REPORTS, "assumptions", "plan"},
+    "scenarios": {*SHARED_BY_REPORTS, "assumptions", "plan", "comparison"},
     "tradeoff": {*SHARED_BY_REPORTS, "assumptions", "plan"},
 }
 READERS_MAY_IMPORT = {

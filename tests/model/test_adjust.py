@@ -95,6 +95,17 @@ def test_by_hand(tmp_path):
     assert result.periods["standing_volume"].iloc[-1] == pytest.approx(ending)
 
 
+def test_less_land_is_more_retention(tmp_path):
+    """A fifth of B's 10 managed acres is set aside. It grows on, to 100 tons an acre."""
+    (plan := tmp_path / "plan.csv").write_text("stand,regime,harvest_period\nB,plain,1\n")
+    stands = "stand,area,age,yield_class,retention\nB,20,30,fir,0.5\n"
+    config = four_stands(tmp_path, {"adjust": {"land_base": 0.8}}, stands=stands, adjacency=None)
+    periods = forestpso.verify(config, plan).result.periods
+    assert periods["volume"].tolist() == pytest.approx([8 * 70, 0])
+    assert periods["standing_volume"].iloc[-1] == pytest.approx(8 * 26 + 12 * 100)
+    assert "no land can be added" in errors_of(config, {"adjust.land_base": 1.1})
+
+
 def test_the_audit_holds_a_plan_to_the_adjusted_age(tmp_path):
     (plan := tmp_path / "plan.csv").write_text(CUT_B)
     config = four_stands(tmp_path)
@@ -150,5 +161,9 @@ def test_prescriptions_take_yields_and_ages(tmp_path):
         prescriptions="stand,prescription,period,volume,npv,clearcut,ending_inventory\n"
         "A,now,1,100,5,1,10\nA,later,2,80,4,1,10\n",
     )
-    found = forestpso.solve(config, "ip", overrides={"adjust": {"yields": 0.5, "harvest_age": 1}})
+    found = forestpso.solve(
+        config,
+        "ip",
+        overrides={"adjust": {"yields": 0.5, "harvest_age": 1}, "ip.warm_start": False},
+    )
     assert (found.objective, found.npv, found.summary["initial_inventory"]) == (40, None, 50)

@@ -358,3 +358,13 @@ def test_choosing_a_point_of_a_trade_off_shows_its_plan(opened, tmp_path):
         ]
         assert page.locator("#periods table:visible").count() == 1
     assert page.locator("b").count() == 0
+
+
+def test_the_scenarios_fit_a_phone(opened, tmp_path):
+    name = "Yields that are a tenth lower than in the last inventory"
+    config = four_stands(tmp_path, {"scenarios": {name: {"adjust.yields": 0.9}}})
+    cli_json("scenarios", config, "--relaxed", "--jobs", 1, "--out", "out")
+    page = opened("report", "out")
+    page.set_viewport_size({"width": 360, "height": 700})
+    finding = page.locator("#in-per-cent td", has_text="worse").bounding_box()
+    assert finding["x"] + finding["width"] <= 360

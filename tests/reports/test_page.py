@@ -71,7 +71,7 @@ def test_a_sweep_over_a_rule_draws_the_trade_off():
 @pytest.mark.parametrize(
     ("files", "message"),
     [
-        ({}, "not the result of solve, tradeoff, sweep or tables"),
+        ({}, "not the result of solve, bound, scenarios"),
         ({"summary.json": "{"}, "damaged"),
         ({"summary.json": '{"format_version": 99}'}, "needs a newer forestpso"),
         ({"runs.sqlite": "not a database, but long enough to be read as one"}, "damaged"),

@@ -15,6 +15,7 @@ from forestpso.cli.init import init
 from forestpso.cli.prepare import prepare
 from forestpso.cli.recover import recover
 from forestpso.cli.report import report
+from forestpso.cli.scenarios import scenarios
 from forestpso.cli.solve import solve
 from forestpso.cli.summarize import summarize
 from forestpso.cli.sweep import sweep
@@ -31,6 +32,7 @@ from forestpso.version import __version__
         verify,
         check,
         bound,
+        scenarios,
         tradeoff,
         prepare,
         init,

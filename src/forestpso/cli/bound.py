@@ -55,9 +55,11 @@ def bound(
         result = bound_case(case, stop)
         console.warn(result.warnings[len(case.warnings) :])
         if folder:
-            console.warn(folder.write_with_fallback(bound_files(result)))
+            console.warn(folder.write_with_fallback(bound_files(result, folder.path)))
     console.answer(
-        result.summary, bound_text(result) + (f"\n\nThe files are in {out}" if out else "")
+        result.summary,
+        bound_text(result)
+        + (f"\n\nThe files are in {out}\n{common.report_hint(out)}" if out else ""),
     )
     if stop.interrupted:
         return common.INTERRUPTED

@@ -104,7 +104,7 @@ def check(
     from forestpso.config.loading import parse_overrides
     from forestpso.config.plugins import load_plugins
     from forestpso.planning.description import describe
-    from forestpso.planning.scenario_cases import in_scenario, scenario_cases
+    from forestpso.sensitivity.cases import in_scenario, scenario_cases
 
     load_plugins(plugin_files)
     case = load(config, overrides := parse_overrides(assignments))

@@ -11,8 +11,8 @@ from forestpso.cli.common import PATH, Console, command
 def compare(console: Console, folders: tuple[Path, ...], out: Path | None) -> None:
     """Show how plans differ from the first one.
 
-    Each DIR was written by solve, verify or recover. It compares their assumptions, objectives,
-    periods, rules and stands.
+    Each DIR was written by solve, verify, recover or bound. It compares their assumptions,
+    objectives, periods, rules and stands.
     """
     from forestpso.reports.comparison.comparing import compare_folders
     from forestpso.reports.comparison.text import comparison_text

@@ -23,8 +23,8 @@ from forestpso.cli.common import PATH, Console, command
 def report(console: Console, folder: Path, **options: str | None) -> None:
     """Write report.html, figures as PDF and PNG, and for a plan the workbook plan.xlsx.
 
-    DIR is the folder of a solve, a trade-off, a sweep or the tables. The page is one file, which
-    opens offline.
+    DIR is the folder of a solve, a bound, scenarios, a trade-off, a sweep or the tables. The page
+    is one file, which opens offline.
     """
     # Nearly all that is made lives to the end, so looking for garbage would only add a tenth.
     gc.disable()

@@ -21,7 +21,7 @@ from forestpso.cli.experiment import conduct, outline, worker_options
     "--settings",
     type=PATH,
     metavar="FILE",
-    help="A YAML list of settings, for keys that move together.",
+    help="A YAML list of settings, for keys that move together. Each may have a name.",
 )
 @click.option(
     "--runs", type=click.IntRange(1), required=True, metavar="N", help="Runs of each setting."
@@ -52,6 +52,7 @@ def sweep(
     from forestpso.config.plugins import load_plugins
     from forestpso.experiments.comparison import compare_methods
     from forestpso.experiments.design import PlannedSetting, design_over_problems
+    from forestpso.experiments.labels import NAME
     from forestpso.experiments.sweep_settings import grid_of
     from forestpso.reports.experiment.conclusion import conclusion
     from forestpso.reports.experiment.method_tables import comparison_rows, comparison_tables
@@ -59,7 +60,7 @@ def sweep(
 
     plugins = load_plugins(plugin_files)
     planned_settings = [
-        PlannedSetting(overrides, runs)
+        PlannedSetting(overrides, runs, name=overrides.pop(NAME, None))
         for overrides in grid_of(vary, settings, runs * len(configs))
     ]
     design = design_over_problems("sweep", configs, parse_overrides(assignments), planned_settings)

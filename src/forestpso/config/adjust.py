@@ -23,6 +23,12 @@ def _plausible(factor: float) -> float:
     return factor
 
 
+def _at_most_all(factor: float) -> float:
+    if factor > 1:
+        raise ValueError(f"{factor:g} is above 1, and no land can be added; for 10% less write 0.9")
+    return factor
+
+
 Factor = Annotated[float, BeforeValidator(_without_per_cent), AfterValidator(_plausible)]
 
 
@@ -39,6 +45,9 @@ class Adjust(Section):
         ge=-limits.YEARS,
         le=limits.YEARS,
         description="Years that are added to every minimum harvest age, the classes' own included",
+    )
+    land_base: Annotated[Factor, AfterValidator(_at_most_all)] = Field(
+        1, description="A factor, at most 1, on each stand's managed area. The rest is retained"
     )
 
 

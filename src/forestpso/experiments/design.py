@@ -4,7 +4,7 @@ import hashlib
 import json
 import pickle
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -24,6 +24,7 @@ from forestpso.config.plugins import Plugin, source_digest
 from forestpso.config.registry import require_method
 from forestpso.config.scenarios import BASE, SCENARIO
 from forestpso.config.schema import PROBLEM_KEYS, Config
+from forestpso.experiments.labels import NAME
 from forestpso.experiments.problem_names import problem_names
 from forestpso.model.forest import Decisions, Forest
 from forestpso.model.rules import MAXIMUM_CHANGES
@@ -40,6 +41,7 @@ class PlannedSetting(NamedTuple):
     runs: int
     label: dict[str, Any] | None = None
     """What names the setting in the outputs; by default its overrides."""
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,6 @@ class Setting:
     runs: int
     config: Config
     fingerprint: dict[str, Any]
-    """The config by dotted key, with each file's hash in place of its path."""
     start: Decisions | None = None
 
     @property
@@ -131,10 +132,24 @@ def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def _problem_key(fingerprint: dict[str, Any]) -> str:
+def fingerprint_of(config: Config, hash_of: Callable[[Path], str]) -> dict[str, Any]:
+    """The config by dotted key, with each file's hash in place of its path."""
+    flat = flattened(config.model_dump(mode="json", exclude_none=True, context=FINGERPRINT))
+    fingerprint = {k: v for k, v in flat.items() if not k.endswith(".path") and v != {}}
+    if config.budget_sets_generations:
+        del fingerprint["pso.generations"]
+    if digest := source_digest(require_method(config.method)):
+        fingerprint[METHOD_SOURCE] = digest
+    return fingerprint | {key: hash_of(path) for key, path in config.input_files().items()}
+
+
+def problem_part(fingerprint: dict[str, Any]) -> dict[str, Any]:
     keys = PROBLEM_KEYS | ({"start"} if MAXIMUM_CHANGES in fingerprint else set())
-    stated = {k: v for k, v in fingerprint.items() if re.split(r"[. ]", k)[0] in keys}
-    return _digest(json.dumps(stated, sort_keys=True).encode())
+    return {k: v for k, v in fingerprint.items() if re.split(r"[. ]", k)[0] in keys}
+
+
+def _problem_key(fingerprint: dict[str, Any]) -> str:
+    return _digest(json.dumps(problem_part(fingerprint), sort_keys=True).encode())
 
 
 def run_seed(base_seed: int, run: int) -> int:
@@ -154,6 +169,8 @@ def _shown(config: Config, key: str, typed: Any) -> Any:
     value = value_at(config, key)
     if key == SCENARIO:
         return value or BASE
+    if value is None and key.startswith("adjust."):
+        return float(getattr(config.adjustments, key.removeprefix("adjust.")))
     if value is None and key.partition(".")[0] not in Config.model_fields:
         return guessed(typed)  # a key of a method that this setting does not run
     return (
@@ -198,16 +215,11 @@ def design_experiment(
             start, warnings = read_start(replace(checked[stated], config=config))
             for warning in warnings:
                 findings.warn(warning)
-            flat = flattened(config.model_dump(mode="json", exclude_none=True, context=FINGERPRINT))
-            fingerprint = {k: v for k, v in flat.items() if not k.endswith(".path") and v != {}}
-            if config.budget_sets_generations:
-                del fingerprint["pso.generations"]
-            if digest := source_digest(require_method(config.method)):
-                fingerprint[METHOD_SOURCE] = digest
-            fingerprint |= {key: hash_of(path) for key, path in config.input_files().items()}
+            fingerprint = fingerprint_of(config, hash_of)
             label = planned.label or {
                 key: _shown(config, key, planned.overrides.get(key)) for key in keys
             }
+            label = {NAME: planned.name} | label if planned.name else label
             settings.append(Setting(problem, label, planned.runs, config, fingerprint, start))
             forests[settings[-1].problem_key] = checked[stated].forest
             inputs.update(config.input_files().values())

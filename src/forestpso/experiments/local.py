@@ -9,16 +9,28 @@ from collections import deque
 from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-
-from forestpso.experiments.store import Run
-from forestpso.experiments.worker import Task, Workload
+from typing import Any, Protocol, TypeVar
 
 MOST_WORKERS_ON_WINDOWS = 61
 """It cannot wait on more processes at once."""
 SECONDS_BETWEEN_WAKING = 0.5
 """On Windows, Ctrl-C is not noticed during a wait."""
 
-_workload: Workload
+Task = TypeVar("Task")
+Run = TypeVar("Run")
+_Task = TypeVar("_Task", contravariant=True)
+_Run = TypeVar("_Run", covariant=True)
+
+
+class Workload(Protocol[_Task, _Run]):
+    """It is sent to each process once."""
+
+    def perform(self, task: _Task, /) -> _Run: ...
+
+    def failure(self, task: _Task, cause: str, /) -> _Run: ...
+
+
+_workload: Workload[Any, Any]
 
 
 def _leave_with_parent() -> None:
@@ -27,19 +39,19 @@ def _leave_with_parent() -> None:
         os._exit(1)
 
 
-def _start_worker(workload: Workload) -> None:
+def _start_worker(workload: Workload[Any, Any]) -> None:
     global _workload
     _workload = workload
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_leave_with_parent, daemon=True).start()
 
 
-def _perform(task: Task) -> Run:
+def _perform(task: Any) -> Any:
     return _workload.perform(task)
 
 
 def _until_a_crash(
-    workload: Workload, waiting: deque[Task], jobs: int
+    workload: Workload[Task, Run], waiting: deque[Task], jobs: int
 ) -> Generator[Run, None, list[Task]]:
     """Yields runs, and returns the tasks that were under way if a worker died."""
     others = set(multiprocessing.active_children())
@@ -64,7 +76,9 @@ def _until_a_crash(
     return list(running.values())
 
 
-def run_locally(workload: Workload, tasks: list[Task], jobs: int) -> Generator[Run, None, None]:
+def run_locally(
+    workload: Workload[Task, Run], tasks: list[Task], jobs: int
+) -> Generator[Run, None, None]:
     if sys.platform == "win32":
         jobs = min(jobs, MOST_WORKERS_ON_WINDOWS)
     if min(jobs, len(tasks)) <= 1:

@@ -1,12 +1,11 @@
 """A sweep's runs, arranged by problem and method, and paired by seed."""
 
-import json
 import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from forestpso.config.schema import PROBLEM_KEYS
+from forestpso.experiments.labels import NAME, short_labels
 from forestpso.experiments.record import Group, Record
 from forestpso.experiments.store import Run
 from forestpso.solvers.engine.context import relative_gap
@@ -38,12 +37,13 @@ def _is_of_the_problem(key: str) -> bool:
     return key.split(".")[0] in (*PROBLEM_KEYS, "scenario")
 
 
-def _qualified(name: str, values: dict[str, Any], prefix: str) -> str:
-    shown = ", ".join(
-        f"{key.removeprefix(prefix)}={value if isinstance(value, str) else json.dumps(value)}"
-        for key, value in values.items()
-    )
-    return f"{name} ({shown})" if shown else name
+def _qualified(name: str, groups: list[Group], keys: set[str], prefix: str) -> list[str]:
+    """For each group, the name with its values of these keys."""
+    shown = [
+        ", ".join(v if k == NAME else f"{k.removeprefix(prefix)}={v}" for k, v in label.items())
+        for label in short_labels([group.setting.label for group in groups], keys)
+    ]
+    return [f"{name} ({values})" if values else name for values in shown]
 
 
 def _differing_keys(groups: Iterable[Group]) -> set[str]:
@@ -56,9 +56,8 @@ def _by_problem(record: Record) -> dict[str, list[Group]]:
     problems: dict[str, list[Group]] = {}
     for name, part in record.problems.items():
         varied = set(filter(_is_of_the_problem, _differing_keys(part.groups)))
-        for group in part.groups:
-            values = {key: value for key, value in group.setting.label.items() if key in varied}
-            title = _qualified(name or "problem", values, "constraints.")
+        titles = _qualified(name or "problem", part.groups, varied, "constraints.")
+        for group, title in zip(part.groups, titles, strict=True):
             problems.setdefault(title, []).append(group)
     return problems
 
@@ -72,12 +71,12 @@ def _method_names(
         for method in {group.setting.label["method"] for group in groups}:
             keys = _differing_keys(g for g in groups if g.setting.label["method"] == method)
             telling.setdefault(method, set()).update(keys - {"seed", *idle_keys.get(method, ())})
-    names = {}
-    for group in (group for groups in problems for group in groups):
-        method = (label := group.setting.label)["method"]
-        values = {key: value for key, value in label.items() if key in telling[method]}
-        names[group.number] = _qualified(method, values, f"{method}.")
-    return names
+    names: dict[int, str] = {}
+    for method, keys in telling.items():
+        own = [g for groups in problems for g in groups if g.setting.label["method"] == method]
+        texts = _qualified(method, own, keys - {NAME}, f"{method}.")
+        names |= {group.number: text for group, text in zip(own, texts, strict=True)}
+    return {group.number: names[group.number] for groups in problems for group in groups}
 
 
 def _best_and_bound(runs: list[Run], maximises: bool) -> tuple[float | None, float | None]:

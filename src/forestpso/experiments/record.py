@@ -7,6 +7,7 @@ from typing import Any
 
 from forestpso.config.schema import Config
 from forestpso.experiments.design import StoredSetting
+from forestpso.experiments.labels import NAME
 from forestpso.experiments.store import ERROR, STORE_FORMAT, Run, Store
 from forestpso.experiments.undecided import Searched, undecided_warnings
 
@@ -38,6 +39,11 @@ class Group:
     def label(self) -> dict[str, Any]:
         # `seed` is also a column of each run, where it means that run's own seed.
         return {"base_seed" if k == "seed" else k: v for k, v in self.setting.label.items()}
+
+    @property
+    def name(self) -> str:
+        own = self.setting.label.get(NAME)
+        return f"setting {self.number}" + f" ({own})" * bool(own)
 
     @property
     def objectives(self) -> list[float]:
@@ -81,7 +87,7 @@ class Record:
             warning
             for part in self.problems.values()
             for warning in undecided_warnings(
-                Searched(f"setting {group.number}", config, run.objective, run.bound)
+                Searched(group.name, config, run.objective, run.bound)
                 for group in part.groups
                 for config in [Config.model_validate(group.setting.config)]
                 for run in group.runs

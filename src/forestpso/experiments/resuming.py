@@ -7,6 +7,7 @@ from typing import Any
 
 from forestpso.base.errors import listing
 from forestpso.experiments.design import METHOD_SOURCE, Design, Setting, StoredSetting
+from forestpso.experiments.labels import NAME, value_text
 
 
 def _change(key: str, before: Any, now: Any, files: dict[str, Path]) -> str:
@@ -22,11 +23,13 @@ def _change(key: str, before: Any, now: Any, files: dict[str, Path]) -> str:
         return f"the content of {files[key]} ({key}) has changed"
     if now is None and str(before).startswith("sha256:"):
         return f"the file of {key} is no longer an input"
-    was, is_now = ("not given" if value is None else value for value in (before, now))
-    return f"{key} was {was} and is now {is_now}"
+    was, is_now = ("not given" if value is None else value_text(value) for value in (before, now))
+    return f"{key} has changed" if was == is_now else f"{key} was {was} and is now {is_now}"
 
 
-def _changes(before: dict[str, Any], now: dict[str, Any], files: dict[str, Path]) -> list[str]:
+def changes_between(
+    before: dict[str, Any], now: dict[str, Any], files: dict[str, Path]
+) -> list[str]:
     return [
         _change(key, before.get(key), now.get(key), files)
         for key in sorted(before.keys() | now.keys())
@@ -35,7 +38,8 @@ def _changes(before: dict[str, Any], now: dict[str, Any], files: dict[str, Path]
 
 
 def _label(setting: Setting | StoredSetting) -> str:
-    return json.dumps(setting.label, sort_keys=True)
+    """A row may be named, or renamed, after its runs were made."""
+    return json.dumps({k: v for k, v in setting.label.items() if k != NAME}, sort_keys=True)
 
 
 def lasting_names(stored: Sequence[StoredSetting], design: Design) -> dict[str, str]:
@@ -61,11 +65,12 @@ def changes_since(stored: Sequence[StoredSetting], design: Design) -> list[str]:
             continue
         problem = None if alone else before.problem
         if now := namesakes.get((_label(before), problem)):
-            found = _changes(before.fingerprint, now.fingerprint, now.config.input_files())
+            found = changes_between(before.fingerprint, now.fingerprint, now.config.input_files())
             changes += [f"in {problem}, {change}" if problem else change for change in found]
         else:
             label = ({"problem": problem} if problem else {}) | before.label
-            dropped.append(", ".join(f"{k}={v}" for k, v in label.items()) or "nothing varied")
+            values = ", ".join(f"{key}={value_text(value)}" for key, value in label.items())
+            dropped.append(label.get(NAME) or values or "nothing varied")
     if dropped and design.kind == "sweep":
         changes.append(
             f"the grid no longer has the setting {listing([f'({x})' for x in dropped], 3)}"

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from forestpso.solvers.engine.context import PROVEN_GAP, relative_gap
 
+RELAXATION_PRECISION = 1e-7
+
 
 class Interval(NamedTuple):
     least: float
@@ -23,6 +25,12 @@ def optimum_interval(objective: float | None, bound: float | None, maximises: bo
         bound = objective
     ends = worst if objective is None else objective, best if bound is None else bound
     return Interval(min(ends), max(ends))
+
+
+def relaxed_difference(first: float, second: float) -> Interval:
+    """Of two relaxations, which have no gaps, but are not solved to the last digit."""
+    change = (second - first) * (relative_gap(first, second) > RELAXATION_PRECISION) + 0.0
+    return Interval(change, change)
 
 
 def _less(value: float, other: float) -> float:

@@ -17,7 +17,7 @@ from forestpso.model.rules import (
 )
 from forestpso.model.terms import TERMS
 from forestpso.readers.adjacency import read_adjacency
-from forestpso.readers.forest.adjusted import adjusted
+from forestpso.readers.forest.adjusted import adjusted, adjusted_retention, warn_of_older_retention
 from forestpso.readers.forest.ages import require_ages
 from forestpso.readers.forest.land_base import read_retention, read_years
 from forestpso.readers.forest.prescriptions import read_prescriptions
@@ -61,9 +61,10 @@ def _require_known_retention(forest: Forest, config: Config, findings: Findings)
     keys = [*limited_columns(config).values()]
     keys += [ENDING_INVENTORY] * (config.constraints.ending_inventory is not None)
     names = forest.names(np.flatnonzero(forest.retention))
+    where = config.data.stands.path if config.adjustments.land_base == 1 else "adjust.land_base"
     for key in keys if names and config.data.prescriptions else []:
         findings.error(
-            f"{config.data.stands.path}: {each('stand', names)} "
+            f"{where}: {each('stand', names)} "
             f"retains land, but prescriptions do not say what that land adds to {key}; put the "
             "retention into the prescriptions' own amounts, or give yields"
         )
@@ -147,7 +148,8 @@ def read_forest(config: Config) -> tuple[Forest, list[str]]:
             zones = read_zones(config, stands, findings)
             window = read_window(stands, config.horizon.periods)
             forested, haul = stands.forested, np.zeros(len(stands.rows))
-            retention = stands.of_forest(read_retention(forested), 0)
+            retention = adjusted_retention(read_retention(forested), config.adjustments)
+            retention = stands.of_forest(retention, 0)
             retained_age = stands.of_forest(read_years(forested, "retained_age"), np.nan)
             open_years = stands.of_forest(read_years(forested, "open_years"), np.nan)
             wait = _regrowth_wait(stands)
@@ -182,6 +184,7 @@ def read_forest(config: Config) -> tuple[Forest, list[str]]:
     )
     forest = replace(forest, initial_inventory=_initial_inventory(stands, forest, config))
     _require_known_retention(forest, config, findings)
+    warn_of_older_retention(forest, config.adjustments, findings)
     if data.fixed:
         forest = replace(forest, fixed=read_decisions(data.fixed, FIXED, forest, config, findings))
     findings.raise_errors()

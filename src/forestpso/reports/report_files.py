@@ -27,13 +27,21 @@ from forestpso.reports.plan.named_limits import named_limits
 from forestpso.reports.plan.workbook import plan_workbook
 from forestpso.reports.render.pages import figure_files, page_text
 from forestpso.reports.render.style import Chart, house_style
+from forestpso.reports.render.xlsx import workbook_bytes
+from forestpso.reports.scenarios.charts import supply_charts
+from forestpso.reports.scenarios.content import study_content
+from forestpso.reports.scenarios.relaxation import relaxation_content
+from forestpso.reports.scenarios.supply import Supply
 from forestpso.reports.tradeoff.charts import curve_chart, flow_charts
 from forestpso.reports.tradeoff.facts import report_warnings, tradeoff_facts
+from forestpso.results.bound_view import read_bound_view
 from forestpso.results.folders import (
+    BOUND,
     COMPARISON,
     FIGURES,
     PAGE,
     REPORT,
+    SCENARIOS,
     SUMMARY,
     TRADEOFF,
     WORKBOOK,
@@ -43,6 +51,7 @@ from forestpso.results.folders import (
 from forestpso.results.pending_edits import LAYER, pending_edits
 from forestpso.results.solve_view import SolveView, read_solve_view
 from forestpso.results.tradeoff_view import TradeoffView, read_tradeoff_view
+from forestpso.sensitivity.view import read_study_view
 
 
 @dataclass(frozen=True)
@@ -128,7 +137,7 @@ def _page_and_figures(folder: Path, content: Content, title: str | None) -> File
 def _write(folder: Path, files: Files, warnings: list[str]) -> Written:
     notes = OutputFolder(folder, REPORT).write_with_fallback(files)
     figures = [folder / name for name in files if name.startswith(FIGURES)]
-    workbook = folder / WORKBOOK if WORKBOOK in files else None
+    workbook = next((folder / name for name in files if name.endswith(".xlsx")), None)
     return Written(folder / PAGE, workbook, figures, warnings + notes)
 
 
@@ -141,11 +150,30 @@ def _write_plan(view: SolveView, options: ReportOptions) -> Written:
         return _write(folder, {**files, WORKBOOK: workbook()}, warnings)
 
 
+def _write_supply(folder: Path, options: ReportOptions) -> Written:
+    """Of some scenarios, or of one bound."""
+    if kind_of(folder) == SCENARIOS:
+        name, study = "scenarios", read_study_view(folder)
+        facts, sheets = study_content(study, supply := Supply.of(study.results))
+    else:
+        name, view = "relaxation", read_bound_view(folder)
+        facts, sheets = relaxation_content(view, supply := Supply.of({name: view}))
+    content = Content(f"{name}.html", facts, supply_charts(supply, name))
+    files = {
+        **_page_and_figures(folder, content, options.title),
+        f"{name}.xlsx": workbook_bytes(sheets),
+    }
+    return _write(folder, files, [*options.idle_warnings([]), *facts["warnings"]])
+
+
 def write_report(folder: Path, options: ReportOptions) -> Written:
     undo_abandoned_writes(folder)
     undo_abandoned_writes(folder / FIGURES)  # older folders had them staged there
     if kind_of(folder) == COMPARISON:
         raise InputError(f"{folder}: this is a comparison, whose page is already {folder / PAGE}")
+    if kind_of(folder) in (SCENARIOS, BOUND):
+        with house_style(), locked(folder):
+            return _write_supply(folder, options)
     if kind_of(folder) == TRADEOFF:
         with house_style(), locked(folder):
             curve = read_tradeoff_view(folder)
@@ -159,7 +187,8 @@ def write_report(folder: Path, options: ReportOptions) -> Written:
             if folder.is_dir()
             else "there is no such folder"
         )
-        raise InputError(f"{folder}: not the result of solve, tradeoff, sweep or tables; {cause}")
+        commands = "solve, bound, scenarios, tradeoff, sweep or tables"
+        raise InputError(f"{folder}: not the result of {commands}; {cause}")
     # A sweep may be reported while it runs. A solve would outdate the page as it is being made.
     with house_style():
         if (folder / STORE).exists():

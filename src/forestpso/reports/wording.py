@@ -18,6 +18,9 @@ _STATUS_MEANINGS = {
     "breaks_rules": "does not keep every rule",
     "infeasible": "proven to have no plan",
     "no_plan_found": "the search ended without one",
+    "solved": "a relaxation, in which stands are split and the map is left out",
+    "stopped": "the relaxation was not solved",
+    "not_linear": "a target volume has no relaxation",
 }
 
 
@@ -37,7 +40,7 @@ def summary_meaning(summary: dict[str, Any]) -> str:
 
 def gap_text(summary: dict[str, Any]) -> str:
     if summary["gap"] is None:
-        return "it has no bound" * (summary["objective"] is not None)
+        return "it has no bound" * (summary["objective"] is not None and summary["bound"] is None)
     return f"its gap is {summary['gap']:.3%}, to a bound of {number(summary['bound'])}"
 
 

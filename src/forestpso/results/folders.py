@@ -52,13 +52,20 @@ EXPERIMENT = OutputKind(
     ),
     marker=STORE,
 )
+BOUND_CONFIG = "bound.yaml"
+"""Not config.yaml, since a bound may be written into the folder of its own config."""
 BOUND = OutputKind(
-    "bound", ("bound.json", "shares.csv", "periods.csv", "limits.csv"), marker="bound.json"
+    "bound",
+    ("bound.json", BOUND_CONFIG, "shares.csv", "periods.csv", "limits.csv"),
+    marker="bound.json",
+    outdates=(REPORT,),
 )
 COMPARISON = OutputKind("compare", ("comparison.json", CHANGES, PAGE), marker="comparison.json")
 FRONT = "front.csv"
 TRADEOFF = OutputKind("tradeoff", (FRONT,), marker="tradeoff.json", outdates=(REPORT,))
-FOLDER_KINDS = (TRADEOFF, EXPERIMENT, BOUND, SOLVE, COMPARISON)
+SCENARIO_TABLE = "scenarios.csv"
+SCENARIOS = OutputKind("scenarios", (SCENARIO_TABLE,), marker="scenarios.json", outdates=(REPORT,))
+FOLDER_KINDS = (SCENARIOS, TRADEOFF, EXPERIMENT, BOUND, SOLVE, COMPARISON)
 
 
 def kind_of(folder: Path) -> OutputKind | None:

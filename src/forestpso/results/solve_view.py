@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import count
 from math import isnan
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -40,7 +40,7 @@ _MAY_BE_BLANK = ("age", "ending_age", "retained_age", "open_years")
 TIMBER, RESERVE, NOT_FOREST = "timber", "reserve", "not forest"
 _PLAN_COLUMNS = ("stand", "area", "clearcut_periods", "thinning_periods")
 _REMEDY = "`forestpso verify CONFIG PLAN --out DIR` writes a new result for any plan"
-_LATER_KEYS: dict[str, Any] = {
+LATER_KEYS: dict[str, Any] = {
     **dict.fromkeys(("relaxation", "gap_to_relaxation", "penalty", "initial_inventory")),
     "input_facts": None,
     "cost_items": [],
@@ -96,6 +96,16 @@ class SolveView:
     has_crs: bool
     input_hashes: dict[str, str]
     """By config key. Unlike the summary's, they include the starting plan's."""
+    is_relaxed: ClassVar[bool] = False
+
+    @property
+    def records_config(self) -> bool:
+        """The folder of an older bound does not, and its `config` only stands in for one."""
+        return True
+
+    @property
+    def knows_years(self) -> bool:
+        return self.records_config or self.config.horizon.start_year is not None
 
     def cells(self, column: str) -> list[str]:
         """Of plan.csv; blanks if it has no such column."""
@@ -212,7 +222,8 @@ class SolveView:
     @property
     def standing_column(self) -> str | None:
         """The column of `periods` with the standing volume; an older folder has none."""
-        if self.periods is None or self.blocks is None or not self.config.data.yields:
+        is_older = self.blocks is None and not self.is_relaxed
+        if self.periods is None or is_older or not self.config.data.yields:
             return None
         names = ("standing_volume_of_products", "standing_volume")
         return next((name for name in names if name in self.periods), None)
@@ -225,7 +236,7 @@ class SolveView:
         return [self.summary["initial_inventory"], *self.periods[self.standing_column].tolist()]
 
 
-def _table(path: Path, columns: tuple[str, ...], **options: Any) -> pd.DataFrame:
+def read_stored_table(path: Path, columns: tuple[str, ...], **options: Any) -> pd.DataFrame:
     require_file(path)
     try:
         table = pd.read_csv(path, **options)
@@ -239,7 +250,7 @@ def _table(path: Path, columns: tuple[str, ...], **options: Any) -> pd.DataFrame
 
 
 def _listing(path: Path, texts: tuple[str, ...], numbers: tuple[str, ...]) -> pd.DataFrame:
-    table = _table(
+    table = read_stored_table(
         path,
         texts + numbers,
         dtype=dict.fromkeys(texts, str) | dict.fromkeys(numbers, float),
@@ -276,7 +287,9 @@ def _is_list_of_periods(cell: str, periods: int) -> bool:
 
 
 def _plan(path: Path, solved: Solved) -> pd.DataFrame:
-    plan = _table(path, _PLAN_COLUMNS, dtype=str, keep_default_na=False).map(unescape_formula)
+    plan = read_stored_table(path, _PLAN_COLUMNS, dtype=str, keep_default_na=False).map(
+        unescape_formula
+    )
     if (
         decisions_hash({name: cells.tolist() for name, cells in plan.items()})
         != solved.summary["plan_hash"]
@@ -294,9 +307,9 @@ def _plan(path: Path, solved: Solved) -> pd.DataFrame:
     return plan
 
 
-def _periods(path: Path, count: int) -> pd.DataFrame:
-    periods = _table(path, ("period", "volume", "harvested_area", "thinned_area"))
-    in_order = periods["period"].tolist() == list(range(1, count + 1))
+def read_periods(path: Path, count: int | None) -> pd.DataFrame:
+    periods = read_stored_table(path, ("period", "volume", "harvested_area", "thinned_area"))
+    in_order = periods["period"].tolist() == list(range(1, (count or len(periods)) + 1))
     if not in_order or not all(map(is_numeric_dtype, periods.dtypes)):
         raise InputError(f"{path}: its rows have changed since solve wrote it")
     return periods.rename(columns=unescape_formula)
@@ -316,13 +329,13 @@ def _saved_hashes(config: Path) -> dict[str, str]:
 
 def read_solve_view(folder: Path) -> SolveView:
     solved = read_solved(folder)
-    config, summary = solved.config, _LATER_KEYS | solved.summary
+    config, summary = solved.config, LATER_KEYS | solved.summary
     plan = periods = history = geometry = blocks = limits = None
     if (folder / "history.csv").exists():
-        history = _table(folder / "history.csv", ("step", "seconds", "best_objective"))
+        history = read_stored_table(folder / "history.csv", ("step", "seconds", "best_objective"))
     if summary["objective"] is not None:
         plan = _plan(folder / "plan.csv", solved)
-        periods = _periods(folder / "periods.csv", config.horizon.periods)
+        periods = read_periods(folder / "periods.csv", config.horizon.periods)
         if (folder / "blocks.csv").exists():
             blocks = _blocks(folder / "blocks.csv", plan)
         if (folder / "limits.csv").exists():

@@ -70,6 +70,7 @@ OTHER_VALUES = {
     "constraints.spatial_periods": 2,
     "constraints.minimum_harvest_age": 20,
     **{f"adjust.{key}": 0.9 for key in ("yields", "regrowth_yields", "prices", "harvest_age")},
+    "adjust.land_base": 0.9,
     "constraints.green_up": 2,
     "constraints.maximum_opening": 40,
     "constraints.initial_openings": True,

@@ -1,4 +1,4 @@
-"""The tables' volumes after `adjust`. The network and the audit only ever see these."""
+"""Volumes and retention after `adjust`. The network and the audit only ever see these."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from forestpso.base.errors import Findings, each
 from forestpso.config.adjust import Adjust
-from forestpso.model.forest import Growth, Prescriptions
+from forestpso.model.forest import Array, Forest, Growth, Prescriptions
 
 _VOLUMES = ("volume", "ending_inventory")
 
@@ -49,3 +49,21 @@ def adjusted(
     if isinstance(management, Growth):
         return _growth(management, adjust, findings)
     return _prescriptions(management, adjust.yields, findings)
+
+
+def adjusted_retention(retention: Array, adjust: Adjust) -> Array:
+    return retention if adjust.land_base == 1 else 1 - adjust.land_base * (1 - retention)
+
+
+def warn_of_older_retention(forest: Forest, adjust: Adjust, findings: Findings) -> None:
+    """A stand has one retained part, with one age and class."""
+    if adjust.land_base == 1 or forest.age is None:
+        return
+    differs = forest.retained_birth != forest.birth
+    if isinstance(growth := forest.management, Growth):
+        differs |= growth.retained_class != growth.yield_class
+    if len(stands := np.flatnonzero(differs & forest.is_forest)):
+        findings.warn(
+            f"in {each('stand', forest.names(stands), 5)}, the land that adjust.land_base sets "
+            "aside takes the age and class of the part that is already retained"
+        )

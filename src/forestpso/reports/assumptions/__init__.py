@@ -47,6 +47,7 @@ WORDINGS: dict[str, dict[str, Wording]] = {
         "adjust.regrowth_yields": adjustment_words.regrowth_yields,
         "adjust.prices": adjustment_words.prices,
         "adjust.harvest_age": adjustment_words.harvest_age,
+        "adjust.land_base": adjustment_words.land_base,
     },
     MONEY: {
         "economics.discount_rate": money_words.discount_rate,

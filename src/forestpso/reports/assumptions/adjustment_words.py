@@ -36,3 +36,9 @@ def harvest_age(config: Config) -> Iterator[Statement]:
         way = "raised" if added > 0 else "lowered"
         text = f"Every minimum harvest age is {way} by {years(abs(added))}."
         yield Statement("Harvest ages", text, figures("added", added, "years"))
+
+
+def land_base(config: Config) -> Iterator[Statement]:
+    if (factor := config.adjustments.land_base) != 1:
+        text = f"{per_cent(1 - factor)} of the managed area of every stand is set aside, uncut."
+        yield Statement("Land base", text, figures("factor", factor, ""))

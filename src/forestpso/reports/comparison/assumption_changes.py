@@ -39,12 +39,12 @@ def _file_identity(view: SolveView, key: str) -> Any:
     return content or source.path, source.model_dump(exclude={"path"})
 
 
-def _file_texts(identities: list[Any], texts: list[str]) -> list[str]:
+def _file_texts(identities: list[Any], texts: list[str], first_name: str) -> list[str]:
     if all(identity == identities[0] for identity in identities):
         return [""] * len(texts)
     first = identities[0]
     return [
-        f"{text} Its content is not that of plan 1."
+        f"{text} Its content is not that of {first_name}."
         if first and one and one[0] != first[0]
         else text
         for one, text in zip(identities, texts, strict=True)
@@ -67,7 +67,11 @@ def _search_settings(view: SolveView) -> dict[str, str]:
     }
 
 
-def assumption_differences(views: Sequence[SolveView]) -> list[Difference]:
+def assumption_differences(
+    views: Sequence[SolveView], first_name: str = "plan 1"
+) -> list[Difference]:
+    if not all(view.records_config for view in views):
+        return []
     stated = [{one.key: one for one in config_assumptions(v.config)} for v in views]
     if all(facts := [view.summary["input_facts"] for view in views]):
         for own, view, recorded in zip(stated, views, facts, strict=True):
@@ -79,7 +83,7 @@ def assumption_differences(views: Sequence[SolveView]) -> list[Difference]:
         if one.topic == SEARCH:
             texts = [text * bool(v.summary["method"]) for text, v in zip(texts, views, strict=True)]
         if any(identities := [_file_identity(view, key) for view in views]):
-            texts = _file_texts(identities, texts)
+            texts = _file_texts(identities, texts, first_name)
         found.append(Difference(key, one.name, texts))
     settings = [_search_settings(view) for view in views]
     for key in dict.fromkeys(key for own in settings for key in own):

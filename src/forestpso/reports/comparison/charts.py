@@ -19,6 +19,7 @@ def _chart(comparison: Comparison, heading: str, measures: list[Measure], name: 
     timeline = comparison.timeline
     if horizon := timeline.horizon:
         label, places = period_label(horizon), np.arange(1.0, len(timeline) + 1)
+        label = label if any(view.knows_years for view in comparison.views) else "Period"
     else:
         label, places = "Middle year of the period", np.mean(timeline.spans, axis=1)
     figure, axes = new_axes(label, heading)

@@ -18,7 +18,8 @@ from forestpso.reports.comparison.measures import Measure
 from forestpso.reports.comparison.stand_changes import ADDED, KINDS, REMOVED, stand_changes
 from forestpso.reports.comparison.verdicts import UNDECIDED, Verdict, verdict
 from forestpso.reports.periods import Timeline
-from forestpso.results.solve_view import SolveView, read_solve_view
+from forestpso.results.bound_view import read_result_view, with_shared_labels
+from forestpso.results.solve_view import SolveView
 from forestpso.version import __version__
 
 COMPARISON_FORMAT = 1
@@ -70,6 +71,8 @@ class Comparison:
         short_names = _short_names([view.folder for view in views])
         self.names = [f"{number}. {name}" for number, name in enumerate(short_names, 1)]
         self.timeline = Timeline([view.config.horizon for view in views])
+        if not any(view.knows_years for view in views):
+            self.timeline.noun = "period"
         self.changes = [
             stand_changes(first, view) if first.stands and view.stands else None for view in others
         ]
@@ -142,7 +145,13 @@ class Comparison:
         """Warnings of what keeps the results from being set side by side."""
         found = []
         for view in self.views:
-            if view.plan is None:
+            if not view.records_config:
+                found.append(
+                    f"{view.folder} is from an earlier release and does not record its config, so "
+                    "no assumptions are compared, and its units and periods are taken to be the "
+                    "others'"
+                )
+            if view.periods is None:
                 found.append(f"{view.folder} holds no plan, so only its assumptions are compared")
             elif view.summary["violations"]:
                 found.append(f"the plan in {view.folder} breaks rules")
@@ -203,6 +212,6 @@ def compare_folders(folders: Sequence[Path]) -> Comparison:
     findings, views = Findings(), []
     for folder in folders:
         with findings.collecting():
-            views.append(read_solve_view(folder))
+            views.append(read_result_view(folder))
     findings.raise_errors()
-    return Comparison(views)
+    return Comparison(with_shared_labels(views))

@@ -76,7 +76,7 @@ def by_period(views: Sequence[SolveView], timeline: Timeline) -> dict[str, list[
     found: dict[str, list[Measure]] = {}
     per_year = any(view.config.horizon.period_length > 1 for view in views)
     for at, view in enumerate(views):
-        for column in period_amounts(view, per_year).values() if view.plan is not None else ():
+        for column in period_amounts(view, per_year).values() if view.periods is not None else ():
             blank = [Measure(column.name, column.unit, [None] * len(views)) for _ in timeline.spans]
             measures = found.setdefault(column.heading, blank)
             for step, value in zip(timeline.steps[at][1:], column.values, strict=True):

@@ -57,7 +57,8 @@ def comparison_text(comparison: Comparison) -> str:
     parts = [
         _plans(comparison),
         _verdicts(comparison),
-        _by_plan("Assumptions that differ", assumptions) or "The assumptions are the same.",
+        _by_plan("Assumptions that differ", assumptions)
+        or "The assumptions are the same." * all(view.records_config for view in comparison.views),
     ]
     if tables := period_tables(comparison):
         parts.append(figure_table(comparison).plain(""))

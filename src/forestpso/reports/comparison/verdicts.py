@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import isinf
 
-from forestpso.planning.gaps import Interval, difference, optimum_interval
+from forestpso.planning.gaps import Interval, difference, optimum_interval, relaxed_difference
 from forestpso.reports.comparison.assumption_changes import assumption_differences
 from forestpso.reports.render.text_tables import number
 from forestpso.reports.wording import full_objective_unit
@@ -47,6 +47,12 @@ def _extent(span: Interval, unit: str) -> str:
 
 def verdict(first: SolveView, second: SolveView, is_same_plan: bool) -> Verdict:
     """Both hold a plan, and their objectives measure the same thing."""
+    if first.is_relaxed != second.is_relaxed:
+        text = "one is a relaxation, so this includes the cost of whole stands and of the map"
+        return Verdict(BETWEEN_PLANS, text)
+    if first.is_relaxed:
+        span = relaxed_difference(first.summary["objective"], second.summary["objective"])
+        return Verdict(DECIDED, "both are relaxations, which hold no noise from a search", span)
     if _is_same_problem(first, second):
         text = "the data, prices and rules are the same, so this difference is in the plans alone"
         return Verdict(BETWEEN_PLANS, text)

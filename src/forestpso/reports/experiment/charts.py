@@ -2,20 +2,21 @@
 
 import re
 import textwrap
+from collections.abc import Collection
 from dataclasses import replace
 from itertools import cycle
 from statistics import fmean
-from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from forestpso.experiments.labels import NAME, named_keys, short_labels
 from forestpso.experiments.paper import CONTROLS, PAPER_OPTIMUM, PUBLISHED, TITLES, Replication
 from forestpso.experiments.record import Group, Record
 from forestpso.model.terms import TERMS
 from forestpso.model.terms.group_sizes import GroupSizeRule
 from forestpso.model.terms.term import Term
-from forestpso.reports.experiment.tables import sweep_objective, value_text
+from forestpso.reports.experiment.tables import sweep_objective
 from forestpso.reports.render import style
 from forestpso.reports.render.style import Chart, legend_above, new_axes
 from forestpso.reports.render.text_tables import with_unit
@@ -54,14 +55,15 @@ def _boxes(axes: Axes, values: list[list[float]], labels: list[str], across: boo
         axes.xaxis.set_major_formatter(style.thousands())
 
 
-def _short(label: dict[str, Any]) -> str:
-    return ", ".join(
-        f"{key.rpartition('.')[2]} {value_text(value)}" for key, value in label.items()
-    )
+def _short(groups: list[Group], keys: Collection[str]) -> list[str]:
+    return [
+        ", ".join(v if k == NAME else f"{k.rpartition('.')[2]} {v}" for k, v in label.items())
+        for label in short_labels([group.label for group in groups], keys)
+    ]
 
 
-def _spread_chart(record: Record, groups: list[Group], number: int) -> Chart:
-    labels = [textwrap.fill(_short(group.label), 28, max_lines=3) or "all runs" for group in groups]
+def _spread_chart(record: Record, groups: list[Group], names: list[str], number: int) -> Chart:
+    labels = [textwrap.fill(name, 28, max_lines=3) or "all runs" for name in names]
     lines = sum(label.count("\n") + 1.6 for label in labels)
     figure, axes = new_axes(sweep_objective(record), "", height=1.2 + 0.17 * lines)
     _boxes(axes, [group.objectives for group in groups], labels, across=True)
@@ -81,10 +83,9 @@ def _rule_label(key: str, units: dict[str, str]) -> str:
 def _trade_off_chart(record: Record, key: str, groups: list[Group]) -> Chart:
     figure, axes = new_axes(_rule_label(key, record.config["units"]), sweep_objective(record))
     series: dict[str, list[Group]] = {}
-    for group in sorted(groups, key=lambda group: group.label[key]):
-        series.setdefault(_short({k: v for k, v in group.label.items() if k != key}), []).append(
-            group
-        )
+    groups = sorted(groups, key=lambda group: group.label[key])
+    for group, name in zip(groups, _short(groups, {*groups[0].label} - {key, NAME}), strict=True):
+        series.setdefault(name, []).append(group)
     looks = zip(cycle(style.PALETTE), cycle(style.MARKERS))
     for (name, members), (colour, marker) in zip(series.items(), looks, strict=False):
         places, found = (
@@ -141,15 +142,18 @@ def sweep_charts(record: Record) -> list[Chart]:
 
 def _problem_charts(record: Record) -> list[Chart]:
     groups, charts = [group for group in record.groups if group.objectives], []
-    for key in groups[0].label if groups else ():
+    keys = [*groups[0].label] if groups else []
+    moving_together = named_keys([group.label for group in groups])
+    for key in (key for key in keys if key not in moving_together or len(moving_together) == 1):
         numeric = [group for group in groups if type(group.label[key]) in (int, float)]
-        is_rule = key.startswith(("constraints.", "economics.", "objective."))
+        is_rule = key.startswith(("constraints.", "economics.", "objective.", "adjust."))
         if is_rule and len({group.label[key] for group in numeric}) > 1:
             charts.append(_trade_off_chart(record, key, numeric))
     starts = range(0, len(groups), SETTINGS_IN_ONE_CHART)[:MOST_CHARTS]
+    names, parts = _short(groups, keys), [slice(at, at + SETTINGS_IN_ONE_CHART) for at in starts]
     return charts + [
-        _spread_chart(record, groups[at : at + SETTINGS_IN_ONE_CHART], number)
-        for number, at in enumerate(starts, start=1)
+        _spread_chart(record, groups[part], names[part], number)
+        for number, part in enumerate(parts, start=1)
     ]
 
 

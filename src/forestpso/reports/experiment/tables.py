@@ -4,9 +4,10 @@ from typing import Any
 
 from forestpso.config.schema import Config
 from forestpso.experiments.findings import Finding
+from forestpso.experiments.labels import short_labels
 from forestpso.experiments.paper import PAPER_OPTIMUM, PAPER_RUNS, TITLES, Replication
 from forestpso.experiments.record import STATISTICS, Record
-from forestpso.reports.render.text_tables import TextTable, number, p_text, plain_value
+from forestpso.reports.render.text_tables import TextTable, number, p_text
 from forestpso.reports.wording import objective_label
 
 _STATISTIC_HEADINGS = ["Maximum", "Minimum", "Average", "Std. dev."]
@@ -24,12 +25,6 @@ _SHARES = {
 _PAPER_SHARES = {"paper_maximum_share": "Paper max.", "paper_average_share": "Paper avg."}
 
 
-def value_text(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.12g}"
-    return "none" if value is None else str(plain_value(value))
-
-
 def _statistics(row: dict[str, Any]) -> list[str]:
     return [number(row[name]) for name in STATISTICS]
 
@@ -43,14 +38,17 @@ def sweep_objective(record: Record) -> str:
 def summary_table(rows: list[dict[str, Any]]) -> TextTable:
     keys = [key for key in rows[0] if key not in (*STATISTICS, "runs", "feasible_runs", "setting")]
     numbered = ["setting"] * ("setting" in rows[0])
+    labels = short_labels([{key: row[key] for key in keys} for row in rows], keys)
     cells = [
         [
-            *(value_text(row[key]) for key in (*numbered, *keys, "runs", "feasible_runs")),
+            *(str(row[key]) for key in numbered),
+            *label.values(),
+            *(str(row[key]) for key in ("runs", "feasible_runs")),
             *_statistics(row),
         ]
-        for row in rows
+        for row, label in zip(rows, labels, strict=True)
     ]
-    header = [*map(str.title, numbered), *keys, "Runs", "With a plan", *_STATISTIC_HEADINGS]
+    header = [*map(str.title, numbered), *labels[0], "Runs", "With a plan", *_STATISTIC_HEADINGS]
     return TextTable("", header, cells)
 
 

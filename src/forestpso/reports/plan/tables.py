@@ -129,17 +129,19 @@ def period_amounts(view: SolveView, per_year: bool = False) -> dict[str, Column]
 
 def plan_totals(view: SolveView) -> list[tuple[str, str, float | None]]:
     """Each one's name, unit and value."""
-    if view.plan is None:
+    if view.periods is None:
         return []
     units, by_period = view.config.units, period_amounts(view)
     totals: list[tuple[str, str, float | None]] = [
         ("Stands", "", len(view.stands)),
         ("Area", units.area, fsum(map(float, view.cells("area")))),
     ]
+    totals *= not view.is_relaxed
     for column in (by_period[key] for key in ("volume", "harvested_area", "thinned_area")):
         totals.append((column.name, column.unit, fsum(column.values)))
-    yearly = fsum(by_period["volume"].values) / view.config.horizon.years
-    totals.insert(3, (f"{YEARLY_CUT}, on average", units.volume, yearly))
+    if view.knows_years:
+        yearly = fsum(by_period["volume"].values) / view.config.horizon.years
+        totals.insert(-2, (f"{YEARLY_CUT}, on average", units.volume, yearly))
     for when, at in (("start", 0), ("end", -1)) if view.standing_volumes else ():
         totals.append((f"Standing at the {when}", units.volume, view.standing_volumes[at]))
     return totals

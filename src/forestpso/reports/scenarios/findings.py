@@ -1,0 +1,60 @@
+"""What became of each scenario, in words that the terminal and the page share."""
+
+from collections.abc import Sequence
+
+from forestpso.config.scenarios import BASE
+from forestpso.reports.render.data_table import amount_text
+from forestpso.reports.render.text_tables import TextTable, number
+from forestpso.sensitivity.changes import ERROR, UNDECIDED, Row
+
+_WITHOUT_A_FIGURE = {
+    "infeasible": "no plan can keep the rules",
+    "no_plan_found": "no plan was found, though one may exist",
+    "stopped": "not solved: time ran out, or the rules are too near a conflict",
+    ERROR: "not solved: an error ended it",
+}
+
+
+def per_cent_change(share: float | None, decimals: int = 2) -> str:
+    return "–" if share is None else f"{amount_text(100 * share, decimals, is_change=True)}%"
+
+
+def _range(row: Row) -> str:
+    least, most = (row[key] for key in ("least_change", "most_change"))
+    if least is None or most is None:
+        return "the search proved too little to limit the true change"
+    ends = per_cent_change(least), per_cent_change(most)
+    return "" if ends[0] == ends[1] else f"the true change is between {ends[0]} and {ends[1]}"
+
+
+def finding(row: Row, base: Row | None) -> str:
+    """Of a row of scenarios.csv."""
+    if row["objective"] is None:
+        return _WITHOUT_A_FIGURE[row["status"]]
+    if row["scenario"] == BASE:
+        words = []
+    elif row["verdict"] is None:
+        has_base = base and base["objective"] is not None
+        words = ["its aim is not the base's" if has_base else "the base has no figure to compare"]
+    else:
+        words = [": ".join(filter(None, [row["verdict"], _range(row)]))]
+    words += ["no plan of whole stands can keep the rules"] * (row["status"] == "infeasible")
+    return "; ".join(words)
+
+
+def undecided_names(rows: Sequence[Row]) -> list[str]:
+    return [row["scenario"] for row in rows if row["verdict"] == UNDECIDED]
+
+
+def terminal_table(rows: Sequence[Row], objective: str) -> TextTable:
+    base = next((row for row in rows if row["scenario"] == BASE), None)
+    cells = [
+        [
+            row["scenario"],
+            number(row["objective"], ",.2f"),
+            per_cent_change(row["change"]).replace("−", "-"),
+            finding(row, base).replace("−", "-"),
+        ]
+        for row in rows
+    ]
+    return TextTable("", ["Scenario", objective, "Change", "Finding"], cells)
