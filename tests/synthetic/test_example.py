@@ -13,7 +13,7 @@ from support import PAPER, ROOT, cli, rows_of, shared
 def test_the_data_folder_is_the_generators_output(tmp_path):
     cli("generate", tmp_path)
     assert {p.name: p.read_bytes() for p in tmp_path.iterdir()} == {
-        p.name: p.read_bytes() for p in (ROOT / "data").iterdir()
+        p.name: p.read_bytes() for p in (ROOT / "data").iterdir() if p.is_file()
     }
     assert ConfigFile(PAPER).resolve() == ConfigFile(ROOT / "data" / "config.yaml").resolve()
 

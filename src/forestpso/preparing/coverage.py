@@ -5,6 +5,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from forestpso.model.forest import Array
+from forestpso.preparing.batches import in_batches
 from forestpso.preparing.faces import aligned, faces_within, inner_points, united, with_corners
 from forestpso.preparing.pieces import ON_THE_EDGE_METRES, Ground
 from forestpso.readers.geometry.contiguity import overlaps
@@ -35,21 +36,34 @@ def without_overlaps(polygons: Array, pairs: Array, ground: Ground) -> Array:
     return trimmed
 
 
-def _corners(polygons: Array) -> Array:
-    return np.unique(shapely.get_coordinates(polygons).view(complex))
+def _new_corners(polygons: Array, row: Array, given: Array) -> Array:
+    """Those that the polygons have, and their rows of the given layer lack."""
+    cut = np.flatnonzero(~shapely.equals_identical(polygons, given[row]))
+    cut = cut[np.argsort(row[cut], kind="stable")]
+
+    def find(batch: Array) -> Array:
+        own = shapely.get_coordinates(polygons[cut[batch]]).view(complex).ravel()
+        parents = given[np.unique(row[cut[batch]])]
+        old = np.sort(shapely.get_coordinates(parents).view(complex).ravel())
+        return own[old[np.searchsorted(old, own).clip(max=len(old) - 1)] != own]
+
+    new = np.sort(np.concatenate(in_batches(find, len(cut))))
+    new = new[np.diff(new, prepend=np.inf) != 0]
+    return np.column_stack([new.real, new.imag])
 
 
-def with_shared_corners(polygons: Array, before: Array, ground: Ground) -> Array:
+def with_shared_corners(polygons: Array, row: Array, given: Array, ground: Ground) -> Array:
     """Add each corner that cutting made to every edge that it lies on.
 
     A corner in the middle of a neighbour's edge is off that edge by a rounding error, or by
     metres once the layer is projected, and the two would no longer be found to touch.
     """
-    new = np.setdiff1d(_corners(polygons), _corners(before), assume_unique=True)
-    if not len(new):
-        return polygons
-    reach, corners = ON_THE_EDGE_METRES * ground.metre, np.column_stack([new.real, new.imag])
+    corners, reach = _new_corners(polygons, row, given), ON_THE_EDGE_METRES * ground.metre
     twins = KDTree(corners).query_pairs(reach, output_type="ndarray")
-    points = shapely.points(np.delete(corners, twins[:, 1], axis=0))
-    polygon, point = shapely.STRtree(points).query(polygons, "dwithin", distance=reach)
-    return with_corners(polygons, polygon, points[point], ground)
+    points = shapely.STRtree(shapely.points(np.delete(corners, twins[:, 1], axis=0)))
+
+    def fit(batch: Array) -> Array:
+        polygon, point = points.query(shapely.boundary(polygons[batch]), "dwithin", distance=reach)
+        return with_corners(polygons[batch], polygon, points.geometries[point], ground)
+
+    return np.concatenate(in_batches(fit, len(polygons)))

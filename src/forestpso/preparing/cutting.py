@@ -1,16 +1,18 @@
 """Cutting stands along the polygons of another layer."""
 
+from threading import Lock
+
 import numpy as np
 import shapely
 
 from forestpso.model.forest import Array
+from forestpso.preparing.batches import in_batches
 from forestpso.preparing.faces import aligned, faces_within, inner_points, united
 from forestpso.preparing.merging import merge_small
 from forestpso.preparing.pieces import NONE, Ground
 
 SEGMENTS_IN_A_STRETCH = 16
 """A stand is cut by the stretches of outline that reach it, however long the whole outline is."""
-STANDS_AT_A_TIME = 5_000
 
 
 def _stretches(polygons: Array) -> Array:
@@ -67,18 +69,26 @@ def cut_along(
 
     A stand whose ground all has one label stays as it is. Other parts are connected.
     """
-    whole_label, found = np.full(len(stands), NONE), []
+    if not len(cutters):
+        return stands, np.arange(len(stands)), np.full(len(stands), NONE)
     outlines, areas = shapely.STRtree(_stretches(cutters)), shapely.STRtree(cutters)
     shapely.prepare(cutters)
-    is_whole = np.ones(len(stands), bool)
-    for start in range(0, len(stands) if len(cutters) else 0, STANDS_AT_A_TIME):
-        faces, stand = _faces(stands[start : start + STANDS_AT_A_TIME], outlines, ground)
-        stand, label = stand + start, _labels(inner_points(faces, ground), areas, labels)
+    one_at_a_time = Lock()  # a prepared polygon builds its index when it is first asked
+
+    def cut(batch: Array) -> tuple[Array, Array, Array]:
+        faces, stand = _faces(stands[batch], outlines, ground)
+        points, whole_label = inner_points(faces, ground), np.full(len(batch), NONE)
+        with one_at_a_time:
+            label = _labels(points, areas, labels)
         whole_label[stand], mixed = label, _is_mixed(stand, label)
         parts, stand, label = _parts(faces[mixed], stand[mixed], label[mixed], ground)
         whole_label[stand], mixed = label, _is_mixed(stand, label)
-        is_whole[stand[mixed]] = False
-        found.append((parts[mixed], stand[mixed], label[mixed]))
-    found.append((stands[is_whole], np.flatnonzero(is_whole), whole_label[is_whole]))
-    parts, stand, label = map(np.concatenate, zip(*found, strict=True))
+        whole = np.setdiff1d(np.arange(len(batch)), stand[mixed])
+        return (
+            np.r_[parts[mixed], stands[batch[whole]]],
+            batch[np.r_[stand[mixed], whole]],
+            np.r_[label[mixed], whole_label[whole]],
+        )
+
+    parts, stand, label = map(np.concatenate, zip(*in_batches(cut, len(stands)), strict=True))
     return parts, stand, label

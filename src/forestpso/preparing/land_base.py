@@ -67,7 +67,8 @@ class _Steps:
         given, count = inventory.geometry.polygons, len(row_areas)
         pairs = order[overlapping_pairs(given[order], self.ground)]
         polygons = without_overlaps(given, pairs, self.ground)
-        area = self.ground.square_metres(polygons)
+        area = row_areas.copy()
+        area[pairs[:, 1]] = self.ground.square_metres(polygons[pairs[:, 1]])
         if len(pairs):
             examples = [f"{kept + 1} and {trimmed + 1}" for kept, trimmed in pairs.tolist()]
             self.findings.warn(
@@ -197,7 +198,8 @@ def prepare_land_base(options: Options) -> LandBase:
         pieces = steps.overlay(pieces, number, zoning)
     if options.split_over:
         pieces = steps.split(pieces, options.split_over)
-    pieces = pieces._replace(polygon=with_shared_corners(pieces.polygon, given.polygons, ground))
+    fitted = with_shared_corners(pieces.polygon, pieces.row, given.polygons, ground)
+    pieces = pieces._replace(polygon=fitted)
     if options.merge_under:
         pieces = steps.merge(pieces, options.merge_under, zonings)
     pieces = in_reading_order(pieces)

@@ -8,6 +8,7 @@ import shapely
 
 from forestpso.model.forest import Array, Geometry
 from forestpso.model.projection import Projection, local_projection
+from forestpso.preparing.batches import in_batches
 
 NONE = -1
 HAIRLINE_METRES = 0.02
@@ -35,7 +36,10 @@ class Ground:
         return HAIRLINE_METRES * self.metre
 
     def square_metres(self, polygons: Array) -> Array:
-        return shapely.area(self.projection.to_metres(polygons))
+        def measure(batch: Array) -> Array:
+            return shapely.area(self.projection.to_metres(polygons[batch]))
+
+        return np.concatenate(in_batches(measure, len(polygons)))
 
     def is_hairline(self, polygons: Array) -> Array:
         return 2 * shapely.area(polygons) < self.hairline * shapely.length(polygons)
