@@ -7,6 +7,7 @@ import pytest
 import shapely
 from pytest import approx
 from shapely import LineString, Point, box
+from shapely.affinity import rotate
 
 from support import cli_json, contents, rows_of
 from support.layers import write_layer
@@ -82,6 +83,17 @@ def test_zones_that_follow_the_stands_in_another_crs_make_no_slivers():
     assert shapely.equals_identical(stands["shape"], placed(shapes)).all()
 
 
+def test_layers_that_miss_the_stands_or_cover_them_all():
+    write_layer(Path("far.gpkg"), [box(100, -40, 101, -39)], "EPSG:4326", area=[1])
+    layer_of("all.gpkg", [box(-5, -5, 1005, 1005)])
+    flags = "--exclude=far.gpkg:9", "--exclude=all.gpkg", "--exclude=all.gpkg:5"
+    stands, answer = prepared(layer_of("in.gpkg", [SQUARE]), *flags, "--overlay=far.gpkg:area")
+    assert [area for _, area in netdown()] == approx([100, 0, 100, 0, 0])
+    assert (stands["harvestable"], stands["area"]) == ([0], approx([100]))
+    for words in ("far.gpkg: it excludes no", "does not cover 100 ha", "called 'area_2'"):
+        assert words in str(answer["warnings"])
+
+
 def spiral():
     turn = np.linspace(0, 6 * np.pi, 90)
     return LineString((np.array([np.cos(turn), np.sin(turn)]) * (100 + 30 * turn)).T).buffer(40, 2)
@@ -109,6 +121,16 @@ def test_pieces_are_connected_and_about_equal(name):
     assert area == approx(whole / len(area), rel=0.1)
     assert area.sum() == approx(whole)
     assert set(shapely.get_type_id(stands["shape"])) == {shapely.GeometryType.POLYGON}
+
+
+def test_a_star_that_cannot_be_halved_is_cut_in_three():
+    arms = [
+        rotate(LineString([(0, 0), (300, 0), (420, 430)]).buffer(20, 2), angle, origin=(0, 0))
+        for angle in (0, 120, 240)
+    ]
+    star = shapely.union_all(arms)
+    stands, _ = prepared(layer_of("in.gpkg", [star]), "--split-over", star.area / 1e4 / 1.9)
+    assert stands["area"] == approx([star.area / 3e4] * 3, rel=0.05)
 
 
 def test_a_square_of_four_times_the_limit_gives_four_squares():

@@ -1,3 +1,5 @@
+import runpy
+
 import numpy as np
 import pytest
 import shapely
@@ -8,6 +10,13 @@ from forestpso.model.projection import polygons_in_metres
 from forestpso.synthetic.loblolly import grow
 
 from support import PAPER, ROOT, cli, rows_of, shared
+
+
+def test_the_raw_land_base_is_its_scripts_output():
+    for name, text in runpy.run_path(str(ROOT / "scripts" / "example_land_base.py"))[
+        "layers"
+    ]().items():
+        assert (ROOT / "data" / "land-base" / f"{name}.geojson").read_text("utf-8") == text
 
 
 def test_the_data_folder_is_the_generators_output(tmp_path):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import shapely
@@ -66,10 +66,14 @@ def local_projection(geometry: Geometry) -> Projection:
         factor = crs.axis_info[0].unit_conversion_factor
         return Projection(lambda points: points * factor, lambda points: points / factor)
 
+    @cache
+    def transformer(source: CRS, target: CRS) -> Transformer:
+        return Transformer.from_crs(source, target, always_xy=True)
+
     def transformed(source: CRS, target: CRS, points: Array) -> Array:
         try:
-            transformer = Transformer.from_crs(source, target, always_xy=True)
-            return np.column_stack(transformer.transform(points[:, 0], points[:, 1], errcheck=True))
+            move = transformer(source, target).transform
+            return np.column_stack(move(points[:, 0], points[:, 1], errcheck=True))
         except ProjError as error:
             raise InputError(
                 f"the polygons' coordinates do not fit their CRS ({crs.name}); give the right one "

@@ -1,7 +1,9 @@
 """Splitting a polygon into compact, connected pieces of about equal area, by cutting it in two."""
 
 import math
+from collections.abc import Iterator
 from itertools import chain, islice
+from operator import itemgetter
 
 import numpy as np
 import shapely
@@ -9,14 +11,19 @@ import shapely
 from forestpso.model.forest import Array
 from forestpso.preparing.cuts import Chords, lines_across
 from forestpso.preparing.faces import faces_within
+from forestpso.preparing.merging import merge_small
 from forestpso.preparing.pieces import Ground, Pieces
 
 CHORDS_TRIED = 6
 EVEN_ENOUGH = 0.05
 """The share by which a cut may leave its pieces larger or smaller than the average."""
+EXTRA_PIECE = 0.2
+"""One piece more than is needed is as bad as missing the average by this share."""
 MARGINS = (0, 0.002, 0.02, 0.2, 0.5)
 """Below the limit. A map's scale varies across a polygon, so a piece may come out too large."""
 ROUNDING = 1e-11
+AT_A_CORNER = 1e-9
+"""Of a polygon's width. A cut that misses a corner by less would leave an edge that short."""
 
 
 def _pieces_needed(area: Array, limit: float) -> Array:
@@ -24,27 +31,42 @@ def _pieces_needed(area: Array, limit: float) -> Array:
 
 
 def _unevenness(areas: Array, limit: float) -> float:
-    """How far from equal the pieces will be. Each piece more than is needed adds 1."""
-    counts, needed = _pieces_needed(areas, limit), _pieces_needed(areas.sum(), limit)
-    sizes = areas / counts / (areas.sum() / needed)
-    return float(counts.sum() - needed + np.abs(sizes - 1).max())
+    """How far from equal the pieces will be, and how many more than are needed."""
+    counts = _pieces_needed(areas, limit)
+    sizes = areas / counts / (areas.sum() / counts.sum())
+    extra = counts.sum() - _pieces_needed(areas.sum(), limit)
+    return float(np.abs(sizes - 1).max() + EXTRA_PIECE * extra)
 
 
-def _cut_once(polygon: shapely.Polygon, limit: float, stretch: Array) -> Array:
-    """`stretch` makes a unit as long from west to east as from south to north."""
-    count = int(_pieces_needed(polygon.area, limit))
+def _ways_to_cut(polygon: shapely.Polygon, count: int, stretch: Array) -> Iterator[Array]:
+    """Each into two parts, meant to hold `count` equal pieces between them.
+
+    `stretch` makes a unit as long from west to east as from south to north.
+    """
     shares = np.unique(np.linspace(math.ceil(count / 4), count // 2, 3).round()) / count
     origin = np.array(polygon.bounds[:2])
     local = shapely.orient_polygons(shapely.transform(polygon, lambda xy: (xy - origin) * stretch))
-
-    tried = []
     for ends in chain(islice(Chords(local, shares), CHORDS_TRIED), lines_across(local, shares)):
-        parts, _ = faces_within(np.array([polygon]), shapely.linestrings(ends / stretch + origin))
+        line = shapely.linestrings(ends / stretch + origin)
+        line = shapely.snap(line, polygon, AT_A_CORNER * math.sqrt(polygon.area))
+        parts, _ = faces_within(np.array([polygon]), line)
+        if len(parts) > 2:  # the scraps go back to the side that they hang from
+            area = shapely.area(parts)
+            _, parts, _ = merge_small(parts, np.zeros(len(parts)), area, np.sort(area)[-2])
         if len(parts) > 1:
-            if (unevenness := _unevenness(shapely.area(parts), limit)) <= EVEN_ENOUGH:
-                return parts
+            yield parts
+
+
+def _cut_once(polygon: shapely.Polygon, limit: float, stretch: Array) -> Array:
+    """A shape such as a star may have no even cut into the fewest pieces, but one into more."""
+    fewest, tried = int(_pieces_needed(polygon.area, limit)), []
+    for extra in (0, 1):
+        for parts in _ways_to_cut(polygon, fewest + extra, stretch):
+            unevenness = _unevenness(shapely.area(parts), limit)
             tried.append((unevenness, parts))
-    return min(tried, key=lambda one: one[0])[1]
+            if unevenness <= EVEN_ENOUGH + EXTRA_PIECE * extra:
+                return min(tried, key=itemgetter(0))[1]
+    return min(tried, key=itemgetter(0))[1]
 
 
 def _split(polygon: shapely.Polygon, limit: float, stretch: Array) -> list[shapely.Polygon]:
