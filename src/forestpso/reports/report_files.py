@@ -145,9 +145,9 @@ def _write_plan(view: SolveView, options: ReportOptions) -> Written:
     folder, focus = view.folder, plan_focus(view, options)
     warnings = [*options.idle_warnings(["years", "zones"]), *pending_edits(folder, [LAYER])]
     warnings += focus.zoning.warnings if focus.zoning else []
-    with plan_workbook(view, focus.zoning) as workbook:
-        files = _page_and_figures(folder, _solve_content(view, focus), options.title)
-        return _write(folder, {**files, WORKBOOK: workbook()}, warnings)
+    workbook, lacking = plan_workbook(view, focus.zoning)
+    files = _page_and_figures(folder, _solve_content(view, focus), options.title)
+    return _write(folder, {**files, WORKBOOK: workbook}, warnings + lacking)
 
 
 def _write_supply(folder: Path, options: ReportOptions) -> Written:

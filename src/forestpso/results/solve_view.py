@@ -1,6 +1,6 @@
 """A solve's folder, read back for its report. Nothing outside the folder is opened."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
 from math import isnan
@@ -18,6 +18,7 @@ from forestpso.config.origin import ORIGIN
 from forestpso.config.schema import Config
 from forestpso.config.yaml_text import read_yaml
 from forestpso.experiments.solved import Solved, read_solved
+from forestpso.model.fields import Fields
 from forestpso.model.forest import Array, Geometry
 from forestpso.model.groups import last_open_period
 from forestpso.model.projection import polygons_in_metres
@@ -96,6 +97,8 @@ class SolveView:
     has_crs: bool
     input_hashes: dict[str, str]
     """By config key. Unlike the summary's, they include the starting plan's."""
+    map_fields: Fields = field(default_factory=dict)
+    """Those of plan.gpkg, the user's own among them."""
     is_relaxed: ClassVar[bool] = False
 
     @property
@@ -346,6 +349,18 @@ def read_solve_view(folder: Path) -> SolveView:
     polygons = polygons_in_metres(geometry) if geometry else None
     hashes = _saved_hashes(folder / "config.yaml") | summary["input_hashes"]
     has_crs = bool(geometry and geometry.crs)
+    fields = geometry.fields if geometry else {}
     return SolveView(
-        folder, summary, config, plan, periods, history, polygons, blocks, limits, has_crs, hashes
+        folder,
+        summary,
+        config,
+        plan,
+        periods,
+        history,
+        polygons,
+        blocks,
+        limits,
+        has_crs,
+        hashes,
+        fields,
     )

@@ -7,10 +7,8 @@ from functools import cached_property
 from forestpso.base.errors import Findings, InputError, Message, listing, suggestion
 from forestpso.base.files import file_hash
 from forestpso.base.spelling import plain
-from forestpso.config.data import Source
 from forestpso.readers.forest.stands import KEY, read_stands
-from forestpso.readers.plans.files import read_plan_table
-from forestpso.readers.tables.layout import Layout
+from forestpso.readers.formats.cells import cell_text
 from forestpso.readers.tables.names import naturally_sorted
 from forestpso.readers.tables.table import Table
 from forestpso.results.solve_view import SolveView
@@ -42,12 +40,13 @@ def _cells(table: Table, column: str) -> list[str] | None:
 
 
 def _from_the_map(view: SolveView, column: str) -> dict[str, str] | None:
-    if view.polygons is None:
-        return None
-    source = Source(path=view.folder / "plan.gpkg")
-    table, _ = read_plan_table(source, Layout("plan.gpkg", ["stand"]), Findings())
-    cells = _cells(table, column)
-    return None if cells is None else dict(zip(table.cells("stand"), cells, strict=True))
+    """The plan's own columns do not count, since the stands may have a `block` of their own."""
+    assert view.plan is not None
+    ours = set(map(plain, [*view.plan.columns, "block"]))
+    for name, field in view.map_fields.items():
+        if plain(name) == plain(column) and plain(name) not in ours:
+            return dict(zip(view.stands, map(cell_text, field.as_list()), strict=True))
+    return None
 
 
 def _from_the_inputs(view: SolveView, column: str) -> dict[str, str]:

@@ -30,8 +30,7 @@ AS_WRITTEN = {1: (2, "A B"), 2: (3, "D"), 3: (5, "A")}
 
 
 def add_workbook(folder):
-    with plan_workbook(read_solve_view(folder)) as workbook:
-        (folder / "plan.xlsx").write_bytes(workbook())
+    (folder / "plan.xlsx").write_bytes(plan_workbook(read_solve_view(folder))[0])
 
 
 @pytest.fixture(scope="module")

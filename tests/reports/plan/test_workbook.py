@@ -1,13 +1,12 @@
-import os
-import sys
-from functools import partial
+import io
 
 import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
 from forestpso.reports.plan import workbook as plan_workbook
-from forestpso.reports.render.background import in_background
+from forestpso.reports.render.data_table import Column, DataTable
+from forestpso.reports.render.xlsx import workbook_bytes
 
 from support import cli_json, four_stands, rows_of, write_case
 from support.results import UNDISCOUNTED, cuts, verified
@@ -84,18 +83,17 @@ def test_an_edited_workbook_is_kept_by_the_next_report(tmp_path):
     assert openpyxl.load_workbook("out/plan.kept.xlsx")["schedule"]["C2"].value == 2
 
 
-def test_a_large_workbook_is_the_same_from_another_process(tmp_path, monkeypatch):
-    folder = verified(four_stands(tmp_path), cuts("22--"), "out")
-    here = [list(sheet.values) for sheet in workbook_of(folder)]
-    monkeypatch.setattr(plan_workbook, "STANDS_WORTH_A_PROCESS", 1)
-    monkeypatch.setattr(plan_workbook, "available_cores", lambda: 2)
-    monkeypatch.setattr(openpyxl.Workbook, "save", None)  # so this process cannot write it
-    assert [list(sheet.values) for sheet in workbook_of(folder)] == here
+def test_any_value_comes_back_as_it_went_in():
+    texts = [" a & <b> ", "line\nbreak", "]]>", "x" * 40_000, "é😀", "#N/A"]
+    numbers = [0, -1.5, 1e-300, 2**40, 0.1 + 0.2, None]
+    table = DataTable([Column("=text", texts), Column("number", numbers, decimals=1)], [5])
+    sheet = openpyxl.load_workbook(io.BytesIO(workbook_bytes({"one": table})))["one"]
+    texts[3] = "x" * 32_767
+    assert list(sheet.values) == [("=text", "number"), *zip(texts, numbers, strict=True)]
+    assert (sheet["B2"].number_format, sheet["B7"].fill.fill_type) == ("#,##0.0", "solid")
 
 
-def test_work_whose_process_fails_is_done_here(monkeypatch):
-    with in_background(partial(bytes, -1)) as finish, pytest.raises(ValueError, match="negative"):
-        finish()
-    monkeypatch.setattr(sys, "executable", os.devnull)
-    with in_background(partial(bytes, 2)) as finish:
-        assert finish() == b"\0\0"
+def test_a_sheet_that_is_too_long_is_left_out_with_a_warning(tmp_path, monkeypatch):
+    monkeypatch.setattr(plan_workbook, "MOST_ROWS", 3)
+    folder = verified(four_stands(tmp_path), cuts("-1-2"), "out")
+    assert "lacks the sheet 'schedule'" in " ".join(cli_json("report", folder)["warnings"])

@@ -1,12 +1,9 @@
 """What plan.xlsx holds."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
-from functools import partial
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from forestpso.base.errors import counted
-from forestpso.planning.solving import available_cores
 from forestpso.readers.plans.derived_columns import BLOCKS
 from forestpso.reports.assumptions import result_assumptions
 from forestpso.reports.assumptions.key_words import without_keys
@@ -15,9 +12,8 @@ from forestpso.reports.plan.cost_table import cost_table
 from forestpso.reports.plan.cut_tables import ZoneSums, cut_table, stored_blocks
 from forestpso.reports.plan.tables import period_table, plan_totals, stored_schedule
 from forestpso.reports.plan.violation_places import violation_places
-from forestpso.reports.render.background import in_background
 from forestpso.reports.render.data_table import Column, DataTable
-from forestpso.reports.render.xlsx import workbook_bytes
+from forestpso.reports.render.xlsx import MOST_ROWS, workbook_bytes
 from forestpso.reports.wording import (
     full_objective_unit,
     objective_name,
@@ -30,7 +26,6 @@ from forestpso.results.solve_view import SolveView
 from forestpso.results.zoning import Zoning
 
 SCHEDULE = "schedule"
-STANDS_WORTH_A_PROCESS = 3_000
 
 
 def _table(
@@ -138,9 +133,8 @@ def _rules(view: SolveView) -> DataTable:
     return _table(decimals, rows, range(len(broken)))
 
 
-@contextmanager
-def plan_workbook(view: SolveView, zoning: Zoning | None = None) -> Iterator[Callable[[], bytes]]:
-    """Gives the function that returns it. A large one is written meanwhile, on another core."""
+def plan_workbook(view: SolveView, zoning: Zoning | None = None) -> tuple[bytes, list[str]]:
+    """And a warning for each sheet that it has no room for."""
     places = violation_places(view)
     sheets = {"summary": _summary(view), "assumptions": _assumptions(view)}
     if view.plan is not None:
@@ -152,7 +146,10 @@ def plan_workbook(view: SolveView, zoning: Zoning | None = None) -> Iterator[Cal
         sheets["periods"] = period_table(view, places, in_full=True)
         if cuts and zoning:
             sheets["zones"] = ZoneSums(view, zoning).by_period()
-    write = partial(workbook_bytes, sheets | {"rules": _rules(view)}, read_back=[SCHEDULE, BLOCKS])
-    is_large = len(view.stands) >= STANDS_WORTH_A_PROCESS and available_cores() > 1
-    with in_background(write) if is_large else nullcontext(write) as finish:
-        yield finish
+    sheets["rules"] = _rules(view)
+    fitting = {name: one for name, one in sheets.items() if len(one.columns[0].values) <= MOST_ROWS}
+    return workbook_bytes(fitting, read_back=[SCHEDULE, BLOCKS]), [
+        f"the workbook lacks the sheet '{name}', which would have more than {MOST_ROWS:,} rows"
+        for name in sheets
+        if name not in fitting
+    ]

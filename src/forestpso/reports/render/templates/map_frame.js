@@ -148,9 +148,8 @@ class MapFrame {
   outlineOf([number, , , stands]) {
     const { paths } = this.forest;
     const group = svgElement("g", { "data-block": number });
-    const thickness = paths.length > 2000 ? 2.5 : 5;
     group.append(
-      svgElement("path", { d: stands.map((stand) => paths[stand]).join(""), "stroke-width": thickness }),
+      svgElement("path", { d: stands.map((stand) => paths[stand]).join("") }),
       ...stands.map((stand) => svgElement("path", { d: paths[stand], fill: this.fills[stand], "stroke-width": 0.3 })),
     );
     return group;
@@ -163,6 +162,8 @@ class MapFrame {
     for (const layer of this.layers) layer.setAttribute("viewBox", `${left} ${top} ${across} ${down}`);
     const thinness = Math.max(1200, (40 * Math.sqrt(this.shapes.length)) / zoom);
     this.part(".stands").setAttribute("stroke-width", Math.max(across, down) / thinness);
+    const pixelsOfAStand = (zoom * this.part(".frame").clientWidth) / Math.sqrt(this.shapes.length);
+    this.part(".blocks").setAttribute("stroke-width", Math.min(Math.max(pixelsOfAStand / 8, 1), 5));
     this.part(".stands").classList.toggle("zoomed", zoom > 1);
     this.part("pattern").setAttribute("patternTransform", `rotate(-45) scale(${across / 80})`);
     this.placeScaleBar();
@@ -201,12 +202,15 @@ class MapFrame {
   // The larger blocks first, and no number over another. Returns the stands that carry one.
   placeNumbers(width) {
     const inView = this.blocks.filter((block) => this.placeOf(this.middleOf(block)));
+    // Many numbers would hide the blocks, so they are then lighter and farther apart.
+    const isCrowded = this.part(".numbers").classList.toggle("light", inView.length > (width / 80) ** 2);
+    const gap = isCrowded ? 6 : 0;
     const [taken, labels, carrying] = [[], [], new Set()];
     for (const block of inView.sort((one, other) => other[2] - one[2])) {
       const stand = this.middleOf(block);
       const [east, south] = this.placeOf(stand);
       const [x, y, half] = [east * width, (south * width) / this.forest.viewport.ratio, 3.6 * `${block[0]}`.length + 4];
-      if (taken.some((one) => Math.abs(one.x - x) < one.half + half && Math.abs(one.y - y) < 16)) continue;
+      if (taken.some((one) => Math.abs(one.x - x) < one.half + half + gap && Math.abs(one.y - y) < 16 + gap)) continue;
       taken.push({ x, y, half });
       carrying.add(stand);
       labels.push(this.label(block[0], stand));
