@@ -251,7 +251,7 @@ def test_the_first_years_have_numbered_blocks_and_each_kind_of_land_a_colour(cli
     page.get_by_role("slider", name="Period shown on the map").fill("2")
     assert page.get_attribute("#period", "aria-valuetext") == "Period 2 (2040–2049)"
     assert (number.text_content(), fills(page)[0], fills(page)[4]) == ("2", first[0], first[4])
-    page.select_option("#colouring", "district")
+    page.select_option("#colouring", "Zone (district)")
     assert [fills(page).index(fill) for fill in fills(page)] == [0, 0, 2, 2, 2]
 
     page.select_option("#cut-in", "1")

@@ -14,6 +14,7 @@ def test_a_report_needs_only_its_folder_and_writes_its_figures(tmp_path):
     shutil.move("out", "moved")
     cli_json("report", "moved")
     for name in (
+        "map-years",
         "map-period",
         "map-regime",
         "volume",

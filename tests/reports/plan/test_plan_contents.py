@@ -82,6 +82,12 @@ def test_the_charts_show_what_is_broken(tmp_path):
     assert sorted(one.get_x() for one in labelled("plan-volume", "a rule is broken")) == [0.5, 1.5]
 
 
+def test_a_block_past_the_spatial_periods_is_not_shown_as_a_fault(tmp_path):
+    rules = {"minimum_block": 10, "green_up": 0, "spatial_periods": 1}
+    charts = charts_of(verified(four_stands(tmp_path, {"constraints": rules}), cuts("-1-2"), "out"))
+    assert "breaks the rule" not in [one.get_label() for one in charts["plan-blocks"].lines]
+
+
 def test_the_page_has_no_config_keys_and_gives_the_spatial_rules_cost_once(tmp_path):
     settings = {"horizon": {"periods": 1, "period_length": 10}}
     summary = cli_json("solve", four_stands(tmp_path, settings), "--method", "ip", "--out", "plan")

@@ -55,9 +55,11 @@ def _key_name(key: str, names: dict[str, str]) -> str:
 
 
 def without_keys(message: str, config: Config | None) -> str:
-    """The config tells the names of its limits."""
+    """The config tells the names of its limits, and the files whose folders are left out."""
     limits = {}
     if config:
+        for path in (source.path for source in config.sources().values()):
+            message = message.replace(str(path), path.name)
         limits = {
             LIMITS + one: rule_name(LIMITS + one, config) for one in config.constraints.limits
         }

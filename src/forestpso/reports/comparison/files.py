@@ -14,7 +14,13 @@ from forestpso.reports.plan.maps.colourings import by_change
 from forestpso.reports.plan.maps.plan_maps import PlanMaps
 from forestpso.reports.render.pages import figure_files, page_text
 from forestpso.reports.render.style import house_style
-from forestpso.reports.wording import full_objective_unit, gap_text, objective_name, summary_meaning
+from forestpso.reports.wording import (
+    full_objective_unit,
+    gap_text,
+    objective_name,
+    summary_meaning,
+    yearly_cut_text,
+)
 from forestpso.results.folders import CHANGES, COMPARISON, PAGE, claimed
 from forestpso.results.solve_files import json_text
 
@@ -37,7 +43,8 @@ def _facts(comparison: Comparison) -> dict[str, Any]:
         "plans_by_text": tables.plans_by_text,
         "meaning": summary_meaning,
         "gap_text": gap_text,
-        "warnings": comparison.mismatches + comparison.plans_warnings(without_keys),
+        "warnings": comparison.plans_warnings(without_keys),
+        "yearly_cut_text": yearly_cut_text,
         "aim": objective_name(first),
         "unit": full_objective_unit(first),
         "figures": tables.figure_table(comparison),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from forestpso.config.built_in_methods import capabilities_of
 from forestpso.model.rules import TOLERANCE
+from forestpso.reports.periods import span_of_years
 from forestpso.reports.plan.limit_charts import limit_charts
 from forestpso.reports.plan.named_limits import LimitAmounts, band_sides
 from forestpso.reports.plan.stock_charts import stock_charts
@@ -97,6 +98,10 @@ def block_chart(view: SolveView, blocks: list[Block]) -> Chart:
     caption = "A block is a connected group of stands that are clearcut in the same period."
     if most is not None:
         caption += " An opening also holds the neighbours that are still open, so it may be larger."
+    if (last := view.config.spatial_periods) < view.config.horizon.periods:
+        caption += (
+            f" These are the blocks of {span_of_years(view.config.horizon, range(1, last + 1))}."
+        )
     return Chart("plan-blocks", "Sizes of the blocks", figure, caption)
 
 
@@ -137,8 +142,9 @@ def plan_charts(view: SolveView, limits: list[LimitAmounts]) -> list[Chart]:
     for number, limit in enumerate(limits, 1):
         charts += limit_charts(limit, view.config, number)
     is_sized = rules.minimum_block or rules.maximum_opening
-    if view.blocks and (is_sized or any(len(block.stands) > 1 for block in view.blocks)):
-        charts.append(block_chart(view, view.blocks))
+    blocks = [one for one in view.blocks or () if one.period <= view.config.spatial_periods]
+    if blocks and (is_sized or any(len(block.stands) > 1 for block in blocks)):
+        charts.append(block_chart(view, blocks))
     if view.history is not None and len(found := view.history.dropna(subset="best_objective")):
         charts.append(convergence_chart(view, found))
     return charts

@@ -7,6 +7,7 @@ import numpy as np
 
 from forestpso.base.errors import counted
 from forestpso.base.statement import and_list
+from forestpso.model.rules import is_cut, objective_quantity
 from forestpso.model.terms import TERMS
 from forestpso.reports.assumptions import result_assumptions
 from forestpso.reports.assumptions.key_words import without_keys
@@ -114,6 +115,16 @@ def _zones_table(view: SolveView, data: LimitAmounts) -> TextTable:
     return TextTable(f"{data.name} in each {data.limit.by}, from the tightest", header, rows, note)
 
 
+def _lowest_year(view: SolveView) -> float | None:
+    """Where the objective is what one period of several years cuts, that for one year."""
+    config, objective = view.config, view.summary["objective"]
+    quantity, years = objective_quantity(config), config.horizon.period_length
+    is_yearly = config.objective.maximize_lowest and quantity and is_cut(quantity.output, config)
+    if not is_yearly or objective is None or years == 1:
+        return None
+    return float(objective + (view.summary["penalty"] or 0)) / years
+
+
 def _rules(view: SolveView) -> list[tuple[RuleVerdict, str]]:
     """With their costs. A limit may have rows for its flow, sides and total, but has one cost."""
     rows = []
@@ -168,6 +179,7 @@ def plan_facts(view: SolveView, limits: list[LimitAmounts], focus: Focus) -> dic
         "costs": cost_table(view),
         "objective_name": objective_name(config),
         "objective_unit": unit,
+        "lowest_year": _lowest_year(view),
         "npv_parts": signed_parts(summary["npv_parts"]),
         "relaxation": _relaxation_text(view),
         "goals": _goals_table(view, goals) if goals else None,

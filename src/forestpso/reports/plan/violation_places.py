@@ -26,7 +26,7 @@ class ViolationPlaces:
 
 def _periods_open_together(view: SolveView, stands: list[int]) -> list[int]:
     """A violation of green-up names only the first of them."""
-    last, green_up = view.config.horizon.periods, view.config.constraints.green_up
+    last, green_up = view.config.spatial_periods, view.config.constraints.green_up
     opened = [
         {at for cut in view.clearcuts[stand] for at in range(cut, min(cut + green_up, last + 1))}
         for stand in stands

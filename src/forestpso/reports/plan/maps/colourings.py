@@ -29,7 +29,18 @@ _CLEAR_COLOURS = (
     style.ORANGE,
     "#9ad96b",
 )
-_ZONE_COLOURS = (*PALETTE, "#b2df8a", "#fb9a99", "#cab2d6", "#8c6d31", "#8dd3c7", "#808000")
+_ZONE_COLOURS = (
+    *PALETTE[:6],
+    *PALETTE[7:],
+    "#b2df8a",
+    "#fb9a99",
+    "#cab2d6",
+    "#8c6d31",
+    "#8dd3c7",
+    "#808000",
+    PALETTE[6],
+)
+"""Yellow comes last, since it is faint beside grey."""
 Cuts = list[list[list[int]]]
 """By plan and stand, the steps of the timeline in which it is clearcut."""
 
@@ -115,7 +126,7 @@ def _by_name(name: str, title: str, names: list[list[str]], palette: Sequence[st
 
 def _by_zone(zoning: Zoning) -> Colouring:
     names = [list(map(zone_name, zoning.of_stand))]
-    return _without_unused(_by_name("zones", zoning.column, names, _ZONE_COLOURS))
+    return _without_unused(_by_name("zones", f"Zone ({zoning.column})", names, _ZONE_COLOURS))
 
 
 def by_change(

@@ -204,7 +204,7 @@ class MapFrame {
     const inView = this.blocks.filter((block) => this.placeOf(this.middleOf(block)));
     // Many numbers would hide the blocks, so they are then lighter and farther apart.
     const isCrowded = this.part(".numbers").classList.toggle("light", inView.length > (width / 80) ** 2);
-    const gap = isCrowded ? 6 : 0;
+    const gap = isCrowded ? 2 : 0;
     const [taken, labels, carrying] = [[], [], new Set()];
     for (const block of inView.sort((one, other) => other[2] - one[2])) {
       const stand = this.middleOf(block);
