@@ -1,8 +1,10 @@
 """Retention, land that is not forest, and what a forest carries from an earlier plan."""
 
 import random
+import shlex
 
 import pytest
+import shapely
 
 import forestpso
 from forestpso.model.path_lists import PathLists
@@ -10,6 +12,7 @@ from forestpso.reports.plan.age_classes import areas_by_age
 from forestpso.results.solve_view import read_solve_view
 
 from support import QUICK, cli, cli_json, errors_of, four_stands, one_cut_each, rows_of, shared
+from support.layers import write_layer
 from support.random_estates import PART_OF_HORIZON, random_estate, solved_estate
 
 # A holds 40 a unit of area, B 60 and D 80. C is a lake.
@@ -139,3 +142,24 @@ def test_prescriptions_are_scaled_unless_a_rule_needs_the_retained_land(tmp_path
 def test_a_bad_cell_is_named(tmp_path, column, cell, error):
     stands = f"stand,area,age,yield_class,{column}\nA,10,20,fir,{cell}\n"
     assert error in errors_of(four_stands(tmp_path, stands=stands, adjacency=None))
+
+
+def test_the_command_in_the_warning_mends_a_stand_that_is_too_large(tmp_path):
+    (folder := tmp_path / "my forest's $HOME").mkdir()
+    shapes = [
+        shapely.box(0, 0, 300, 100),
+        shapely.box(300, 0, 400, 100),
+        shapely.box(0, 100, 400, 900),
+    ]
+    fields = {"Poly ID": ["a", "b", "lake"], "age": [30, 30, 0], "yield_class": ["fir", "fir", ""]}
+    write_layer(folder / "map.gpkg", shapes, **fields, harvestable=[1, 1, 0])
+    source = {"path": "map.gpkg", "columns": {"stand": "Poly ID"}}
+    settings = {"data": {"stands": source}, "constraints": {"maximum_opening": 3}}
+    config = four_stands(folder, settings, stands=None, adjacency=None)
+    before = cli_json("check", config)
+    (warning,) = before["warnings"]
+    assert warning.startswith("stand a is larger") and warning.endswith("data.stands.columns.stand")
+    assert cli(*shlex.split(warning.split("`")[1])[1:]).exit_code == 0
+    after = cli_json("check", config, "--set", "data.stands=map-split.gpkg")
+    assert (before["oversize_area"], after["oversize_area"]) == (pytest.approx(7.42, abs=0.01), 0)
+    assert after["harvestable_area"] == pytest.approx(before["harvestable_area"])

@@ -6,6 +6,7 @@ import os
 import click
 
 from forestpso.cli.adjacency import adjacency
+from forestpso.cli.advance import advance
 from forestpso.cli.bound import bound
 from forestpso.cli.check import check
 from forestpso.cli.compare import compare
@@ -46,6 +47,7 @@ from forestpso.version import __version__
         exporting,
         report,
         compare,
+        advance,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

@@ -19,8 +19,19 @@ class Flow(Section):
         None, description="`[first, last]`: only these periods are compared; by default all"
     )
 
+    earlier: float | dict[str, float] | None = Field(
+        None,
+        description="For `previous` or `first`: what that period gave, where it is before the "
+        "plan; `{zone: amount}` under `by`",
+    )
+
+    def earlier_in(self, zone: str | None) -> float | None:
+        return self.earlier.get(zone or "") if isinstance(self.earlier, dict) else self.earlier
+
     @model_validator(mode="after")
     def _is_a_band(self) -> Self:
+        if self.earlier is not None and self.relative_to not in ("previous", "first"):
+            raise ValueError("earlier goes with relative_to previous or first")
         if self.relative_to == "highest" and self.upper is not None:
             raise ValueError("no period is above the highest, so give lower alone")
         if self.lower is None and self.upper is None:
@@ -96,6 +107,8 @@ class Limit(Range):
 
     @model_validator(mode="after")
     def _limits_one_thing(self) -> Self:
+        if self.flow and isinstance(self.flow.earlier, dict) and not self.by:
+            raise ValueError("flow.earlier names zones, so it needs by")
         if self.counts_area_by_age and (self.column or self.measure):
             key = "maximum_age" if self.minimum_age is None else "minimum_age"
             raise ValueError(f"{key} limits an area, so it takes no column or measure")
@@ -131,3 +144,10 @@ class Constraints(Section):
         None, ge=0, le=10**9, description="The most stands whose choice may differ from `start`"
     )
     limits: dict[str, Limit] = Field({}, description="Further limits, by name")
+
+    @field_validator("flow")
+    @classmethod
+    def _has_no_zones(cls, flow: Flow) -> Flow:
+        if isinstance(flow.earlier, dict):
+            raise ValueError("earlier is one amount here; zones need a limit with by")
+        return flow

@@ -22,6 +22,9 @@ class Horizon(Section):
     start_year: Whole | None = Field(
         None, ge=1000, le=9999, description="The calendar year in which the plan starts"
     )
+    years_passed: Whole | None = Field(
+        None, ge=0, description="Without a calendar: since the first plan, as `advance` counts them"
+    )
     rotations: Annotated[Whole | Literal["unlimited"], WrapValidator(_rotations), Added] = Field(
         1, description="The most final harvests that a stand may have, or `unlimited`"
     )

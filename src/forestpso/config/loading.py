@@ -129,6 +129,8 @@ class ConfigFile:
         if not isinstance(self.document.value, dict):
             raise InputError(f"{path}: not a config; expected YAML with keys such as 'data:'")
         self._relocation_warnings: dict[str, str] = {}
+        self.scenarios_in = self.path.resolve() if self.document.value.get(SCENARIOS) else None
+        """A result's config holds no scenarios, but says which config does."""
         # An older result has no origin, so its config is known by the files beside it.
         self._is_saved = ORIGIN in self.document.value or any(
             self.path.with_name(name).exists() for name in ("summary.json", "plan.csv")
@@ -142,6 +144,7 @@ class ConfigFile:
                     "writes this key, and it has been changed; remove it"
                 )
             else:
+                self.scenarios_in = self.scenarios_in or origin.scenarios_file(self.path.parent)
                 self.document.value, self._relocation_warnings = relocated(
                     self.document.value, origin, self.path.parent
                 )

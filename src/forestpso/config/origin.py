@@ -25,6 +25,15 @@ ORIGIN = "origin"
 class Origin(Section):
     folder: str = Field(description="Where the config was saved")
     hashes: dict[str, str] = Field({}, description="Each input file's hash, by key")
+    scenarios_in: str | None = Field(None, description="The config that has the scenarios")
+
+    def scenarios_file(self, folder: Path) -> Path | None:
+        """Where that is, now that this config is in `folder`."""
+        if self.scenarios_in is None:
+            return None
+        path, before = _absolute(self.scenarios_in), _absolute(self.folder)
+        moved = _moved_along(path, before, folder.resolve()) if path and before else None
+        return moved if moved and moved.exists() else Path(self.scenarios_in)
 
 
 def with_origin(mapping: dict[str, Any], folder: Path, hashes: Mapping[str, str]) -> dict[str, Any]:

@@ -76,3 +76,19 @@ def changes_of(scenario: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
         else:
             changes[f"{prefix}{key}"] = value
     return changes
+
+
+def changes_between(
+    base: Mapping[str, Any], other: Mapping[str, Any], at: str = ""
+) -> dict[str, Any]:
+    """The scenario that makes the other config of the first, with a key for each rule."""
+    changes: dict[str, Any] = {}
+    for key in {**base, **other}:
+        before, after = base.get(key), other.get(key)
+        parts = [one or {} for one in (before, after)]
+        is_section = at + key == "constraints.limits" or not (at or key == "objective")
+        if is_section and all(isinstance(one, dict) and "." not in "".join(one) for one in parts):
+            changes |= changes_between(parts[0], parts[1], f"{at}{key}.")
+        elif before != after:
+            changes[at + key] = after
+    return changes

@@ -143,5 +143,7 @@ def parse_value(text: str, name: str) -> Any:
     return document.value
 
 
-def yaml_text(mapping: dict[str, Any]) -> str:
-    return yaml.safe_dump(mapping, sort_keys=False, allow_unicode=True)
+def yaml_text(mapping: dict[str, Any], compact: bool = False) -> str:
+    """`compact` puts each innermost list or section on one line."""
+    style = None if compact else False
+    return yaml.safe_dump(mapping, sort_keys=False, allow_unicode=True, default_flow_style=style)

@@ -41,7 +41,7 @@ def zone_areas(zones: Zones, area: Array) -> Array:
     return np.bincount(zones.of_stand + 1, area, len(zones.names) + 1)[1:]
 
 
-def _flow_reference(amounts: Array, flow: Flow) -> Array:
+def _flow_reference(amounts: Array, flow: Flow, zones: Zones) -> Array:
     whole, span = np.full_like(amounts, np.nan), as_slice(flow.periods)
     amounts, reference = amounts[:, span], whole[:, span]
     if flow.relative_to == "average":
@@ -50,6 +50,9 @@ def _flow_reference(amounts: Array, flow: Flow) -> Array:
         reference[:] = amounts.max(axis=1, keepdims=True)
     else:
         reference[:, 1:] = amounts[:, :1] if flow.relative_to == "first" else amounts[:, :-1]
+    for own, zone in zip(reference, zones.names, strict=True):
+        if (earlier := flow.earlier_in(zone)) is not None:
+            own[: None if flow.relative_to == "first" else 1] = earlier
     return whole
 
 
@@ -77,7 +80,9 @@ def band_of(rule: PeriodRule, schedules: HarvestSchedules) -> Band:
         amounts = amounts.sum(axis=1, keepdims=True)
         least, most = _sides(np.ones_like(amounts), rule.total.min, rule.total.max)
     elif rule.flow:
-        least, most = _sides(_flow_reference(amounts, rule.flow), rule.flow.lower, rule.flow.upper)
+        least, most = _sides(
+            _flow_reference(amounts, rule.flow, zones), rule.flow.lower, rule.flow.upper
+        )
     else:
         least, most = period_limits(rule, schedules.forest, schedules.config)
     return Band(zones.names, amounts, least, most, by_period)

@@ -41,6 +41,11 @@ class Prescriptions:
     """0 where the period is blank."""
     columns: dict[str, Array]
 
+    @cached_property
+    def owner(self) -> Array:
+        """By row, its prescription."""
+        return np.repeat(np.arange(len(self.stand)), np.diff(self.first_row))
+
 
 @dataclass(frozen=True)
 class Regrowth:

@@ -23,3 +23,12 @@ def per_unit_of_scale(forest: Forest) -> tuple[Array, Array]:
     is_managed = forest.managed_area > 0
     retained = forest.retention / np.where(is_managed, 1 - forest.retention, 1)
     return 1.0 * is_managed, retained
+
+
+def initial_inventory(forest: Forest, growth: Growth) -> Array:
+    """By stand, over both its parts."""
+    yields, volume = growth.yields, growth.yields.weights("volume")
+    age, retained_age = (np.maximum(-birth, 0) for birth in (forest.birth, forest.retained_birth))
+    managed = yields.standing(growth.current_curve, age, volume, growth.is_regrowth)
+    retained = yields.standing(growth.retained_curve, retained_age, volume)
+    return managed * forest.managed_area + retained * forest.retained_area

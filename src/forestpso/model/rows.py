@@ -44,7 +44,7 @@ class Row(NamedTuple):
     """The accounts whose mean `multiple` applies to."""
     zone: str | None = None
     per: float = 1.0
-    """The zone's area where the config gives `constant` as a share of it."""
+    """The zone's area, or a flow's earlier amount, where `constant` is a multiple of that."""
     penalty: float = np.inf
     """Finite for a goal."""
     waived: float = 0.0
@@ -221,15 +221,22 @@ def _ends(row: Row) -> list[int]:
     return [row.accounts.start, row.accounts.stop, row.reference.start, row.reference.stop]
 
 
-def _flow_rows(rule: PeriodRule, whole: range, peak: range) -> list[Row]:  # equations 14 to 16
+def _flow_rows(rule: PeriodRule, zone: str | None, whole: range, peak: range) -> list[Row]:
+    """Equations 14 to 16."""
     assert rule.flow is not None
     rows, relative_to, series = [], rule.flow.relative_to, whole[as_slice(rule.flow.periods)]
-    for at in range(relative_to in ("previous", "first"), len(series)):
+    earlier = rule.flow.earlier_in(zone)
+    for at in range(relative_to in ("previous", "first") and earlier is None, len(series)):
         references = {"average": series, "previous": series[at - 1 : at], "first": series[:1]}
         account, reference = series[at : at + 1], references.get(relative_to, peak)
         period = whole.index(series[at]) + 1
         for side, multiple in (("lower", rule.flow.lower), ("upper", rule.flow.upper)):
-            if multiple is not None:
+            if multiple is None:
+                continue
+            if earlier is not None and (at == 0 or relative_to == "first"):
+                per = earlier if earlier > 0 else 1.0
+                rows.append(Row(rule.key, period, side, account, multiple * earlier, per=per))
+            else:
                 rows.append(Row(rule.key, period, side, account, 0.0, multiple, reference))
         if relative_to == "highest":
             rows.append(Row(rule.key, period, PEAK, account, 0.0, 1.0, peak))
@@ -312,7 +319,7 @@ def build_rows(forest: Forest, config: Config) -> Rows:
                 accounts.first_peak + len(peaks),
             )
             if rule.flow:
-                made = _flow_rows(rule, series, range(peak, peak + 1))
+                made = _flow_rows(rule, name, series, range(peak, peak + 1))
                 compared = Peak(series[as_slice(rule.flow.periods)])
                 peaks += [compared] * (rule.flow.relative_to == "highest")
             else:

@@ -77,7 +77,7 @@ def _per_period(given: PerPeriod, periods: int) -> Array | None:
     return None if given is None else np.broadcast_to(np.array(given, dtype=float), periods)
 
 
-def _quantity(name: str, limit: Limit) -> Quantity:
+def quantity_of(name: str, limit: Limit) -> Quantity:
     output = Output(limit.column or name, limit.measure)
     if limit.counts_area_by_age:
         oldest = np.inf if limit.maximum_age is None else limit.maximum_age
@@ -88,7 +88,7 @@ def _quantity(name: str, limit: Limit) -> Quantity:
 def objective_quantity(config: Config) -> Quantity | None:
     if (name := config.objective.quantity) is None:
         return None
-    return _quantity(name, config.constraints.limits.get(name, Limit()))
+    return quantity_of(name, config.constraints.limits.get(name, Limit()))
 
 
 def unit_of(output: Output, config: Config) -> str:
@@ -115,7 +115,7 @@ def period_rules(config: Config) -> list[PeriodRule]:
 
     rules = []
     for name, flow_key, key, limit in stated:
-        quantity = _quantity(name, limit)
+        quantity = quantity_of(name, limit)
         shared = (name, quantity, unit_of(quantity.output, config), limit.penalty)
         if limit.flow:
             rules.append(PeriodRule(flow_key, *shared, flow=limit.flow))

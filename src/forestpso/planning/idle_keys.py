@@ -113,7 +113,7 @@ def _idle_adjustments(config: Config, forest: Forest) -> Reasons:
 
 
 def _idle_flow(key: str, flow: Flow | None, periods: int) -> Reasons:
-    is_alone = flow and len(range(periods)[as_slice(flow.periods)]) == 1
+    is_alone = flow and flow.earlier is None and len(range(periods)[as_slice(flow.periods)]) == 1
     if flow and is_alone and (flow.lower or 0) <= 1 and (flow.upper is None or flow.upper >= 1):
         yield key, "with one period, there is no other to compare it with"
 

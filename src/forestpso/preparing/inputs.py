@@ -1,7 +1,6 @@
 """The inventory and the layers that cut it, checked and in one CRS."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +14,7 @@ from forestpso.model.forest import Array, Geometry
 from forestpso.preparing.options import Exclusion, Options, Overlay
 from forestpso.preparing.pieces import Ground
 from forestpso.readers.geometry.layer import Layer, read_layer, warn_if_unplaced
+from forestpso.readers.geometry.placing import placed_on
 from forestpso.readers.tables.layout import Layout
 from forestpso.readers.tables.table import Table
 
@@ -120,41 +120,8 @@ def read_inventory(options: Options, findings: Findings) -> Inventory:
     )
 
 
-def _within(shapes: Array, bounds: Iterable[float]) -> Array:
-    is_near = shapely.intersects(shapely.envelope(shapes), shapely.box(*bounds))
-    return np.where(is_near, shapes, np.array(None))
-
-
 def _placed(layer: Layer, stands: Geometry, ground: Ground, metres: float) -> Array:
-    """The layer's shapes in the stands' CRS. Those far away are None, as it may not reach them."""
-    from pyproj import CRS, Transformer
-    from pyproj.exceptions import ProjError
-
-    table, shapes, crs = layer.table, layer.geometry.polygons, layer.geometry.crs
-    if not table.is_sound:
-        raise InputError()
-    if (crs is None) != (stands.crs is None):
-        table.findings.warn(
-            f"{table.name}: {'the stands have' if crs else 'it has'} no CRS, so the two layers "
-            f"are taken to have the same{'; if not, set --crs' if crs else ''}"
-        )
-    reach = 2 * (metres + NEARBY_METRES) * ground.metre * np.array([-1, -1, 1, 1])
-    bounds = shapely.total_bounds(stands.polygons) + reach
-    if crs is None or stands.crs is None or CRS(crs) == CRS(stands.crs):
-        return _within(shapes, bounds)
-    try:
-        there = Transformer.from_crs(stands.crs, crs, always_xy=True).transform_bounds(*bounds)
-        here = Transformer.from_crs(crs, stands.crs, always_xy=True).transform
-    except ProjError as error:
-        raise InputError(
-            f"{table.name}: its CRS ({CRS(crs).name}) cannot be converted to that of the stands"
-        ) from error
-    near = _within(shapes, there) if there[0] <= there[2] else shapes  # across the 180th meridian
-    placed = shapely.transform(near, here, interleaved=False)
-    is_lost = ~shapely.is_missing(near) & ~np.isfinite(shapely.bounds(placed)).all(axis=1)
-    table.flag(is_lost, "the feature reaches too far for the stands' CRS; clip it in a GIS")
-    placed[is_lost] = None
-    return placed
+    return placed_on(layer, stands, 2 * (metres + NEARBY_METRES) * ground.metre)
 
 
 def _valid(polygons: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from forestpso.base.errors import Findings, each, no_effect
 from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Forest, Growth, Prescriptions
+from forestpso.model.retention import initial_inventory
 from forestpso.model.rules import (
     ENDING_INVENTORY,
     FIXED,
@@ -109,14 +110,7 @@ def _management(
 
 def _initial_inventory(stands: Stands, forest: Forest, config: Config) -> Array | None:
     if isinstance(growth := forest.management, Growth):
-        yields, volume = growth.yields, growth.yields.weights("volume")
-        managed = yields.standing(
-            growth.current_curve, np.maximum(-forest.birth, 0), volume, growth.is_regrowth
-        )
-        retained = yields.standing(
-            growth.retained_curve, np.maximum(-forest.retained_birth, 0), volume
-        )
-        return managed * forest.managed_area + retained * forest.retained_area
+        return initial_inventory(forest, growth)
     if "initial_inventory" not in stands.table:
         return None
     stated = stands.table.numbers("initial_inventory", least=0)[stands.rows]

@@ -52,7 +52,12 @@ class Timeline:
 
     def __init__(self, horizons: Sequence[Horizon]) -> None:
         self.is_dated = all(horizon.start_year is not None for horizon in horizons)
-        self.first_years = [(one.start_year or 1) if self.is_dated else 1 for one in horizons]
+        self.first_years = [
+            (one.start_year or 1) if self.is_dated else 1 + (one.years_passed or 0)
+            for one in horizons
+        ]
+        ends = (first + one.years for first, one in zip(self.first_years, horizons, strict=True))
+        self.shared_years = range(max(self.first_years), min(ends))
         spans = [
             [(year, year + one.period_length - 1) for year in years[:: one.period_length]]
             for one, first in zip(horizons, self.first_years, strict=True)
@@ -68,6 +73,11 @@ class Timeline:
         self.horizon = longest if len({own[0] for own in spans}) == 1 else None
         """The longest, if a period's number means the same years in every plan."""
         self.noun = period_noun(longest) if self.horizon else "years"
+
+    @property
+    def is_staggered(self) -> bool:
+        """Whether the plans start in different years, and have some in common."""
+        return len(set(self.first_years)) > 1 and bool(self.shared_years)
 
     def __len__(self) -> int:
         return len(self.spans)

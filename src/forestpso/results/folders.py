@@ -61,6 +61,8 @@ BOUND = OutputKind(
     outdates=(REPORT,),
 )
 COMPARISON = OutputKind("compare", ("comparison.json", CHANGES, PAGE), marker="comparison.json")
+PROJECT = OutputKind("advance", ("config.yaml", START))
+"""It has no marker, since results may be written beside it."""
 FRONT = "front.csv"
 TRADEOFF = OutputKind("tradeoff", (FRONT,), marker="tradeoff.json", outdates=(REPORT,))
 SCENARIO_TABLE = "scenarios.csv"
@@ -108,7 +110,7 @@ def locked(folder: Path) -> Iterator[None]:
 @contextmanager
 def claimed(folder: Path, kind: OutputKind, inputs: Sequence[Path]) -> Iterator[OutputFolder]:
     """Have the folder to ourselves. Claim it before a long search, so as to fail before it."""
-    refuse_to_overwrite((folder / name for name in (kind.marker, *kind.files)), inputs)
+    refuse_to_overwrite((folder / name for name in (kind.marker, *kind.files) if name), inputs)
     with locked(folder):
         refuse_another_kind(folder, kind)
         yield OutputFolder(folder, kind)

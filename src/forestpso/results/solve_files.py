@@ -57,7 +57,10 @@ def _config_text(case: Case, folder: Path, start_kept_as: Path | None) -> str:
     elif (start := case.config.start) and start.path.is_file():
         hashes |= {key: file_hash(path) for key, path in start.files("start").items()}
         mapping["start"]["path"] = str(start_kept_as or start.path)
-    return yaml_text(with_origin(mapping, folder, hashes))
+    mapping = with_origin(mapping, folder, hashes)
+    if case.file and case.file.scenarios_in and not case.config.scenario:
+        mapping[ORIGIN]["scenarios_in"] = str(case.file.scenarios_in)
+    return yaml_text(mapping)
 
 
 def result_files(result: Result, folder: Path, start_kept_as: Path | None = None) -> Files:

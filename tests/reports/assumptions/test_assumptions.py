@@ -21,7 +21,7 @@ BASE = {
     },
 }
 FILES = ("stands", "adjacency", "yields", "fixed", "geometry", "classes", "regrowth")
-FLOW_VALUES = {"relative_to": "first", "lower": 0.5, "upper": 2, "periods": [2, 3]}
+FLOW_VALUES = {"relative_to": "first", "lower": 0.5, "upper": 2, "periods": [2, 3], "earlier": 7}
 LIMIT_VALUES = {
     "min": 1,
     "max": 8,
@@ -49,6 +49,7 @@ OTHER_VALUES = {
     "horizon.periods": 4,
     "horizon.period_length": 2,
     "horizon.start_year": 2030,
+    "horizon.years_passed": 3,
     "horizon.rotations": 2,
     "horizon.harvest_timing": "start",
     "economics.discount_rate": 0.0501,
@@ -106,6 +107,8 @@ def test_every_key_that_defines_the_problem_changes_the_words(section):
     for key in keys_under(section, Config.model_fields[section].annotation):
         assert key in OTHER_VALUES, f"word {key} in reports/assumptions, and give it a value here"
         needed = {"objective.maximize": "volume"} if key == "objective.periods" else {}
+        if key.endswith(".earlier"):
+            needed = {key.replace("earlier", "relative_to"): "previous"}
         changed = words(needed | {key: OTHER_VALUES[key]})
         assert changed != words(needed), f"{key} is in no sentence"
         assert not re.search(r"\w_\w|None", " ".join([*changed, *changed.values()])), key

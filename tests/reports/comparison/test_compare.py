@@ -138,7 +138,9 @@ def test_later_rotations_count_and_a_regrowth_that_is_only_listed_does_not(tmp_p
 def test_a_plan_rolled_forward_is_compared_by_its_years(config):
     verified(config, cuts("-1-2"), "a", horizon__start_year=2030)
     verified(config, cuts("2--1"), "b", horizon__start_year=2040)
-    assert kinds("a", "b") == {"A": "now clearcut", "B": "no longer clearcut"}
+    assert kinds("a", "b") == {}  # they share only the 2040s
+    verified(config, cuts("1--2"), "c", horizon__start_year=2040)
+    assert kinds("a", "c") == {"A": "now clearcut", "D": "no longer clearcut"}
     periods = cli_json("compare", "a", "b", "--out", "out")["periods"]
     assert [(one["years"], one["amounts"][0]["values"]) for one in periods] == [
         ([2030, 2039], [1_400, None]),

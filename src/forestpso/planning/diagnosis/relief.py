@@ -124,6 +124,8 @@ def _limit_relief(
             ("max", "raise"),
             ("total.min", "lower"),
             ("total.max", "raise"),
+            ("lower", "lower"),
+            ("upper", "raise"),
         ):
             broken = [r for r, by in zip(elastic, excess, strict=True) if by > 0 and r.side == side]
             if broken:

@@ -14,11 +14,11 @@ from forestpso.readers.formats.cells import FLAGS, is_missing
 from forestpso.readers.formats.numbers import any_number
 from forestpso.readers.tables.layout import Layout
 from forestpso.readers.tables.names import NameIndex, naturally_sorted
-from forestpso.readers.tables.table import Table
+from forestpso.readers.tables.table import Table, unescaped
 from forestpso.readers.tables.wide import Axis, read_long_or_wide
 
 KEY = "data.prescriptions"
-_SUMMED = ("npv", "ending_inventory")
+SUMMED = ("npv", "ending_inventory")
 
 
 def _needs(config: Config, has_neighbours: bool) -> dict[str, str]:
@@ -63,7 +63,7 @@ def _read_table(source: Source, amounts: list[str], config: Config, findings: Fi
     words, years = ["period", "per", "p", "t"], ["y", "yr", "year"]
     if config.horizon.period_length == 1:
         words, years = words + years, []
-    axis = Axis("period", words, ["age", *years], keys, "volume", _SUMMED)
+    axis = Axis("period", words, ["age", *years], keys, "volume", SUMMED)
     table, is_wide = read_long_or_wide(source, layout, axis, findings)
     if not is_wide or not table.is_sound:
         return table
@@ -88,14 +88,29 @@ def _read_table(source: Source, amounts: list[str], config: Config, findings: Fi
 def read_prescriptions(
     source: Source, config: Config, index: NameIndex, has_neighbours: bool, findings: Findings
 ) -> Prescriptions:
+    return _read(source, config, index, has_neighbours, findings)[0]
+
+
+def read_whole_prescriptions(
+    source: Source, config: Config, index: NameIndex, findings: Findings
+) -> tuple[Prescriptions, dict[str, list[str]]]:
+    """And the cells of the columns that no rule reads, in the same order of rows."""
+    prescriptions, table, order = _read(source, config, index, False, findings)
+    others = table.take(order.tolist()).unused_columns()
+    return prescriptions, {header: unescaped(table, cells) for header, cells in others.items()}
+
+
+def _read(
+    source: Source, config: Config, index: NameIndex, has_neighbours: bool, findings: Findings
+) -> tuple[Prescriptions, Table, Array]:
     needs = _needs(config, has_neighbours)
-    optional = list(dict.fromkeys(["volume", "clearcut", *_SUMMED, *needs]))
+    optional = list(dict.fromkeys(["volume", "clearcut", *SUMMED, *needs]))
     table = _read_table(source, optional, config, findings)
     for column, key in needs.items():
         table.require([column], needed_by=key)
 
     stand = table.lookup("stand", index, "is not in the stands table")
-    names = table.groups("prescription")
+    names = unescaped(table, table.groups("prescription"))
     period = read_periods(table, "period", config.horizon.periods)
     columns = {
         name: table.flags(name, blank=False).astype(float)
@@ -105,7 +120,7 @@ def read_prescriptions(
         if name in table
     }
     if table.is_sound:
-        for name in [name for name in columns if name not in _SUMMED]:
+        for name in [name for name in columns if name not in SUMMED]:
             table.flag((period == 0) & (columns[name] != 0), f"{name} is given without a period")
         table.flag_repeats(
             list(zip(stand.tolist(), names, period.tolist(), strict=True)),
@@ -124,10 +139,11 @@ def read_prescriptions(
     codes = stand * len(ordered) + np.array([rank[name] for name in names], dtype=np.int64)
     codes, owner = np.unique(codes, return_inverse=True)
     order = np.lexsort((period, owner))
-    return Prescriptions(
+    prescriptions = Prescriptions(
         stand=codes // max(len(ordered), 1),
         names=[ordered[code % len(ordered)] for code in codes.tolist()],
         first_row=group_starts(owner[order], len(codes)),
         period=period[order],
         columns={name: values[order] for name, values in columns.items()},
     )
+    return prescriptions, table, order

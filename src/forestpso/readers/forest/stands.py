@@ -26,7 +26,7 @@ from forestpso.readers.geometry.stand_parts import (
 )
 from forestpso.readers.tables.layout import Layout, columns_line
 from forestpso.readers.tables.names import NameIndex, natural_key
-from forestpso.readers.tables.table import Table, read_table
+from forestpso.readers.tables.table import Table, read_table, unescaped
 
 KEY = "data.stands"
 COLUMNS = (
@@ -81,7 +81,7 @@ def _name_column(table: Table) -> str | None:
 def _names(table: Table, from_layer: bool) -> list[str] | None:
     """None where a table's names are missing, and numbers in their place would mislead."""
     if "stand" in table:
-        return table.names("stand")
+        return unescaped(table, table.names("stand"))
     if not from_layer and "stand" in map(plain, table.source.columns):
         return None
     if not from_layer and (header := _name_column(table)):

@@ -7,6 +7,7 @@ from forestpso.config.schema import Config
 from forestpso.model.forest import Array, Zones
 from forestpso.readers.forest.stands import Stands
 from forestpso.readers.tables.names import NameIndex, lookalikes, naturally_sorted
+from forestpso.readers.tables.table import unescaped
 
 
 def _column(stands: Stands, name: str, key: str) -> list[str] | None:
@@ -14,7 +15,7 @@ def _column(stands: Stands, name: str, key: str) -> list[str] | None:
         return stands.names
     if not stands.table.require([name], needed_by=key):
         return None
-    cells = stands.table.cells(name)
+    cells = unescaped(stands.table, stands.table.cells(name))
     return [str(cells[row]) for row in stands.rows.tolist()]
 
 
@@ -53,6 +54,9 @@ def read_zones(config: Config, stands: Stands, findings: Findings) -> dict[str, 
                     f"{stands.table.name}: {limit.by} {' and '.join(map(repr, alike))} are kept "
                     "apart as zones; if they are one, spell them alike"
                 )
+            earlier = limit.flow and limit.flow.earlier
+            if isinstance(earlier, dict) and (unknown := [*earlier.keys() - set(names)]):
+                findings.error(f"{key}.flow.earlier: there is no zone {listing(sorted(unknown))}")
             number = {zone: at for at, zone in enumerate(names)}
             of_stand = np.array([number.get(cell, -1) for cell in cells])
             zones[name] = Zones(list(names), np.where(counts, of_stand, -1))

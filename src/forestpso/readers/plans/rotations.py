@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from forestpso.base.files import unescape_formula
 from forestpso.base.spelling import plain
 from forestpso.model.decisions import any_regime_of
 from forestpso.model.forest import ANY, NO_HARVEST, NO_ROTATION, Array, Growth
@@ -13,15 +12,10 @@ from forestpso.model.rules import FIXED
 from forestpso.readers.forest.prescriptions import read_periods
 from forestpso.readers.forest.yields import find_curves
 from forestpso.readers.tables.names import NameIndex
-from forestpso.readers.tables.table import Table
+from forestpso.readers.tables.table import Table, as_typed
 
 ROTATION_COLUMNS = ("yield_class", "regime", "harvest_period")
 _LATER_COLUMN = re.compile(r"(yieldclass|regime|harvestperiod)([1-9]\d{0,3})")
-
-
-def as_typed(table: Table, cells: list[str]) -> list[str]:
-    """Only a text file has its names escaped."""
-    return [unescape_formula(cell) for cell in cells] if table.grid.delimiter else cells
 
 
 def is_given(cells: list[str]) -> Array:
@@ -50,7 +44,7 @@ def _later_columns(table: Table) -> int:
     return max(numbers, default=1)
 
 
-def _usual_regrowth(growth: Growth) -> Array:
+def usual_regrowth(growth: Growth) -> Array:
     """By class: the option that sorts first as text."""
     regrowth, names = growth.regrowth, growth.yields.classes
     rank = np.argsort(sorted(range(len(names)), key=names.__getitem__))
@@ -127,7 +121,7 @@ def read_paths(table: Table, growth: Growth, stand: Array, periods: int) -> tupl
         curve = find_curves(growth.yields, np.where(stand >= 0, classes, -1), regimes)
         curves = [np.where(says_any(table, "regime") & (curve < 0), ANY, curve)]
     harvests = [_harvests(table, "harvest_period", periods)]
-    last, usual, own = _later_columns(table), _usual_regrowth(growth), growth.own_regrowth[stand]
+    last, usual, own = _later_columns(table), usual_regrowth(growth), growth.own_regrowth[stand]
     while (
         len(curves) < last
         or (harvests[-1] > 0).any()

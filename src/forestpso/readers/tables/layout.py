@@ -33,6 +33,8 @@ _SYNONYMS = {
 NEAR_MISS = 0.75
 GIVEN_PLAN, GIVEN_CODES = "the plan", "the codes"
 """These stand for the keys of files that are arguments, and so have none in the config."""
+ACTUAL = "--actual"
+"""The same, for what was really cut."""
 SHAPEFILE_NAME_LENGTH = 10
 """A shapefile cuts `yield_class` to `yield_clas`."""
 _NAME_COLUMNS = {

@@ -12,6 +12,7 @@ from itertools import chain
 import numpy as np
 
 from forestpso.base.errors import Findings, InputError, Message, listing
+from forestpso.base.files import escape_formula, unescape_formula
 from forestpso.base.shown_names import shown
 from forestpso.base.spelling import plain
 from forestpso.config.data import Source
@@ -34,6 +35,7 @@ from forestpso.readers.formats.numbers import (
     without_brackets,
 )
 from forestpso.readers.tables.layout import (
+    ACTUAL,
     GIVEN_CODES,
     GIVEN_PLAN,
     NEAR_MISS,
@@ -126,7 +128,7 @@ class Table:
             self._missing |= dict.fromkeys(missing)  # so that the last hint is the whole line
             line = columns_line(self.source, list(self._missing), self.unused_headers)
             remedy = f"give the file of {self.key} as 'path:', and add the line '{line}'"
-            if self.key in (GIVEN_PLAN, GIVEN_CODES):
+            if self.key in (GIVEN_PLAN, GIVEN_CODES, ACTUAL):
                 remedy = "rename it"
             if self.grid.sheet:
                 remedy += f"; for another sheet, set {shown(f'{self.key}.sheet')}"
@@ -352,6 +354,17 @@ class Table:
         values = np.array([meaning[cell] if cell else blank for cell in cells], dtype=float)
         self.flag(~np.isin(values, (0, 1)), lambda row: f"{column} '{cells[row]}' is not 0 or 1")
         return values == 1
+
+
+def as_typed(table: Table, cells: list[str]) -> list[str]:
+    """Only a text file has its names escaped."""
+    return [unescape_formula(cell) for cell in cells] if table.grid.delimiter else cells
+
+
+def unescaped(table: Table, cells: list[str]) -> list[str]:
+    """Only a column that is escaped throughout, as ours are. In any other an apostrophe is text."""
+    typed = as_typed(table, cells)
+    return typed if typed == cells or list(map(escape_formula, typed)) == cells else cells
 
 
 def header_row(grid: Grid, rate: Rating) -> int:

@@ -39,6 +39,7 @@ WORDINGS: dict[str, dict[str, Wording]] = {
         "objective": money_words.objective,
         "horizon.periods": forest_words.length,
         "horizon.start_year": forest_words.start_year,
+        "horizon.years_passed": forest_words.years_passed,
         "horizon.rotations": forest_words.rotations,
         "horizon.harvest_timing": forest_words.harvest_timing,
     },

@@ -99,6 +99,12 @@ def start_year(config: Config) -> Iterator[Statement]:
         yield Statement("Calendar years", text, [Figure("first year", year, "")])
 
 
+def years_passed(config: Config) -> Iterator[Statement]:
+    if passed := config.horizon.years_passed:
+        text = f"It starts {years(passed)} after the first plan did."
+        yield Statement("Years passed", text, [Figure("passed", passed, "years")])
+
+
 def rotations(config: Config) -> Iterator[Statement]:
     most = config.horizon.rotations
     if not config.data.yields:

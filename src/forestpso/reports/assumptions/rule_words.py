@@ -93,6 +93,16 @@ def _flow(subject: str, flow: Flow) -> tuple[str, list[Figure]]:
             _OF_A_SPAN[flow.relative_to],
         )
     text, unit = f"{when} {subject} is {_between(least, most)} of {reference}.", f"% of {reference}"
+    if flow.earlier is not None:
+        amount = (
+            "is given for each zone"
+            if isinstance(flow.earlier, dict)
+            else f"gave {exact(round(flow.earlier, 2))}"
+        )
+        which = (
+            "That first period" if flow.relative_to == "first" else "The period before the first"
+        )
+        text += f" {which} is past, and {amount}."
     return text, figures("least", flow.lower, unit, 100) + figures("most", flow.upper, unit, 100)
 
 

@@ -38,9 +38,10 @@ def _short_names(folders: Sequence[Path]) -> list[str]:
 
 def _stands_that_differ(first: SolveView, second: SolveView) -> list[str]:
     """In what they are, whatever is planned for them."""
-    names = ["area"] + ["age"] * (
-        first.config.horizon.start_year == second.config.horizon.start_year
-    )
+    starts = {
+        (one.start_year, one.years_passed) for one in (first.config.horizon, second.config.horizon)
+    }
+    names = ["area"] + ["age"] * (len(starts) == 1)
     columns = [(first.cells(name), second.cells(name)) for name in names]
     return [
         stand
@@ -159,7 +160,13 @@ class Comparison:
             found += self._forest_warnings(view, kinds)
         if len(self.objectives) > 1:
             found.append("the objectives measure different things, and those are not subtracted")
-        if self.timeline.horizon is None:
+        if self.timeline.is_staggered:
+            shared = self.timeline.shared_years
+            found.append(
+                "the plans start in different years, so cuts are compared in the years that they "
+                f"share, {shared[0]} to {shared[-1]}; their objectives and totals cover other years"
+            )
+        elif self.timeline.horizon is None:
             found.append(
                 "the plans' periods cover different years, so cuts are compared by their years"
             )

@@ -1,5 +1,7 @@
 """Which stands one plan manages otherwise than another, and how."""
 
+from collections.abc import Callable
+
 from forestpso.reports.periods import Timeline
 from forestpso.results.solve_view import SolveView
 
@@ -62,8 +64,59 @@ def _timing_change(before: list[int], after: list[int]) -> str:
     return NOW_CUT if after else NOT_CUT
 
 
-def stand_changes(first: SolveView, second: SolveView) -> dict[str, str]:
-    """The kind of change, by stand. Only decisions count, not what they yield or earn."""
+class _InSharedYears:
+    """One of two plans that start in different years. A cut is timed by the later one's periods."""
+
+    def __init__(self, view: SolveView, first_year: int, shared: range, length: int) -> None:
+        horizon, self.view = view.config.horizon, view
+        years = [first_year + horizon.harvest_year(at) for at in range(horizon.periods + 1)]
+        self.time = [(year - shared.start) // length for year in years]
+        self.end = self.time[-1] + max(horizon.period_length // length, 1)
+        """The time after its last. The lower of the two plans' holds for both."""
+
+    def times(self, periods: list[int]) -> list[int]:
+        return [self.time[at] for at in periods if 0 <= self.time[at] < self.end]
+
+    def regimes(self, row: int) -> list[tuple[str, str]]:
+        """Of the rotations that grow in those years, as far as the plan lists them."""
+        cuts = self.view.clearcuts[row]
+        past = sum(self.time[at] < 0 for at in cuts)
+        rotations = self.view.rotations[row][past : past + 1 + len(self.times(cuts))]
+        return [(one.yield_class * bool(at), one.regime) for at, one in enumerate(rotations)]
+
+
+def _staggered_changes(
+    first: SolveView, second: SolveView, timeline: Timeline
+) -> Callable[[int, int], str]:
+    lengths = {view.config.horizon.period_length for view in (first, second)}
+    length = lengths.pop() if len(lengths) == 1 else 1
+    old, new = (
+        _InSharedYears(view, year, timeline.shared_years, length)
+        for view, year in zip((first, second), timeline.first_years, strict=True)
+    )
+    old.end = new.end = min(old.end, new.end)
+    prescriptions = first.cells("prescription"), second.cells("prescription")
+
+    def kind_at(row: int, other: int) -> str:
+        before, after = old.times(first.clearcuts[row]), new.times(second.clearcuts[other])
+        if kind := _timing_change(before, after):
+            return kind
+        if (names := {prescriptions[0][row], prescriptions[1][other]}) != {""} and "" not in names:
+            return PRESCRIPTION * (len(names) > 1)
+        differ = [a != b for a, b in zip(old.regimes(row), new.regimes(other), strict=False)]
+        if any(differ[:1]):
+            return REGIME
+        if before != after or any(differ):
+            return LATER_ROTATION
+        # A plan may list no regrowth. Its thinnings then tell, unless the periods are out of step.
+        if len(differ) > len(before) or len({year % length for year in timeline.first_years}) > 1:
+            return ""
+        return THINNINGS * (old.times(first.thinnings[row]) != new.times(second.thinnings[other]))
+
+    return kind_at
+
+
+def _changes_from_one_start(first: SolveView, second: SolveView) -> Callable[[int, int], str]:
     before, after = _clearcut_times(first, second)
     has_regimes = [view.config.data.yields is not None for view in (first, second)]
     prescriptions = first.cells("prescription"), second.cells("prescription")
@@ -85,6 +138,17 @@ def stand_changes(first: SolveView, second: SolveView) -> dict[str, str]:
             return REGIME
         return "" if is_alike and _have_same_regrowth(first, row, second, other) else LATER_ROTATION
 
+    return kind_at
+
+
+def stand_changes(first: SolveView, second: SolveView) -> dict[str, str]:
+    """The kind of change, by stand. Only decisions count, not what they yield or earn."""
+    timeline = Timeline([first.config.horizon, second.config.horizon])
+    kind_at = (
+        _staggered_changes(first, second, timeline)
+        if timeline.is_staggered
+        else _changes_from_one_start(first, second)
+    )
     kinds = {
         name: kind_at(row, second.row_of[name]) if name in second.row_of else REMOVED
         for row, name in enumerate(first.stands)

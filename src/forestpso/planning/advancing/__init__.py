@@ -1,0 +1,1 @@
+"""A project as it is some years into its plan."""
