@@ -204,13 +204,12 @@ class SolveView:
     @cached_property
     def clearcut_details(self) -> dict[tuple[str, int], Clearcut]:
         """By stand and period. Only a plan with options for regrowth needs them."""
-        texts, numbers = ("stand", "kind", "yield_class"), ("period", "age")
-        cuts = _listing(self.folder / "harvests.csv", texts, numbers)
+        if self.harvests is None:
+            return {}
+        cuts = self.harvests[["stand", "kind", "yield_class", "period", "age"]].to_numpy().tolist()
         return {
             (stand, period): Clearcut(age, yield_class)
-            for stand, kind, yield_class, period, age in cuts[[*texts, *numbers]]
-            .to_numpy()
-            .tolist()
+            for stand, kind, yield_class, period, age in cuts
             if kind == "clearcut"
         }
 

@@ -69,35 +69,23 @@ def _draw_blocks(axes: Axes, blocks: list[Block], paths: list[Path], fills: list
 def _number_blocks(axes: Axes, blocks: list[Block], outlines: Outlines, inches: float) -> int:
     """The larger first, and none over another. Returns how many found no room."""
     size = 7 if len(blocks) < 100 else 5
-    steps = max(outlines.width / MAP_INCHES, outlines.height / (inches - 0.6)) * size / 72
-    taken = np.zeros((0, 3))
+    em = max(outlines.width / MAP_INCHES, outlines.height / (inches - 0.6)) * size / 72
+    placed = np.zeros((0, 4))
     for block in sorted(blocks, key=lambda one: -one.area):
         places = outlines.name_places[block.stands]
-        (x, y, _), half = (
-            places[places[:, 2].argmax()],
-            (0.33 * len(str(block.number)) + 0.25) * steps,
+        x, y, _ = places[places[:, 2].argmax()]
+        half_width = (0.33 * len(str(block.number)) + 0.25) * em
+        is_beside = abs(placed[:, 0] - x) < placed[:, 2] + half_width
+        if not (is_beside & (abs(placed[:, 1] - y) < 1.4 * em)).any():
+            placed = np.vstack([placed, (x, y, half_width, block.number)])
+    if len(placed) < len(blocks) / 3:  # so few of so many would only hide the blocks
+        return len(blocks)
+    box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
+    for x, y, _, number in placed:
+        axes.text(
+            x, y, f"{number:.0f}", size=size, ha="center", va="center", bbox=box, in_layout=False
         )
-        if not (
-            (abs(taken[:, 0] - x) < taken[:, 2] + half) & (abs(taken[:, 1] - y) < 1.4 * steps)
-        ).any():
-            taken = np.vstack([taken, (x, y, half)])
-            box = {
-                "boxstyle": "round,pad=0.12",
-                "facecolor": "white",
-                "linewidth": 0,
-                "alpha": 0.85,
-            }
-            axes.text(
-                x,
-                y,
-                str(block.number),
-                size=size,
-                ha="center",
-                va="center",
-                bbox=box,
-                in_layout=False,
-            )
-    return len(blocks) - len(taken)
+    return len(blocks) - len(placed)
 
 
 def printed_maps(view: SolveView, outlines: Outlines, colourings: list[Colouring]) -> list[Chart]:

@@ -215,6 +215,8 @@ class MapFrame {
       carrying.add(stand);
       labels.push(this.label(block[0], stand));
     }
+    // So few of so many would only hide the blocks.
+    if (labels.length < inView.length / 3) labels.length = 0;
     fill(this.part(".numbers"), labels);
     this.part(".crowded").hidden = labels.length === inView.length;
     return carrying;
