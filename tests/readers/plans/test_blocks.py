@@ -86,7 +86,7 @@ def test_the_layer_of_blocks_has_their_outlines_and_the_file_still_opens_as_stan
     assert again.forest.pairs.tolist() == [[0, 1], [1, 2], [2, 3]]
 
 
-@pytest.mark.parametrize("form", ["xlsx", "gpkg"])
+@pytest.mark.parametrize("form", ["xlsx", pytest.param("gpkg", marks=pytest.mark.thorough)])
 @pytest.mark.parametrize(
     ("edits", "changes", "said"),
     [
@@ -130,6 +130,11 @@ def test_an_edit_moves_a_block_and_the_others_keep_their_numbers(
 def test_a_move_that_cannot_be_followed_is_an_error(written, edits, said):
     with pytest.raises(forestpso.InputError, match=said):
         forestpso.verify(written[0], edited(written[1], "xlsx", edits))
+
+
+def test_a_block_moves_in_the_layer_too(written):
+    audit = forestpso.verify(written[0], edited(written[1], "gpkg", [(1, "period", 4)]))
+    assert blocks_of(audit.result) == AS_WRITTEN | {1: (4, "A B")}
 
 
 def test_a_block_of_prescriptions_cannot_be_moved():
