@@ -36,12 +36,15 @@ def forested_rows(table: Table, harvestable: Array) -> Array:
 
 
 def read_retention(table: Table) -> Array:
-    shares, cells = table.numbers("retention", blank=0.0, least=0), table.cells("retention")
+    cells = table.cells("retention")
+    if (is_per_cent := np.array([cell.endswith("%") for cell in cells])).any():
+        numbers = [cell.removesuffix("%").rstrip() for cell in cells]
+        table = table.with_columns({"retention": numbers}, table.findings)
+    shares = table.numbers("retention", blank=0.0, least=0) / np.where(is_per_cent, 100, 1)
     table.flag(
         shares > 1,
         lambda row: (
-            f"retention {cells[row]} is above 1; it is a share of the stand, so for "
-            f"{shares[row]:g}% write {shares[row] / 100:g}"
+            f"retention {cells[row]} is above 1; it is a share of the stand, such as 0.12 or 12%"
         ),
     )
     return np.nan_to_num(shares).clip(0, 1)

@@ -43,6 +43,9 @@ class Cut(NamedTuple):
 
 
 def _kinds(table: Table) -> list[str]:
+    for header, cells in () if "kind" in table else table.unused_columns().items():
+        if not _KINDS.keys().isdisjoint(map(plain, cells)):  # such as `event` or `type`
+            table.position.setdefault("kind", table.header.index(header))
     if "kind" not in table:
         if {"harvestperiod", "prescription"} & set(map(plain, table.header)):
             raise InputError(
