@@ -14,7 +14,14 @@ from forestpso.cli.progress import progress_display
 @click.option(
     "--relaxed", is_flag=True, help="Split stands and leave out the map, so there is no noise."
 )
-@click.option("--only", multiple=True, metavar="NAME", help="Just this, and base. Repeatable.")
+@click.option(
+    "--only",
+    "--scenario",
+    "only",
+    multiple=True,
+    metavar="NAME",
+    help="Just this, and base. Repeatable.",
+)
 @click.option(
     "--time-limit",
     type=click.FloatRange(0, min_open=True),

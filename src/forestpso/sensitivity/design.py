@@ -125,13 +125,15 @@ def design_study(
                 warnings += idle_setting_warnings([case.config], given) + notes
             except InputError as error:
                 findings.errors += [in_scenario(name, one) for one in error.problems]
-        forest = case.forest
+        geometry = None if relaxed else case.forest.geometry
         if base := scenarios.get(BASE):
             warnings += _idle_changes(base.fingerprint, fingerprint, relaxed)
+            if base.config.data == case.config.data:  # one copy of the polygons serves all
+                geometry = base.forest.geometry
         scenarios[name] = Scenario(
             name,
             case.config,
-            replace(forest, geometry=None) if relaxed else forest,
+            replace(case.forest, geometry=geometry),
             warnings,
             case.input_hashes,
             fingerprint,

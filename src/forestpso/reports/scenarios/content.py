@@ -79,6 +79,8 @@ def tables(study: StudyView, supply: Supply) -> tuple[DataTable, DataTable]:
 
 def what_changes(base: SolveView, view: SolveView) -> list[tuple[str, str]]:
     """Each assumption's name, and what it has become."""
+    if base.input_hashes == view.input_hashes:  # then the tables' figures only follow from the rest
+        view = replace(view, summary=view.summary | {"input_facts": None})
     only_adjusted = base.config.economics.prices == view.config.economics.prices
     changes = {}
     for one in assumption_differences([base, view], first_name="the base"):

@@ -22,9 +22,9 @@ def per_cent_change(share: float | None, decimals: int = 2) -> str:
 def _range(row: Row) -> str:
     least, most = (row[key] for key in ("least_change", "most_change"))
     if least is None or most is None:
-        return "the search proved too little to limit the true change"
+        return "its range is not known"
     ends = per_cent_change(least), per_cent_change(most)
-    return "" if ends[0] == ends[1] else f"the true change is between {ends[0]} and {ends[1]}"
+    return "" if ends[0] == ends[1] else f"between {ends[0]} and {ends[1]}"
 
 
 def finding(row: Row, base: Row | None) -> str:

@@ -92,7 +92,9 @@ class PlanMaps:
         plans = []
         for at, (view, forest) in enumerate(zip(self.views, self.forest_of, strict=True)):
             plan: dict[str, Any] = {"name": names[at] if names else "", "forest": forest}
-            if forest is None:
+            if view.is_relaxed:
+                plan["note"] = "A relaxation splits its stands, so it has no map."
+            elif forest is None:
                 plan["note"] = "Its stands have no polygons." if view.stands else "It has no plan."
             else:
                 plan |= _plan_data(view, self.zoning) | {"periodAt": self.timeline.periods(at)}
