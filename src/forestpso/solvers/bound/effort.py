@@ -21,8 +21,6 @@ def effort_of_a_solve(config: Config, limit: float | None) -> Effort:
 
 
 def effort_of_a_bound(seconds_left: float) -> Effort:
-    return (
-        Effort(20.0, 5.0)
-        if seconds_left == float("inf")
-        else Effort(0.7 * seconds_left, 0.7 * seconds_left)
-    )
+    if seconds_left == float("inf"):
+        return Effort(20.0, 5.0)
+    return Effort(0.7 * seconds_left, 0.7 * seconds_left)

@@ -39,10 +39,8 @@ class _Probes:
         probe = rows_optimum(pricer, self.rows, self.stop, PROBING_PRECISION, gain)
         most, duals = cast(Array | float, probe.bound), probe.duals
         if isinstance(best, FromList):
-            priced = (
-                best.priced(pricer.prices(self.rows, duals, gain), valued=False)
-                / pricer.scales.value
-            )
+            prices = pricer.prices(self.rows, duals, gain)
+            priced = best.priced(prices, valued=False) / pricer.scales.value
             best_of_stand = np.maximum.reduceat(priced, best.choices.first_choice[:-1])
             most = most - best_of_stand[best.choices.stand] + priced
         return most * unit / len(wanted)
@@ -90,11 +88,8 @@ def _drop_from_network(
     if largest.min() >= network.scale.max():
         return None
     fewer = FromNetwork(probes.pricer.problem, largest)
-    return (
-        fewer
-        if np.isfinite(fewer.finder.find(fewer.stands, np.zeros(accounts.count))[0]).all()
-        else None
-    )
+    values = fewer.finder.find(fewer.stands, np.zeros(accounts.count))[0]
+    return fewer if np.isfinite(values).all() else None
 
 
 def without_oversize_choices(
@@ -103,10 +98,9 @@ def without_oversize_choices(
     """With the rules that rule them out. None if there are no such choices."""
     best, probes = pricer.best, _Probes(pricer, rows, stop)
     capping = list(filter(_caps_a_period, pricer.problem.rows.rows))
+    fewer: FromList | FromNetwork | None
     if isinstance(best, FromList):
-        fewer: FromList | FromNetwork | None = _drop_from_list(
-            best, capping, probes, solution.totals
-        )
+        fewer = _drop_from_list(best, capping, probes, solution.totals)
     else:
         fewer = _drop_from_network(best, capping, probes, solution.totals)
     if fewer is None:

@@ -93,10 +93,8 @@ class SmoothBound:
             self.settle(temperature)
             self.peak_levels = (self.to_sparse @ self.totals)[self.peaks]
         upper, last = np.full(len(self.point), np.inf), self.steps + steps
-        upper[: len(self.unit)] = (
-            np.where(self.rows.is_goal, self.rows.caps if self.gain is None else 0, greatest)
-            / self.unit
-        )
+        goal_caps = self.rows.caps if self.gain is None else 0
+        upper[: len(self.unit)] = np.where(self.rows.is_goal, goal_caps, greatest) / self.unit
         self.point = descend(
             lambda point: self.at(point, temperature),
             self.point,

@@ -34,9 +34,8 @@ def exact_prices(pricer: Pricer, rows: PricedRows, stop: Stop) -> SpatialPrices 
     usable = best.usable & (opening_costs(choices, closed) == 0)
     lp = ListedLp(best, rows, choices.value / pricer.scales.value, by_place @ opens, most)
     if not (solved := lp.solve(usable, stop)):
-        return (
-            SpatialPrices(-np.inf, np.zeros(len(rows.limits)), closed) if lp.is_infeasible else None
-        )
+        no_plan = SpatialPrices(-np.inf, np.zeros(len(rows.limits)), closed)
+        return no_plan if lp.is_infeasible else None
     _, row_duals, cover_duals = solved
     openings = (cover_duals @ by_place).reshape(closed.shape)
     value_unit = pricer.scales.value

@@ -22,10 +22,8 @@ def solve_random(problem: Problem, settings: PsoSettings, context: SolveContext)
         plans, standings = source.draw(min(settings.population, left), context.stop)
         violations, losses = standings["violation"], -standings["score"]
         best = np.lexsort((losses, violations))[0]
-        found = scored(problem, choices, plans[best])._replace(
-            rank=(violations[best], losses[best])
-        )
-        incumbent.offer(found, len(plans))
+        found, rank = scored(problem, choices, plans[best]), (violations[best], losses[best])
+        incumbent.offer(found._replace(rank=rank), len(plans))
         share = incumbent.evaluations / length.evaluations
         incumbent.record("random plans", share, float((violations == 0).mean()))
         if context.stop.reached:

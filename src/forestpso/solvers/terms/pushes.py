@@ -7,7 +7,7 @@ from forestpso.solvers.engine.hooks import Workspace
 from forestpso.solvers.kernels.rng import below
 
 MOST_PUSHED = 8
-MOVES_PER_CHAIN = 0.08
+MOVES_PER_CHAIN = 0.13
 
 
 def propose(rule: Any, work: Workspace, plan: Array, stand: int, choice: int) -> int:

@@ -9,17 +9,19 @@ from dataclasses import dataclass
 
 from forestpso.solvers.methods.annealing.state import RunState, StepSettings
 
-MEASURING_PHASE, MEASURING_SPAN = 0.3, 0.1
-LEAST_HEAT, HEAT = 4e-3, (0.3, 0.04)
+MELTING_HEAT, MELTING_SPAN = 0.1, 0.02
+"""A brief first heat, in which large stands can take the periods that small ones began with."""
+MEASURING_PHASES, MEASURING_SPAN = (0.1, 0.3), 0.1
+LEAST_HEAT, HEAT = 4e-3, (1.0, 0.04)
 """The temperature, in multiples of the frustration; the first is added at the start."""
-FIRST_QUADRATIC, LAST_QUADRATIC = 6e-3, 15.0
+FIRST_QUADRATIC, LAST_QUADRATIC = 2e-3, 15.0
 """The last is divided by the whole forest's frustration: where much is lost anyway, a little more
 room in the rows costs nothing."""
 LINEAR = (1.4e-3, 0.014)
 PRICE_STEP = (2e-5, 1.1e-4)
 """Both for 300 stands. With fewer, each stand is a larger step in a row."""
 GREATEST_PRICE_STEP, FASTEST_PRICES, AMPLE_PRICINGS = 0.03, 20.0, 20_000
-BROKEN_SHARE = (0.6, 0.2)
+BROKEN_SHARE, REACH = (0.6, 0.2), (0.3, 0.9)
 TERM_PENALTY, ZONE_PENALTY = (0.3, 8.0), (0.3, 30.0)
 PLAN_IS_DUE = 0.6
 """From this phase, pressure builds for as long as no plan keeps every rule."""
@@ -52,8 +54,8 @@ class Cooling:
         progress = run.progress[0]
         self.regret = min(float(progress["regret"] / progress["looked_at"]), 10.0)
         self.haste = math.sqrt(max(AMPLE_PRICINGS * advance / max(progress["pricings"], 1), 1.0))
-        if phase < MEASURING_PHASE:
-            weight = min(advance / min(phase + advance, MEASURING_SPAN), 1.0) if advance else 0.0
+        if advance and phase < MEASURING_PHASES[1] and (past := phase - MEASURING_PHASES[0]) >= 0:
+            weight = min(advance / min(past + advance, MEASURING_SPAN), 1.0)
             self.frustration += weight * (max(self.regret, 1e-5) - self.frustration)
         if phase > PLAN_IS_DUE / self.haste**0.2:  # the less time is left, the faster it builds
             rise = PRESSING * advance / (1.01 - phase) * (-RELIEF if progress["feasible"] else 1)
@@ -65,20 +67,23 @@ class Cooling:
         stands, stiffness = max(run.window, 30), math.exp(self.pressure)
         least_heat = LEAST_HEAT * (stands / max(run.window, 1)) ** 2  # a handful needs more
         heat = least_heat + HEAT[0] * self.frustration, HEAT[1] * self.frustration
-        lost = self.frustration * 1000 * (stands / 1000) ** 1.5
+        lost = self.frustration * 2500 * (stands / 1000) ** 1.9
         quadratic = FIRST_QUADRATIC, LAST_QUADRATIC / min(max(lost, 0.3), 15)
         linear = LINEAR[0], LINEAR[1] * (300 / stands) ** 0.7
         prices = min(max(float(abs(run.price).sum()) / 6, 0.3), 8.0)
         price_step = _between(PRICE_STEP, phase) * prices**0.8 * (300 / stands) ** 1.2
         price_step *= self.haste * FASTEST_PRICES**self.price_speed * stiffness**0.4
-        temperature, forbidding = _between(heat, phase), FORBIDDING * self.keeps_rules
+        temperature = _between(heat, phase) + MELTING_HEAT * math.exp(-phase / MELTING_SPAN)
+        forbidding = FORBIDDING * self.keeps_rules
         return StepSettings(
             temperature=temperature,
             quadratic_penalty=_between(quadratic, phase),
             linear_penalty=_between(linear, phase) * stiffness + forbidding,
             price_step=min(price_step, GREATEST_PRICE_STEP),
             broken_share=_between(BROKEN_SHARE, phase) / math.sqrt(stiffness),
-            proposal_range=(2 * self.regret + temperature) * stiffness**0.2,
+            proposal_range=(2 * self.regret + temperature)
+            * _between(REACH, phase)
+            * stiffness**0.2,
             term_penalty=_between(TERM_PENALTY, phase) + forbidding,
             zone_penalty=_between(ZONE_PENALTY, phase),
             threshold_accepting=self.threshold_accepting,

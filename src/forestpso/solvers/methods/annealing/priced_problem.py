@@ -80,9 +80,8 @@ def price_choices(problem: Problem, choices: ChoiceList, relaxation: Relaxation)
         usable = np.ones(choices.size, bool)
     merit = tables.value - relaxation.map_costs(choices) / layout.value_unit
     account_prices = problem.rows.inequalities(0.0)[0].T @ relaxation.duals / layout.value_unit
-    priced = (
-        merit - problem.rows.accounts.of_forest(choices.outputs, choices.stand) @ account_prices
-    )
+    outputs = problem.rows.accounts.of_forest(choices.outputs, choices.stand)
+    priced = merit - outputs @ account_prices
     priced += TIE_NOISE * np.random.default_rng(0).gumbel(size=choices.size)
     slots = min(problem.periods + 1, MOST_SLOTS)
     return PricedProblem(
@@ -108,9 +107,8 @@ def promising_choices(problem: Problem, context: SolveContext) -> ChoiceList:
     known = [(plan.stand, plan.paths) for plan in plans if plan]
     known += [(split.choices.stand, split.paths) for split in [relaxation.priced_split] if split]
     affordable = LISTING_SHARE * context.stop.work_left / (SECONDS_PER_PERIOD * problem.periods)
-    draws = int(
-        np.clip(min(MOST_DRAWS, affordable) / problem.stands, FEWEST_DRAWS, DRAWS_PER_STAND)
-    )
+    each = min(MOST_DRAWS, affordable) / problem.stands
+    draws = int(np.clip(each, FEWEST_DRAWS, DRAWS_PER_STAND))
     prices = problem.rows.inequalities(0.0)[0].T @ relaxation.duals
     finder = PathFinder(problem.network, relaxation.largest_scale, context.seed)
     if (openings := relaxation.opening_prices) is None and closed_places(problem).any():

@@ -41,7 +41,7 @@ def zone_cost_change(
 ) -> float:
     if zones is None:
         return 0.0
-    stand, change = run.tables.map.stand, spread(0.0)
+    stand, effect, change = run.tables.map.stand, run.tables.effect, spread(0.0)
     for number in range(len(zones.rule)):
         rule = zones.rule[number]
         for link in range(len(old)):
@@ -54,9 +54,7 @@ def zone_cost_change(
                 for later in range(link, len(old)):
                     if zones.zone[stand[old[later]], number] == zone:
                         column = rule["column"] + at
-                        after = after + difference(
-                            run.tables.effect, old[later], new[later], column
-                        )
+                        after = after + difference(effect, old[later], new[later], column)
                 price = load(run.price, row)
                 linear = min(
                     step.linear_penalty + zones.lumpiness[zone] * step.zone_penalty, penalty
