@@ -8,6 +8,7 @@ takes (data, work, plan, stand, choice), and but for `propose` and `survey` chan
     cost       how much it would add to the term's cost, in the tables' units.
     blames     whether the stand is part of a violation, so that a repair should start there.
     propose    stages a move that starts from the choice in `work`, and returns its length.
+               The module's `moves_per_chain(term)` says how often it is asked.
     survey     told that `work.worth` has changed for the stand's choices.
 
 Hooks are called by address, so the engine is compiled once for every mix of terms.
@@ -138,7 +139,7 @@ def make_hooks(
         names = module.keys() & wanted
         for name in names - ({"violation"} if "allows" in names else set()):
             found[name].append((callback(module[name], signature).address, own.address))
-        shares += [module["MOVES_PER_CHAIN"]] if "propose" in names else []
+        shares += [module["moves_per_chain"](term)] if "propose" in names else []
     return packed(found, shares, data)
 
 

@@ -8,10 +8,13 @@ from forestpso.solvers.kernels.jit import inlined, inner
 from forestpso.solvers.kernels.rng import below, uniform
 from forestpso.solvers.terms.marks import Marks, first_period, has_period, without_first
 
-MOVES_PER_CHAIN = 2.0
 JOIN_SHARE, WHOLE_BLOCK_SHARE = 0.4, 0.15
 NEIGHBOURS_ASKED = 3
 NEVER = -1
+
+
+def moves_per_chain(_: object) -> float:
+    return 2.0
 
 
 def survey(term: Any, work: Workspace, plan: Array, stand: int, _: int) -> int:

@@ -3,11 +3,16 @@
 from typing import Any
 
 from forestpso.model.forest import Array
+from forestpso.model.terms.openings import OpeningRule
 from forestpso.solvers.engine.hooks import Workspace
 from forestpso.solvers.kernels.rng import below
 
 MOST_PUSHED = 8
-MOVES_PER_CHAIN = 0.13
+
+
+def moves_per_chain(rule: OpeningRule) -> float:
+    """The longer a stand is open, the more often a neighbour is in the way."""
+    return min(0.02 + 0.04 * rule.periods_open, 0.14)
 
 
 def propose(rule: Any, work: Workspace, plan: Array, stand: int, choice: int) -> int:

@@ -59,7 +59,7 @@ class Cooling:
             self.frustration += weight * (max(self.regret, 1e-5) - self.frustration)
         if phase > PLAN_IS_DUE / self.haste**0.2:  # the less time is left, the faster it builds
             rise = PRESSING * advance / (1.01 - phase) * (-RELIEF if progress["feasible"] else 1)
-            self.pressure = min(max(self.pressure + rise, 0.0), GREATEST_PRESSURE)
+            self.pressure = min(max(self.pressure + rise * self.haste**0.6, 0.0), GREATEST_PRESSURE)
         for name in ("regret", "looked_at", "feasible", "pricings"):
             progress[name] = 0
 

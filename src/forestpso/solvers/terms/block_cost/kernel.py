@@ -11,7 +11,7 @@ from forestpso.solvers.engine.hooks import Workspace
 from forestpso.solvers.kernels.jit import inner
 from forestpso.solvers.kernels.pinned import Pinned
 from forestpso.solvers.terms import block_moves
-from forestpso.solvers.terms.block_moves import MOVES_PER_CHAIN, survey  # noqa: F401
+from forestpso.solvers.terms.block_moves import moves_per_chain, survey  # noqa: F401
 from forestpso.solvers.terms.marks import (
     Marks,
     begin_floods,

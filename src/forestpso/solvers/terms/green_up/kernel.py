@@ -7,7 +7,7 @@ from forestpso.solvers.engine.hooks import Workspace
 from forestpso.solvers.kernels.lanes import bit_count
 from forestpso.solvers.kernels.pinned import Pinned
 from forestpso.solvers.terms.marks import Marks, marked_around, open_marks
-from forestpso.solvers.terms.pushes import MOVES_PER_CHAIN, propose  # noqa: F401
+from forestpso.solvers.terms.pushes import moves_per_chain, propose  # noqa: F401
 
 
 class GreenUpData(Pinned):

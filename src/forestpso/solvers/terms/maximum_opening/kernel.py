@@ -20,7 +20,7 @@ from forestpso.solvers.terms.marks import (
     starts_a_group,
     without_first,
 )
-from forestpso.solvers.terms.pushes import MOVES_PER_CHAIN, propose  # noqa: F401
+from forestpso.solvers.terms.pushes import moves_per_chain, propose  # noqa: F401
 
 LEAST_VIOLATION = 2e-6
 

@@ -8,10 +8,10 @@ from forestpso.solvers.engine.repairs import ROUNDING
 from forestpso.solvers.kernels.jit import inlined, inner
 from forestpso.solvers.kernels.pinned import Pinned
 from forestpso.solvers.terms.block_moves import (  # noqa: F401
-    MOVES_PER_CHAIN,
     best_block_to_join,
     enlist,
     looks_poor,
+    moves_per_chain,
     some_period,
     stage_block_move,
     survey,
