@@ -141,7 +141,7 @@ class Estate(Sample):
         return [sum(period) for period in zip(*each, strict=True)]
 
     def area(self, stands):
-        return sum(self.areas[stand] for stand in stands if self.stands[stand]["age"] != "")
+        return sum(self.areas[stand] for stand in stands if self.stands[stand].get("age") != "")
 
     def managed(self, stands):
         return sum(self.area([s]) * (1 - number(self.stands[s], "retention", 0)) for s in stands)

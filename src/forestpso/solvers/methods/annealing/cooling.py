@@ -26,6 +26,8 @@ TERM_PENALTY, ZONE_PENALTY = (0.3, 8.0), (0.3, 30.0)
 PLAN_IS_DUE = 0.6
 """From this phase, pressure builds for as long as no plan keeps every rule."""
 PRESSING, RELIEF, GREATEST_PRESSURE = 5.0, 3.0, 14.0
+GREATEST_LINEAR, BREAKING_OUT = 10.0, 0.01
+"""Prices keep pace with a stiff penalty, so that a row that stays broken outweighs the rest."""
 FORBIDDING = 100.0
 
 
@@ -69,7 +71,8 @@ class Cooling:
         heat = least_heat + HEAT[0] * self.frustration, HEAT[1] * self.frustration
         lost = self.frustration * 2500 * (stands / 1000) ** 1.9
         quadratic = FIRST_QUADRATIC, LAST_QUADRATIC / min(max(lost, 0.3), 15)
-        linear = LINEAR[0], LINEAR[1] * (300 / stands) ** 0.7
+        linear = _between((LINEAR[0], LINEAR[1] * (300 / stands) ** 0.7), phase) * stiffness
+        linear = min(linear, GREATEST_LINEAR)
         prices = min(max(float(abs(run.price).sum()) / 6, 0.3), 8.0)
         price_step = _between(PRICE_STEP, phase) * prices**0.8 * (300 / stands) ** 1.2
         price_step *= self.haste * FASTEST_PRICES**self.price_speed * stiffness**0.4
@@ -78,8 +81,8 @@ class Cooling:
         return StepSettings(
             temperature=temperature,
             quadratic_penalty=_between(quadratic, phase),
-            linear_penalty=_between(linear, phase) * stiffness + forbidding,
-            price_step=min(price_step, GREATEST_PRICE_STEP),
+            linear_penalty=linear + forbidding,
+            price_step=max(min(price_step, GREATEST_PRICE_STEP), BREAKING_OUT * linear),
             broken_share=_between(BROKEN_SHARE, phase) / math.sqrt(stiffness),
             proposal_range=(2 * self.regret + temperature)
             * _between(REACH, phase)
