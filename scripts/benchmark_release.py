@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from statistics import fmean, median
 
@@ -138,16 +139,23 @@ def _quality_rows():
 
 
 def quality(options):
-    """The problems of the manual's tables. One seed of them all takes 45 minutes."""
+    """The problems of the manual's tables. The two run at once, on a core each.
+
+    One seed of them all takes 25 minutes.
+    """
     print_table(["Problem", "Limit", "Now", "Gap", "The release", "Gap"], [])
     for name, (config, limit, settings) in _quality_rows().items():
         if (options.only and name not in options.only) or not config(1).exists():
             continue
-        flags = [part for one in ("method=hybrid", *settings) for part in ("--set", one)]
+        flags = [
+            part for one in ("method=hybrid", "threads=1", *settings) for part in ("--set", one)
+        ]
         turns = []
         for seed in options.seeds:
             given = (config(seed), *flags, "--seed", seed, "--time-limit", limit)
-            turns.append(both(lambda own, given=given: solve(own, *given).answer))
+            with ThreadPoolExecutor(2) as pool:
+                runs = both(lambda own, given=given: pool.submit(solve, own, *given))
+            turns.append([run.result().answer for run in runs])
         cells = [name, f"{limit} s"]
         for side in zip(*turns, strict=True):
             objective, gap = (fmean(one[key] for one in side) for key in ("objective", "gap"))

@@ -26,7 +26,7 @@ TERM_PENALTY, ZONE_PENALTY = (0.3, 8.0), (0.3, 30.0)
 PLAN_IS_DUE = 0.6
 """From this phase, pressure builds for as long as no plan keeps every rule."""
 PRESSING, RELIEF, GREATEST_PRESSURE = 5.0, 3.0, 14.0
-GREATEST_LINEAR, BREAKING_OUT = 10.0, 0.01
+GREATEST_LINEAR, BREAKING_OUT = 10.0, 0.02
 """Prices keep pace with a stiff penalty, so that a row that stays broken outweighs the rest."""
 FORBIDDING = 100.0
 
@@ -67,8 +67,8 @@ class Cooling:
 
     def settings(self, run: RunState, phase: float) -> StepSettings:
         stands, stiffness = max(run.window, 30), math.exp(self.pressure)
-        least_heat = LEAST_HEAT * (stands / max(run.window, 1)) ** 2  # a handful needs more
-        heat = least_heat + HEAT[0] * self.frustration, HEAT[1] * self.frustration
+        fewness = (stands / max(run.window, 1)) ** 2  # a handful needs more heat, and more reach
+        heat = LEAST_HEAT * fewness + HEAT[0] * self.frustration, HEAT[1] * self.frustration
         lost = self.frustration * 2500 * (stands / 1000) ** 1.9
         quadratic = FIRST_QUADRATIC, LAST_QUADRATIC / min(max(lost, 0.3), 15)
         linear = _between((LINEAR[0], LINEAR[1] * (300 / stands) ** 0.7), phase) * stiffness
@@ -77,16 +77,14 @@ class Cooling:
         price_step = _between(PRICE_STEP, phase) * prices**0.8 * (300 / stands) ** 1.2
         price_step *= self.haste * FASTEST_PRICES**self.price_speed * stiffness**0.4
         temperature = _between(heat, phase) + MELTING_HEAT * math.exp(-phase / MELTING_SPAN)
-        forbidding = FORBIDDING * self.keeps_rules
+        forbidding, reach = FORBIDDING * self.keeps_rules, _between(REACH, phase) * fewness
         return StepSettings(
             temperature=temperature,
             quadratic_penalty=_between(quadratic, phase),
             linear_penalty=linear + forbidding,
             price_step=max(min(price_step, GREATEST_PRICE_STEP), BREAKING_OUT * linear),
             broken_share=_between(BROKEN_SHARE, phase) / math.sqrt(stiffness),
-            proposal_range=(2 * self.regret + temperature)
-            * _between(REACH, phase)
-            * stiffness**0.2,
+            proposal_range=(2 * self.regret + temperature) * reach * stiffness**0.2,
             term_penalty=_between(TERM_PENALTY, phase) + forbidding,
             zone_penalty=_between(ZONE_PENALTY, phase),
             threshold_accepting=self.threshold_accepting,
