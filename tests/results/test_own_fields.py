@@ -50,12 +50,13 @@ def test_a_layers_fields_are_kept_and_an_edit_still_reads_back(tmp_path):
 def test_a_tables_columns_are_kept_beside_those_of_its_polygons(tmp_path):
     fields = {"stand": list("DCBA"), "lot": list("4321"), "age": [1] * 4}
     write_layer(tmp_path / "map.gpkg", boxes_in_a_row(4), **fields)
-    stands = "stand,area,age,yield_class,lot,code,slope\n" + "".join(
-        f"{name},10,20,fir,{lot},00{lot},{slope}\n"
+    stands = "stand,area,age,yield_class,lot,code,slope,plot\n" + "".join(
+        f"{name},10,20,fir,{lot},00{lot},{slope},3.1{'0' * int(lot)}\n"
         for name, lot, slope in zip("BACD", "2134", ("2.5", "1", "", "4"), strict=True)
     )
     config = four_stands(tmp_path, {"data": {"geometry": "map.gpkg"}}, stands=stands)
     cli_json("solve", config, "--method", "ip", "--out", "out")
     plan = read_back("out/plan.gpkg", "plan")
     assert (plan["lot"], plan["code"][0], plan["slope"][:2]) == (list("1234"), "001", [1, 2.5])
+    assert plan["plot"][:2] == ["3.10", "3.100"]
     assert (plan["age"], plan["original_age"]) == ([20] * 4, [1] * 4)

@@ -15,10 +15,11 @@ _DECIMAL = re.compile(rf"{_WHOLE.pattern}(\.\d+)?(e[+-]\d\d)?", re.ASCII)
 
 
 def _typed(cells: list[str]) -> Field:
-    """A column is of numbers only if each cell is plainly one, so 007 stays text."""
+    """Numbers only where nothing is lost: 007 stays text, and so does 3.10 beside 3.1."""
     given = set(cells) - {""}
     for pattern, kind in ((_WHOLE, int), (_DECIMAL, float)):
-        if given and all(map(pattern.fullmatch, given)):
+        is_numeric = given and all(map(pattern.fullmatch, given))
+        if is_numeric and len(set(map(kind, given))) == len(given):
             return field_of([kind(cell) if cell else None for cell in cells])
     texts = np.array([unescape_formula(str(cell)) for cell in cells], object)
     return Field(texts, texts == "")
