@@ -21,9 +21,9 @@ LINEAR = (1.4e-3, 0.014)
 PRICE_STEP = (2e-5, 1.1e-4)
 """Both for 300 stands. With fewer, each stand is a larger step in a row."""
 GREATEST_PRICE_STEP, FASTEST_PRICES, AMPLE_PRICINGS = 0.03, 20.0, 20_000
-BROKEN_SHARE, REACH = (0.6, 0.2), (0.3, 0.9)
+BROKEN_SHARE, REACH = (0.4, 0.2), (0.3, 0.9)
 TERM_PENALTY, ZONE_PENALTY = (0.3, 8.0), (0.3, 30.0)
-PLAN_IS_DUE = 0.6
+PLAN_IS_DUE = 0.75
 """From this phase, pressure builds for as long as no plan keeps every rule."""
 PRESSING, RELIEF, GREATEST_PRESSURE = 5.0, 3.0, 14.0
 GREATEST_LINEAR, BREAKING_OUT = 10.0, 0.02
@@ -59,7 +59,7 @@ class Cooling:
         if advance and phase < MEASURING_PHASES[1] and (past := phase - MEASURING_PHASES[0]) >= 0:
             weight = min(advance / min(past + advance, MEASURING_SPAN), 1.0)
             self.frustration += weight * (max(self.regret, 1e-5) - self.frustration)
-        if phase > PLAN_IS_DUE / self.haste**0.2:  # the less time is left, the faster it builds
+        if phase > PLAN_IS_DUE / self.haste**0.3:  # the less time is left, the faster it builds
             rise = PRESSING * advance / (1.01 - phase) * (-RELIEF if progress["feasible"] else 1)
             self.pressure = min(max(self.pressure + rise * self.haste**0.6, 0.0), GREATEST_PRESSURE)
         for name in ("regret", "looked_at", "feasible", "pricings"):
@@ -69,7 +69,7 @@ class Cooling:
         stands, stiffness = max(run.window, 30), math.exp(self.pressure)
         fewness = (stands / max(run.window, 1)) ** 2  # a handful needs more heat, and more reach
         heat = LEAST_HEAT * fewness + HEAT[0] * self.frustration, HEAT[1] * self.frustration
-        lost = self.frustration * 2500 * (stands / 1000) ** 1.9
+        lost = self.frustration * 1000 * (stands / 1000) ** 1.5
         quadratic = FIRST_QUADRATIC, LAST_QUADRATIC / min(max(lost, 0.3), 15)
         linear = _between((LINEAR[0], LINEAR[1] * (300 / stands) ** 0.7), phase) * stiffness
         linear = min(linear, GREATEST_LINEAR)
@@ -82,7 +82,7 @@ class Cooling:
             temperature=temperature,
             quadratic_penalty=_between(quadratic, phase),
             linear_penalty=linear + forbidding,
-            price_step=max(min(price_step, GREATEST_PRICE_STEP), BREAKING_OUT * linear),
+            price_step=max(min(price_step, GREATEST_PRICE_STEP), BREAKING_OUT * (linear - 1)),
             broken_share=_between(BROKEN_SHARE, phase) / math.sqrt(stiffness),
             proposal_range=(2 * self.regret + temperature) * reach * stiffness**0.2,
             term_penalty=_between(TERM_PENALTY, phase) + forbidding,
