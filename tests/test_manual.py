@@ -8,7 +8,6 @@ import sys
 from pathlib import Path
 
 import pytest
-import yaml
 
 import forestpso
 from forestpso.base import limits
@@ -45,6 +44,7 @@ def test_the_commands_run(page, clone, without_drawing):
         shorter = line if " check " in line else re.sub(r"--time-limit \d+", "--time-limit 1", line)
         ran = cli(*shlex.split(shorter, comments=True)[1:])
         assert ran.exit_code == (1 if "exits with 1" in line else 0), f"{line}\n{ran.output}"
+        assert "NOT used" not in ran.output, line
 
 
 def test_the_run_script_solves_the_papers_problem(tmp_path):
@@ -82,7 +82,7 @@ def test_each_example_solves(config):
 
 def test_the_tutorial_shows_the_config_that_it_runs():
     shown = blocks(ROOT / "docs" / "tutorial.md", "yaml")[0]
-    assert yaml.safe_load(shown) == yaml.safe_load((ROOT / "configs" / "layer.yaml").read_text())
+    assert shown == (ROOT / "docs" / "examples" / "base-case.yaml").read_text("utf-8")
 
 
 def test_the_config_reference_is_up_to_date():

@@ -81,7 +81,7 @@ def test_a_failed_write_leaves_the_earlier_result_whole(tmp_path, monkeypatch):
 
     cli("solve", PAPER, "--out", "out")
     before = {path.name: path.read_bytes() for path in (tmp_path / "out").iterdir()}
-    monkeypatch.setattr("forestpso.results.solve_files.write_layer", full_disk)
+    monkeypatch.setattr("forestpso.results.layers.write_layer", full_disk)
     ran = cli("solve", PAPER, "--out", "out", "--seed", 2)
     assert (ran.exit_code, "No space left" in ran.stderr) == (2, True)
     assert {path.name: path.read_bytes() for path in (tmp_path / "out").iterdir()} == before

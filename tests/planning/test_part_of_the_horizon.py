@@ -1,5 +1,7 @@
 """Rules and objectives for some periods only, by hand. The solvers' tests have brute force."""
 
+import re
+
 import pytest
 
 import forestpso
@@ -50,6 +52,7 @@ def test_a_stand_that_is_too_large_waits_until_the_map_no_longer_binds(tmp_path)
     assert forestpso.solve(config, "ip").objective == 40  # B and D
     whole = forestpso.solve(config, "ip", overrides={"objective": "npv"})
     assert whole.objective == 115
+    assert re.search("Can never be clearcut +none", cli("check", config).stdout)
     assert any("cannot be clearcut before period 2" in warning for warning in whole.warnings)
 
 

@@ -178,7 +178,7 @@ class RotationNetwork:
         return paths, found & (node == END) & ~(cuts & self.uncuttable[choices.stand])
 
     def clearcut_periods(self) -> Array:
-        """[spatial period, stand]: whether any of the stand's paths clearcuts it then."""
+        """[period, stand]: whether any of the stand's paths clearcuts it then."""
         arcs, nodes = self.arcs, len(self.first_arc)
         ahead = np.zeros((nodes, self.accounts.periods), bool)
         for level, some, starts in self.levels():
@@ -188,7 +188,8 @@ class RotationNetwork:
             ahead[level] = (
                 own.toarray() | csr_array((ones, heads, starts), (shape[0], nodes)) @ ahead
             )
-        return (ahead[self.root, : self.spatial_periods] & ~self.uncuttable[:, None]).T
+        is_barred = self.uncuttable[:, None] & (np.arange(ahead.shape[1]) < self.spatial_periods)
+        return (ahead[self.root] & ~is_barred).T
 
 
 def counted_outputs(outputs: csr_array, stand: Array, accounts: Accounts) -> csr_array:

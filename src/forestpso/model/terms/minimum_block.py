@@ -82,7 +82,8 @@ class MinimumBlock(GroupSizeRule):
 
     def uncuttable(self, network: RotationNetwork) -> tuple[Array, str]:
         """Of the stands that could otherwise be clearcut, and need not be."""
-        forest, stands, can_cut = self.forest, network.stands, network.clearcut_periods()
+        forest, stands = self.forest, network.stands
+        can_cut = self.on_map(network.clearcut_periods())
         pairs = forest.pairs[:0] if GreenUp.is_stated(self.config) else forest.pairs
         groups = connected_groups(pairs, can_cut)
         in_block = np.append(group_areas(groups, forest.scale) >= self.eased_limit, False)[groups]

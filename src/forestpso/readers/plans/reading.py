@@ -29,7 +29,14 @@ from forestpso.readers.plans.derived_columns import (
 )
 from forestpso.readers.plans.edits import with_edits
 from forestpso.readers.plans.files import check_unused_columns, read_plan_table, whole_stands
-from forestpso.readers.plans.rotations import as_typed, is_given, later_name, read_paths, says_any
+from forestpso.readers.plans.rotations import (
+    as_typed,
+    is_given,
+    later_name,
+    read_paths,
+    says_any,
+    take_up_later_columns,
+)
 from forestpso.readers.tables.layout import Layout
 from forestpso.readers.tables.names import NameIndex
 from forestpso.readers.tables.table import Table
@@ -51,6 +58,7 @@ def _with_regimes_off_the_forest(
     """Land that is not forest has one choice, whatever regime its row gives."""
     if "regime" not in table or forest.is_forest.all():
         return table
+    take_up_later_columns(table)  # or only the copy would know that they are used
     own = np.array(forest.option_names, object)[growth.current_curve[stand]]
     is_read = forest.is_forest[stand] | (stand < 0)
     cells = np.where(is_read, np.array(table.cells("regime"), object), own)

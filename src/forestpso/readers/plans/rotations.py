@@ -35,7 +35,7 @@ def later_name(header: str) -> str | None:
     return next(f"{name}_{match[2]}" for name in ROTATION_COLUMNS if plain(name) == match[1])
 
 
-def _later_columns(table: Table) -> int:
+def take_up_later_columns(table: Table) -> int:
     """Take up the columns of later rotations, however many; returns the last one's number."""
     for header in table.unused_headers:
         if name := later_name(header):
@@ -121,7 +121,11 @@ def read_paths(table: Table, growth: Growth, stand: Array, periods: int) -> tupl
         curve = find_curves(growth.yields, np.where(stand >= 0, classes, -1), regimes)
         curves = [np.where(says_any(table, "regime") & (curve < 0), ANY, curve)]
     harvests = [_harvests(table, "harvest_period", periods)]
-    last, usual, own = _later_columns(table), usual_regrowth(growth), growth.own_regrowth[stand]
+    last, usual, own = (
+        take_up_later_columns(table),
+        usual_regrowth(growth),
+        growth.own_regrowth[stand],
+    )
     while (
         len(curves) < last
         or (harvests[-1] > 0).any()
