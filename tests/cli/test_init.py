@@ -281,3 +281,10 @@ def test_cbms_species_add_up_and_its_marked_ages_are_classes():
 def test_ages_are_doubted_only_where_something_suggests_classes(stands, yields, asked):
     guesses = cli_json("init", *files(f"stand,curve,area,{stands}", yields))["guesses"]
     assert [key for key in guesses if guesses[key] is None] == [f"data.{n}.age_step" for n in asked]
+
+
+def test_a_layers_row_number_is_not_listed_as_a_column():
+    fields = {"stand": list("ABC"), "age": [20, 30, 10], "yield_class": ["fir"] * 3}
+    write_layer(Path("s.gpkg"), boxes_in_a_row(3), **fields, owner=list("xxy"))
+    config = cli_json("init", "s.gpkg", files()[1])["config"]
+    assert "Its other columns: owner\n" in Path(config).read_text("utf-8")

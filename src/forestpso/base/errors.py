@@ -22,6 +22,8 @@ class Message(str):
     """Or the line."""
     found: list[str]
     """What there was in place of the thing sought."""
+    advice: str
+    """The end of the text, if that is only for whoever runs the commands. Reports leave it out."""
 
     def __new__(
         cls,
@@ -32,8 +34,10 @@ class Message(str):
         file: object = None,
         row: int | None = None,
         found: Iterable[str] = (),
+        advice: str = "",
     ) -> Self:
-        message = super().__new__(cls, text)
+        message = super().__new__(cls, text + advice)
+        message.advice = advice
         message.code, message.key, message.row, message.found = code, key, row, list(found)
         message.file = None if file is None else str(file)
         return message
@@ -47,6 +51,7 @@ def details(texts: Iterable[str]) -> list[dict[str, Any]]:
     """As JSON holds them."""
     return [
         {"code": one.code, "key": one.key, "file": one.file, "row": one.row, "message": str(one)}
+        | ({"advice": one.advice} if one.advice else {})
         for one in map(as_message, texts)
     ]
 

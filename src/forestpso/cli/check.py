@@ -29,7 +29,7 @@ def _some(stands: list[str]) -> str:
     return f"{counted(len(stands), 'stand')}: {listing(stands)}" if stands else "none"
 
 
-def _land_base(facts: dict[str, Any], unit: str) -> list[tuple[str, str]]:
+def _land_base(facts: dict[str, Any], unit: str, on_map: str) -> list[tuple[str, str]]:
     names = {
         "non_forest_area": "  Not forest",
         "unharvestable_area": "  Not harvestable",
@@ -38,19 +38,19 @@ def _land_base(facts: dict[str, Any], unit: str) -> list[tuple[str, str]]:
         "oversize_area": "  Too large to clearcut",
     }
     return [
-        (name, f"{facts[key]:,.2f} {unit}")
+        (name, f"{facts[key]:,.2f} {unit}" + on_map * (key == "oversize_area"))
         for key, name in names.items()
         if facts[key] or key == "harvestable_area"
     ]
 
 
-def _text(facts: dict[str, Any], area: str, volume: str) -> str:
+def _text(facts: dict[str, Any], area: str, volume: str, on_map: str) -> str:
     sizes = f"{facts['smallest_stand']:,.4g} to {facts['largest_stand']:,.6g} {area}"
     inventory = facts["initial_inventory"]
     lines = [
         ("Stands", f"{facts['stands']:,}, of {sizes}"),
         ("Area", f"{facts['area']:,.2f} {area}"),
-        *_land_base(facts, area),
+        *_land_base(facts, area, on_map),
         ("Initial inventory", "not given" if inventory is None else f"{inventory:,.2f} {volume}"),
         ("Adjacent pairs", f"{facts['adjacent_pairs']:,}"),
         ("Choices", f"{facts['choices']:,}, over {counted(facts['periods'], 'period')}"),
@@ -103,6 +103,7 @@ def check(
     from forestpso.api import load
     from forestpso.config.loading import parse_overrides
     from forestpso.config.plugins import load_plugins
+    from forestpso.model.terms.term import while_on_map
     from forestpso.planning.description import describe
     from forestpso.sensitivity.cases import in_scenario, scenario_cases
 
@@ -120,5 +121,6 @@ def check(
     case = replace(case, warnings=case.warnings + warned)
     facts = describe(case, Stop(time_limit))
     console.warn(facts["warnings"])
-    console.answer(facts, _text(facts, case.config.units.area, case.config.units.volume))
+    units = case.config.units
+    console.answer(facts, _text(facts, units.area, units.volume, while_on_map(case.config)))
     return NO_PLAN if facts["feasible"] is False else SUCCESS

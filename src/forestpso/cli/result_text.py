@@ -17,6 +17,7 @@ from forestpso.reports.wording import (
     cost_text,
     gain_text,
     objective_unit,
+    per_year_text,
     signed_parts,
     span_words,
     status_meaning,
@@ -33,7 +34,7 @@ def _money(value: float, config: Config) -> str:
 
 
 def _objective(value: float, config: Config) -> str:
-    return f"{value:z,.2f} {objective_unit(config)}".rstrip()
+    return f"{value:z,.2f} {objective_unit(config)}".rstrip() + per_year_text(value, config)
 
 
 def _yearly_cut(schedules: HarvestSchedules) -> list[tuple[str, str]]:

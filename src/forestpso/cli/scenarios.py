@@ -57,9 +57,7 @@ def scenarios(
     """
     from forestpso.config.loading import ConfigFile, parse_overrides
     from forestpso.config.plugins import load_plugins
-    from forestpso.config.scenarios import BASE
     from forestpso.reports.scenarios.findings import terminal_table, undecided_names
-    from forestpso.reports.wording import objective_label
     from forestpso.sensitivity.design import design_study
     from forestpso.sensitivity.folder import study_folder
     from forestpso.sensitivity.running import solve_pending
@@ -98,7 +96,7 @@ def scenarios(
         console.tell(
             f"Error: the scenario '{name}' failed, and the same command retries it: {cause}"
         )
-    table = terminal_table(rows, objective_label(study.scenarios[BASE].config))
+    table = terminal_table(rows, {name: one.config for name, one in study.scenarios.items()})
     warnings += later
     console.answer(
         summary | {"out": str(out), "warnings": warnings, "warning_details": details(warnings)},

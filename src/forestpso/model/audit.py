@@ -87,6 +87,9 @@ class _Auditor:
         if np.isnan(room).all():
             return
         years = self.config.horizon.period_length
+        rounding = 1e-12 * np.abs(band.amounts).max(axis=1, keepdims=True)
+        broken = room < -rounding - (TOLERANCE * np.abs(limits) if rule.penalty is None else 0)
+        is_at_limit = (room <= rounding) & ~broken
 
         def place(side: int, zone: int, at: int) -> tuple[str, float, int | None, str | None]:
             amount, limit, left = (
@@ -95,11 +98,11 @@ class _Auditor:
                 room[side, zone, at],
             )
             period, way = int(at) + 1 if dated else None, "above" if amount > limit else "below"
+            off = "at" if is_at_limit[side, zone, at] else f"{amount_text(abs(left))} {way}"
             message = (
                 f"{'total ' * bool(rule.total)}{rule.name} is {amount_text(amount, rule.unit)}"
                 f"{zone_text(band.zones[zone])}{f' in period {period}' if period else ''}, "
-                f"{f'{amount_text(abs(left))} {way}' if left else 'at'} "
-                f"its {('minimum', 'maximum')[side]} of {amount_text(limit)}"
+                f"{off} its {('minimum', 'maximum')[side]} of {amount_text(limit)}"
             )
             if period and years > 1 and rules.is_cut(rule.quantity.output, self.config):
                 message += (
@@ -107,8 +110,6 @@ class _Auditor:
                 )
             return message, float(left), period, band.zones[zone]
 
-        rounding = 1e-12 * np.abs(band.amounts).max(axis=1, keepdims=True)
-        broken = room < -rounding - (TOLERANCE * np.abs(limits) if rule.penalty is None else 0)
         for message, left, period, zone in (place(*at) for at in np.argwhere(broken)):
             if rule.penalty is None:
                 self.violations.append(Violation(rule.key, message, -left, period, zone=zone))

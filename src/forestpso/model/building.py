@@ -279,7 +279,7 @@ def build_problem(forest: Forest, config: Config, seconds: float | None = None) 
     if forest.start is not None:
         network = with_changes_counted(network, forest.start)
     terms, uncuttable = terms_of(forest, config), {}
-    for term in terms:
+    for term in terms if config.spatial_periods else ():
         stands, why = term.uncuttable(network)
         if stands.any():
             uncuttable[term.key] = stands & ~network.uncuttable, why

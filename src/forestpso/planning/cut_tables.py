@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from forestpso.base.files import name_list
-from forestpso.config.horizon import Horizon
+from forestpso.config.schema import Config
 from forestpso.model.audit import has_values
 from forestpso.model.bands import band_of, zone_areas
 from forestpso.model.blocks import Block
@@ -108,15 +108,18 @@ def block_columns(schedules: HarvestSchedules, blocks: Sequence[Block]) -> Colum
     } | first_years(schedules.config, periods)
 
 
-def editable_block_columns(blocks: Columns, horizon: Horizon) -> Columns:
+def editable_block_columns(blocks: Columns, config: Config) -> Columns:
     """Those of blocks.csv, for the sheet and the layer in which a block can be moved."""
+    horizon, last = config.horizon, config.spatial_periods
     periods, start = blocks["period"], horizon.start_year
+    map_rules = ["apply" if period <= last else "do not apply" for period in periods]
     years = [start + horizon.harvest_year(period) for period in periods] if start else None
     columns = {
         "block": blocks["block"],
         "period": periods,
         YEAR: years,
         **{name: blocks[name] for name in ("area", "volume", "stands")},
+        "map_rules": map_rules if last < horizon.periods else None,
         WRITTEN_PERIOD: periods,
         WRITTEN_YEAR: years,
     }

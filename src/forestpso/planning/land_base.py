@@ -94,7 +94,6 @@ def uncuttable_warnings(config: Config, forest: Forest, problem: Problem) -> lis
             f"{while_on_map(config)}; that is {area:,.2f} {config.units.area}, or "
             f"{100 * area / whole:.3g}% of the harvestable area"
         )
-        if key == MAXIMUM_OPENING:
-            text += f"; {_how_to_split(config, forest)}"
-        warnings.append(Message(text, "uncuttable", key=key))
+        advice = f"; {_how_to_split(config, forest)}" if key == MAXIMUM_OPENING else ""
+        warnings.append(Message(text, "uncuttable", key=key, advice=advice))
     return warnings

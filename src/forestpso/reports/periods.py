@@ -1,6 +1,7 @@
 """Periods in words, with their calendar years where the plan has a start year."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from forestpso.config.horizon import Horizon
 
@@ -78,6 +79,11 @@ class Timeline:
     def is_staggered(self) -> bool:
         """Whether the plans start in different years, and have some in common."""
         return len(set(self.first_years)) > 1 and bool(self.shared_years)
+
+    @property
+    def has_overlaps(self) -> bool:
+        """Whether some year is in two steps, as after a part of a period has passed."""
+        return any(later[0] <= earlier[1] for earlier, later in pairwise(self.spans))
 
     def __len__(self) -> int:
         return len(self.spans)

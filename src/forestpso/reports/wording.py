@@ -8,7 +8,8 @@ from forestpso.base.errors import counted
 from forestpso.config.built_in_methods import capabilities_of
 from forestpso.config.schema import Config
 from forestpso.model.cash import SIGNS
-from forestpso.model.rules import objective_quantity, period_rules, unit_of
+from forestpso.model.rules import is_cut, objective_quantity, period_rules, unit_of
+from forestpso.reports.periods import span_of_years
 from forestpso.reports.render.text_tables import number, with_unit
 from forestpso.solvers.engine.context import PROVEN_GAP, relative_gap
 
@@ -76,6 +77,14 @@ def span_words(periods: tuple[int, int] | None) -> str:
     return f"period {first}" if first == last else f"periods {first} to {last}"
 
 
+def map_rules_note(config: Config, period: int) -> str:
+    """For whatever shows the cuts up to this period; blank if the rules on the map cover them."""
+    if period <= (last := config.spatial_periods):
+        return ""
+    span = f"{span_of_years(config.horizon, range(1, last + 1))} only" if last else "no period"
+    return f"The rules on neighbours, openings and blocks apply in {span}."
+
+
 def objective_name(config: Config) -> str:
     has_goals = any(rule.penalty is not None for rule in period_rules(config))
     way = "less" if config.objective.maximises else "plus"
@@ -89,6 +98,19 @@ def full_objective_unit(config: Config) -> str:
 
 def objective_label(config: Config) -> str:
     return with_unit(objective_name(config), full_objective_unit(config))
+
+
+def yearly_objective(value: float | None, config: Config) -> float | None:
+    """Where the objective is what one period of several years cuts, this much of it for a year."""
+    quantity, years = objective_quantity(config), config.horizon.period_length
+    is_yearly = config.objective.maximize_lowest and quantity and is_cut(quantity.output, config)
+    return value / years if is_yearly and value is not None and years > 1 else None
+
+
+def per_year_text(objective: float | None, config: Config) -> str:
+    """To follow an amount of the objective; blank where that has no yearly rate."""
+    yearly = yearly_objective(objective, config)
+    return "" if yearly is None else f" ({number(yearly)} a year)"
 
 
 def yearly_cut_text(volumes: Sequence[float], config: Config) -> str:

@@ -84,5 +84,5 @@ def write_plan_layers(result: Result, plan: Columns, blocks: Columns, path: Path
     if result.blocks:
         parts = (geometry.polygons[list(block.stands)] for block in result.blocks)
         outlines = np.array([shapely.union_all(own) if len(own) > 1 else own[0] for own in parts])
-        columns = editable_block_columns(blocks, result.case.config.horizon)
+        columns = editable_block_columns(blocks, result.case.config)
         write_layer(Geometry(outlines, geometry.crs, _fields(columns)), BLOCKS_LAYER, path)

@@ -151,6 +151,23 @@ def test_a_plan_rolled_forward_is_compared_by_its_years(config):
     assert kinds("a", "yearly") == {"D": "clearcut earlier"}  # B is cut in 2035 in both
 
 
+def test_plans_of_other_years_are_set_side_by_side_and_not_subtracted(config):
+    verified(config, cuts("-1-2"), "a", horizon__start_year=2030)
+    verified(config, cuts("-2-1"), "b", horizon__start_year=2031)
+    found = cli_json("compare", "a", "b")
+    assert (found["objective_change"], found["verdict"]) == (None, None)
+    assert {change for one in found["totals"] for change in one["changes"]} == {None}
+    rows = [line.split() for line in cli("compare", "a", "b").stdout.splitlines()]
+    assert ["2030–2039", "1,400", "2031–2040", "720"] in rows
+
+
+def test_the_lowest_periods_of_unlike_lengths_are_not_subtracted(config):
+    aim = {"objective__maximize_lowest": "volume"}
+    verified(config, cuts("-1-2"), "a", **aim)
+    verified(config, cuts("-1-2"), "b", **aim, horizon__period_length=5)
+    assert cli_json("compare", "a", "b")["objective_change"] is None
+
+
 def test_different_forests_are_matched_by_name_with_warnings(config, tmp_path):
     verified(config, cuts("-1-2"), "a")
     stands = STANDS.replace("A,10", "=E,10").replace("C,5", "C,6")

@@ -34,6 +34,8 @@ class GroupSizeRule(Term):
         if not len(judged := np.unique(groups[counted])):
             left = limit if self.is_maximum else None
             message = f"nothing is clearcut{while_on_map(self.config)}"
+            if not self.config.spatial_periods:
+                message = "it applies in no period"
             return Assessment([], Margin(self.key, True, message, left))
         room, violations = sign * (limit - areas[judged]), []
         broken = judged[room < -TOLERANCE * limit]
@@ -49,6 +51,6 @@ class GroupSizeRule(Term):
         tightest = judged[room.argmin()]
         size, period = amount_text(areas[tightest], unit), np.nonzero(groups == tightest)[0][0]
         subject = f"the {extreme} {self.noun}{while_on_map(self.config)}"
-        message = f"{subject} is {size}, against {limit:g}"
+        message = f"{subject} is {size}, against {limit:g}, in period {period + 1}"
         margin = Margin(self.key, not violations, message, float(room.min()), int(period) + 1)
         return Assessment(violations, margin)

@@ -92,7 +92,8 @@ def _write_source(
         text.guess(f"data.{key}.columns.{name}", guess)
     if found := [headers[0] for name, headers in unasked.items() if name not in given]:
         text.line(2, "", f"Found by their names: {listing(found)}")
-    if others := [header for header in table.spare if header not in priced]:
+    own = table.geometry.fields if table.geometry else table.columns  # not a layer's row number
+    if others := [header for header in table.spare if header in own and header not in priced]:
         text.line(2, "", f"Its other columns: {listing(others, 30)}")
 
 

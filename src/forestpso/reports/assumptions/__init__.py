@@ -132,8 +132,9 @@ def result_assumptions(config: Config, summary: dict[str, Any]) -> list[Assumpti
     if summary["method"] is None:
         found = [one for one in found if one.topic != SEARCH]
     audited = {rule["rule"] for rule in summary["rules"]}
-    is_asked = config.constraints.green_up and summary["objective"] is not None
-    if is_asked and not audited & {GREEN_UP, MAXIMUM_OPENING}:
+    is_asked = config.constraints.green_up and config.spatial_periods
+    has_audit = summary["objective"] is not None and summary["status"] != "solved"  # a relaxation
+    if is_asked and has_audit and not audited & {GREEN_UP, MAXIMUM_OPENING}:
         text = "No stands are known to be neighbours, so the rule has no effect."
         found = [replace(one, text=text) if one.key == GREEN_UP else one for one in found]
         found = [one for one in found if one.key != "data.contiguity"]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from functools import cache
-from typing import get_origin
+from typing import Any, get_origin
 
 from pydantic import BaseModel
 
@@ -71,3 +71,10 @@ def without_keys(message: str, config: Config | None) -> str:
         return f"setting {name} to {'none' if value == 'null' else value}"
 
     return _key_finder(tuple(limits)).sub(named, message)
+
+
+def readers_warnings(summary: dict[str, Any], config: Config | None) -> list[str]:
+    """A result's warnings, without keys, and without advice on which commands to run."""
+    advice = {one["message"]: one.get("advice", "") for one in summary.get("warning_details", ())}
+    texts = (text.removesuffix(advice.get(text, "")) for text in summary["warnings"])
+    return [without_keys(text, config) for text in texts]

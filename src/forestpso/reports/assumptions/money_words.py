@@ -32,8 +32,10 @@ def objective(config: Config) -> Iterator[Statement]:
         )
     elif quantity := objective_quantity(config):
         aim, subject = config.objective, quantity_words(quantity.output, config)
-        text = f"To get the {'most' if aim.maximises else 'least'} of {subject} "
-        text += f"{'in the lowest of' if aim.maximize_lowest else 'over'} {span_words(aim.periods)}"
+        span = span_words(aim.periods)
+        text = f"To get the {'most' if aim.maximises else 'least'} of {subject} over {span}"
+        if aim.maximize_lowest:
+            text = f"To keep {subject} as high as can be in the period that has least, of {span}"
         text += f", on the stands that ‘{quantity.zoned_by}’ counts." if quantity.zoned_by else "."
     else:
         text = (

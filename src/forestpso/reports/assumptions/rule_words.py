@@ -158,6 +158,8 @@ def spatial_periods(config: Config) -> Iterator[Statement]:
         text = (
             f"Green-up, openings and the size of blocks are kept for the first "
             f"{years(last * config.horizon.period_length)}. Later cuts are free of them."
+            if last
+            else "No cut is held to green-up, openings or the size of blocks."
         )
         yield _stated(rules.SPATIAL_PERIODS, text, figures("last period", last, ""))
 

@@ -1,8 +1,8 @@
 """Several results, read and set against the first."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from functools import cached_property
 from math import isfinite
 from pathlib import Path
@@ -10,8 +10,8 @@ from typing import Any
 
 from forestpso.base.errors import Findings, InputError, counted, listing
 from forestpso.base.statement import and_list
-from forestpso.config.schema import Config
 from forestpso.readers.tables.names import naturally_sorted
+from forestpso.reports.assumptions.key_words import readers_warnings
 from forestpso.reports.comparison import measures
 from forestpso.reports.comparison.assumption_changes import assumption_differences
 from forestpso.reports.comparison.measures import Measure
@@ -55,7 +55,8 @@ def _stands_that_differ(first: SolveView, second: SolveView) -> list[str]:
 
 
 def _mapping(measure: Measure) -> dict[str, Any]:
-    return asdict(measure) | {"changes": measure.changes}
+    stated = {key: getattr(measure, key) for key in ("name", "unit", "values")}
+    return stated | {"changes": measure.changes}
 
 
 def _verdict_mapping(found: Verdict | None) -> dict[str, Any]:
@@ -80,13 +81,18 @@ class Comparison:
         """For each later plan; None unless it and the first are plans."""
         self.changed = naturally_sorted({name for own in self.changes for name in own or ()})
         self.assumptions = assumption_differences(views)
-        self.objectives, self.parts = measures.objectives(views), measures.parts(views)
-        self.totals, self.rules = measures.totals(views), measures.rules(views)
+        starts = self.timeline.first_years
+        apart = frozenset(at for at, year in enumerate(starts) if year != starts[0])
+        self.objectives, self.parts, self.totals = (
+            [replace(one, of_other_years=apart) for one in figures(views)]
+            for figures in (measures.objectives, measures.parts, measures.totals)
+        )
+        self.rules = measures.rules(views)
         self.periods = measures.by_period(views, self.timeline)
 
     @property
     def objective_changes(self) -> list[float | None]:
-        """None where either has no plan, or where their objectives measure different things."""
+        """None where either has no plan, or their objectives measure other things or years."""
         of_first = (one.changes for one in self.objectives if one.values[0] is not None)
         return next(of_first, [None] * len(self.changes))
 
@@ -120,12 +126,13 @@ class Comparison:
             )
         return found
 
-    def plans_warnings(self, worded: Callable[[str, Config], str] | None = None) -> list[str]:
+    def plans_warnings(self, for_a_page: bool = False) -> list[str]:
         """Those of the results themselves, each once, with the plans that have it."""
         having: dict[str, list[str]] = {}
         for number, view in enumerate(self.views, 1):
-            for text in view.summary["warnings"]:
-                text = worded(text, view.config) if worded else text
+            summary = view.summary
+            texts = readers_warnings(summary, view.config) if for_a_page else summary["warnings"]
+            for text in texts:
                 having.setdefault(text, []).append(str(number))
         return [
             f"in plan{'s' * (len(plans) > 1)} {and_list(plans)}, {text}"
@@ -164,7 +171,8 @@ class Comparison:
             shared = self.timeline.shared_years
             found.append(
                 "the plans start in different years, so cuts are compared in the years that they "
-                f"share, {shared[0]} to {shared[-1]}; their objectives and totals cover other years"
+                f"share, {shared[0]} to {shared[-1]}; their objectives and totals cover other "
+                "years, and are not subtracted"
             )
         elif self.timeline.horizon is None:
             found.append(

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from forestpso.base.files import csv_text
-from forestpso.reports.assumptions.key_words import without_keys
 from forestpso.reports.comparison import tables
 from forestpso.reports.comparison.charts import comparison_charts
 from forestpso.reports.comparison.comparing import Comparison
@@ -18,6 +17,7 @@ from forestpso.reports.wording import (
     full_objective_unit,
     gap_text,
     objective_name,
+    per_year_text,
     summary_meaning,
     yearly_cut_text,
 )
@@ -37,16 +37,16 @@ def _maps(comparison: Comparison) -> dict[str, Any] | None:
 
 
 def _facts(comparison: Comparison) -> dict[str, Any]:
-    first = comparison.views[0].config
     return {
         "comparison": comparison,
         "plans_by_text": tables.plans_by_text,
         "meaning": summary_meaning,
         "gap_text": gap_text,
-        "warnings": comparison.plans_warnings(without_keys),
+        "warnings": comparison.plans_warnings(for_a_page=True),
         "yearly_cut_text": yearly_cut_text,
-        "aim": objective_name(first),
-        "unit": full_objective_unit(first),
+        "aim": objective_name,
+        "unit_of": full_objective_unit,
+        "per_year_text": per_year_text,
         "figures": tables.figure_table(comparison),
         "periods": tables.period_tables(comparison),
         "changed_stands": tables.changed_stand_table(comparison),

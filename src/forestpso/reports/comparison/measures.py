@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import fsum
 
+from forestpso.base.statement import years
 from forestpso.reports.periods import Timeline
 from forestpso.reports.plan import rule_verdicts
 from forestpso.reports.plan.rule_verdicts import RuleVerdict
@@ -24,12 +25,17 @@ class Measure:
     unit: str
     values: list[float | None]
     """By plan."""
+    of_other_years: frozenset[int] = frozenset()
+    """The plans that start in another year than the first, so that their sums are not alike."""
 
     @property
     def changes(self) -> list[float | None]:
         """Each later plan's value less the first's."""
         first, *others = self.values
-        return [None if first is None or value is None else value - first for value in others]
+        return [
+            None if first is None or value is None or at in self.of_other_years else value - first
+            for at, value in enumerate(others, 1)
+        ]
 
 
 def _aligned(by_plan: Sequence[Iterable[tuple[str, str, float | None]]]) -> list[Measure]:
@@ -42,10 +48,12 @@ def _aligned(by_plan: Sequence[Iterable[tuple[str, str, float | None]]]) -> list
 
 def objectives(views: Sequence[SolveView]) -> list[Measure]:
     """One, unless the plans have different aims. Having goals or not is no other aim."""
-    figures = []
+    figures, lengths = [], {view.config.horizon.period_length for view in views}
     for view in views:
         alike = [v.config for v in views if objective_aim(v.config) == objective_aim(view.config)]
-        name = max(map(objective_name, alike), key=len)
+        name, aim = max(map(objective_name, alike), key=len), view.config.objective
+        if len(lengths) > 1 and (aim.maximize_lowest or aim.periods):
+            name += f", with periods of {years(view.config.horizon.period_length)}"
         figures.append([(name, full_objective_unit(view.config), view.summary["objective"])])
     return _aligned(figures)
 

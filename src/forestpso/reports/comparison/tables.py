@@ -20,8 +20,8 @@ def _side_by_side(names: Sequence[str], measures: Sequence[Measure], decimals: i
     columns = []
     for at, name in enumerate(names):
         columns.append(Column(name, [one.values[at] for one in measures], decimals=decimals))
-        if at:
-            changes = [one.changes[at - 1] for one in measures]
+        changes = [one.changes[at - 1] for one in measures if at]
+        if any(change is not None for change in changes):
             columns.append(Column("Change", changes, decimals=decimals, is_change=True))
     return columns
 
@@ -45,13 +45,33 @@ def figure_table(comparison: Comparison) -> DataTable:
     return DataTable([names, *_side_by_side(comparison.names, measures, decimals)])
 
 
+def _each_by_its_years(
+    comparison: Comparison, measures: Sequence[Measure], decimals: int
+) -> list[Column]:
+    """Each plan's periods in order, after their years unless the plan before has the same."""
+    timeline, columns = comparison.timeline, []
+    rows = max(map(len, timeline.steps)) - 1
+    for at, name in enumerate(comparison.names):
+        steps = timeline.steps[at][1:]
+        blanks = [None] * (rows - len(steps))
+        if not at or steps != timeline.steps[at - 1][1:]:
+            columns.append(Column("Years", [*map(timeline.text, steps), *blanks]))
+        values = [measures[step - 1].values[at] for step in steps]
+        columns.append(Column(name, [*values, *blanks], decimals=decimals))
+    return columns
+
+
 def period_tables(comparison: Comparison) -> dict[str, DataTable]:
     """One for each amount, by its heading."""
     timeline, tables = comparison.timeline, {}
     steps = Column(timeline.noun.title(), [timeline.text(at + 1) for at in range(len(timeline))])
     for heading, measures in comparison.periods.items():
         decimals = fitting_decimals([value for one in measures for value in one.values])
-        tables[heading] = DataTable([steps, *_side_by_side(comparison.names, measures, decimals)])
+        tables[heading] = DataTable(
+            _each_by_its_years(comparison, measures, decimals)
+            if timeline.has_overlaps
+            else [steps, *_side_by_side(comparison.names, measures, decimals)]
+        )
     return tables
 
 

@@ -45,7 +45,7 @@ def stored_blocks(view: SolveView, blocks: Sequence[Block]) -> DataTable:
     units = {"area": view.config.units.area, "volume": view.config.units.volume}
     columns = [
         amounts(name, own, units[name]) if name in units else Column(name, own)
-        for name, own in editable_block_columns(cells, view.config.horizon).items()
+        for name, own in editable_block_columns(cells, view.config).items()
     ]
     return DataTable(columns + _moving_in(view, blocks, "block_cost"))
 

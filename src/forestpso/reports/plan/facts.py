@@ -7,10 +7,9 @@ import numpy as np
 
 from forestpso.base.errors import counted
 from forestpso.base.statement import and_list
-from forestpso.model.rules import is_cut, objective_quantity
 from forestpso.model.terms import TERMS
 from forestpso.reports.assumptions import result_assumptions
-from forestpso.reports.assumptions.key_words import without_keys
+from forestpso.reports.assumptions.key_words import readers_warnings, without_keys
 from forestpso.reports.periods import calendar_years, period_name, period_noun, periods_text
 from forestpso.reports.plan import rule_verdicts
 from forestpso.reports.plan.cost_table import cost_table
@@ -25,10 +24,13 @@ from forestpso.reports.render.text_tables import TextTable, number, with_unit
 from forestpso.reports.wording import (
     cost_text,
     gain_text,
+    map_rules_note,
     objective_name,
     objective_unit,
+    per_year_text,
     signed_parts,
     summary_meaning,
+    yearly_objective,
     zone_name,
 )
 from forestpso.results.solve_view import SolveView
@@ -48,6 +50,8 @@ def _relaxation_text(view: SolveView) -> str:
     if (gap := summary["gap_to_relaxation"]) is None:
         return ""
     value = f"{number(summary['relaxation'])} {objective_unit(view.config)}".rstrip()
+    value += per_year_text(summary["relaxation"], view.config)
+    side = "below" if view.config.objective.maximises else "above"
     spatial = TERMS.keys() & {r["rule"] for r in summary["rules"]}
     unpriced = [TERMS[key].title.lower() for key in summary.get("left_out_of_bound", ())]
     loose = f" The bound too leaves out the {and_list(unpriced)}, so the gap may be overstated."
@@ -55,7 +59,7 @@ def _relaxation_text(view: SolveView) -> str:
         "If each stand could be split between its choices"
         f"{', and there were no rules on neighbours, openings or blocks' * bool(spatial)}, "
         f"the best plan would give {value}. "
-        + ("This plan gives as much." if gap < 1e-9 else f"This plan is {gap:.3%} below that.")
+        + ("This plan gives as much." if gap < 1e-9 else f"This plan is {gap:.3%} {side} that.")
         + loose * bool(unpriced)
     )
 
@@ -116,13 +120,8 @@ def _zones_table(view: SolveView, data: LimitAmounts) -> TextTable:
 
 
 def _lowest_year(view: SolveView) -> float | None:
-    """Where the objective is what one period of several years cuts, that for one year."""
-    config, objective = view.config, view.summary["objective"]
-    quantity, years = objective_quantity(config), config.horizon.period_length
-    is_yearly = config.objective.maximize_lowest and quantity and is_cut(quantity.output, config)
-    if not is_yearly or objective is None or years == 1:
-        return None
-    return float(objective + (view.summary["penalty"] or 0)) / years
+    objective, penalty = view.summary["objective"], view.summary["penalty"] or 0
+    return None if objective is None else yearly_objective(objective + penalty, view.config)
 
 
 def _rules(view: SolveView) -> list[tuple[RuleVerdict, str]]:
@@ -153,6 +152,7 @@ def _schedule_facts(view: SolveView, focus: Focus) -> dict[str, Any]:
         "has_stock": bool(view.standing_column),
         "periods": period_table(view, places, in_full=False),
         "blocks": readable_blocks(view, focus),
+        "map_rules_note": map_rules_note(view.config, focus.periods[-1]),
         "zones": ZoneSums(view, zoning).summary(focus)
         if zoning and view.harvests is not None
         else None,
@@ -174,7 +174,7 @@ def plan_facts(view: SolveView, limits: list[LimitAmounts], focus: Focus) -> dic
         "focus": focus,
         "meaning": summary_meaning(summary),
         "gain_text": gain_text,
-        "warnings": [without_keys(text, config) for text in summary["warnings"]],
+        "warnings": readers_warnings(summary, config),
         "conflict": summary["conflict"] and without_keys(summary["conflict"]["message"], config),
         "costs": cost_table(view),
         "objective_name": objective_name(config),

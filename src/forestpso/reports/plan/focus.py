@@ -28,7 +28,7 @@ class Focus:
 def _usual_periods(config: Config) -> range:
     horizon = config.horizon
     count = min(max(USUAL_YEARS // horizon.period_length, 1), MOST_USUAL_PERIODS)
-    return range(1, min(count, config.spatial_periods, horizon.periods) + 1)
+    return range(1, min(count, config.spatial_periods or count, horizon.periods) + 1)
 
 
 def _periods_of(typed: str, horizon: Horizon) -> range:

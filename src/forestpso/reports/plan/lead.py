@@ -5,12 +5,11 @@ from typing import Any
 
 from forestpso.base.errors import counted, listing
 from forestpso.reports.assumptions.rule_words import LIMITS
-from forestpso.reports.periods import span_of_years
 from forestpso.reports.plan import rule_verdicts
 from forestpso.reports.plan.focus import Focus
 from forestpso.reports.plan.rule_verdicts import RuleVerdict
 from forestpso.reports.render.text_tables import number
-from forestpso.reports.wording import yearly_cut_text
+from forestpso.reports.wording import map_rules_note, yearly_cut_text
 from forestpso.results.solve_view import SolveView
 
 MOST_NAMES = 6
@@ -59,9 +58,8 @@ def compliance(view: SolveView) -> dict[str, Any]:
         for word, found in (("Broken", broken), ("Missed", missed), ("Kept", kept))
         if found
     ]
-    if (last := view.config.spatial_periods) < view.config.horizon.periods:
-        span = span_of_years(view.config.horizon, range(1, last + 1))
-        notes.append(f"The rules on neighbours, openings and blocks apply in {span} only")
+    if note := map_rules_note(view.config, view.config.horizon.periods):
+        notes.append(note)
     return {
         "verdicts": [rules, f"{counted(len(missed), 'goal')} missed" if missed else goals],
         "notes": notes,

@@ -6,7 +6,7 @@ from typing import Any
 from forestpso.base.errors import counted
 from forestpso.readers.plans.derived_columns import BLOCKS
 from forestpso.reports.assumptions import result_assumptions
-from forestpso.reports.assumptions.key_words import without_keys
+from forestpso.reports.assumptions.key_words import readers_warnings, without_keys
 from forestpso.reports.plan import rule_verdicts
 from forestpso.reports.plan.cost_table import cost_table
 from forestpso.reports.plan.cut_tables import ZoneSums, cut_table, stored_blocks
@@ -17,6 +17,7 @@ from forestpso.reports.render.xlsx import MOST_ROWS, workbook_bytes
 from forestpso.reports.wording import (
     full_objective_unit,
     objective_name,
+    per_year_text,
     signed_parts,
     signed_penalty,
     summary_meaning,
@@ -55,8 +56,9 @@ def _summary(view: SolveView) -> DataTable:
     parts = signed_parts(summary["npv_parts"])
     gap = None if summary["gap"] is None else summary["gap"] * 100
     gain = None if gap is None else abs(summary["bound"] - summary["objective"])
+    aim = objective_name(config) + per_year_text(summary["objective"], config)
     amounts = [
-        ("Objective", summary["objective"], unit, objective_name(config)),
+        ("Objective", summary["objective"], unit, aim),
         ("NPV", summary["npv"], money, "net present value"),
         *((name.capitalize(), value, money, "a part of the NPV") for name, value in parts.items()),
         (
@@ -80,7 +82,7 @@ def _summary(view: SolveView) -> DataTable:
     rows = [
         ("Status", None, "", f"{summary['status']}: {meaning}"),
         *(row for row in amounts if row[1] is not None),
-        *(("Warning", None, "", without_keys(warning, config)) for warning in summary["warnings"]),
+        *(("Warning", None, "", warning) for warning in readers_warnings(summary, config)),
     ]
     if conflict := summary["conflict"]:
         rows.append(("Why there is no plan", None, "", without_keys(conflict["message"], config)))

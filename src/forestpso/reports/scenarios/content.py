@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from forestpso.base.statement import and_list
+from forestpso.config.fields import as_slice
 from forestpso.config.scenarios import BASE, SCENARIO
 from forestpso.reports.assumptions import result_assumptions
-from forestpso.reports.assumptions.key_words import without_keys
+from forestpso.reports.assumptions.key_words import readers_warnings, without_keys
 from forestpso.reports.comparison.assumption_changes import NOT_GIVEN, assumption_differences
 from forestpso.reports.render.data_table import Column, DataTable, amounts
 from forestpso.reports.scenarios.findings import finding, per_cent_change, undecided_names
@@ -30,6 +31,14 @@ def _reference(study: StudyView) -> SolveView:
     return next(iter(study.results.values()))
 
 
+def _lowest_yearly_cut(view: SolveView) -> float | None:
+    """Where that is the aim, which is stated for a period of several years."""
+    aim, years = view.config.objective, view.config.horizon.period_length
+    if aim.maximize_lowest != "volume" or years == 1:
+        return None
+    return min(yearly_cuts(view)[as_slice(aim.periods)])
+
+
 def _figures(study: StudyView, supply: Supply) -> list[_Figure]:
     """The objective comes first. A scenario has none of a figure that it gives in another unit."""
     config = _reference(study).config
@@ -46,6 +55,7 @@ def _figures(study: StudyView, supply: Supply) -> list[_Figure]:
         figures += [
             _Figure(name, supply.unit, of_each(supply.views, value))
             for name, value in (
+                ("Lowest yearly cut", _lowest_yearly_cut),
                 ("Yearly cut in the first period", lambda view: yearly_cuts(view)[0]),
                 ("Average yearly cut", average_yearly_cut),
                 ("Growing stock at the end", lambda view: [None, *view.standing_volumes][-1]),
@@ -114,12 +124,13 @@ def notes(study: StudyView) -> tuple[list[str], list[str]]:
     """The results' warnings, each once: those of a change that has no effect, and the others."""
     having: dict[tuple[bool, str], list[str]] = {}
     for name, view in study.results.items():
-        for one in view.summary["warning_details"]:
+        texts = readers_warnings(view.summary, view.config)
+        for one, text in zip(view.summary["warning_details"], texts, strict=True):
             is_idle = (
                 one["code"] == "no_effect"
                 and one not in _reference(study).summary["warning_details"]
             )
-            having.setdefault((is_idle, without_keys(one["message"], view.config)), []).append(name)
+            having.setdefault((is_idle, text), []).append(name)
     idle, others = list[str](), list[str]()
     for (is_idle, text), names in having.items():
         where = "every scenario" if len(names) == len(study.results) else _quoted(names)

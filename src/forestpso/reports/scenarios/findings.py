@@ -1,11 +1,13 @@
 """What became of each scenario, in words that the terminal and the page share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from forestpso.config.scenarios import BASE
+from forestpso.config.schema import Config
 from forestpso.reports.render.data_table import amount_text
 from forestpso.reports.render.text_tables import TextTable, number
-from forestpso.sensitivity.changes import ERROR, UNDECIDED, Row
+from forestpso.reports.wording import full_objective_unit, objective_label, per_year_text
+from forestpso.sensitivity.changes import ERROR, UNDECIDED, Row, has_same_aim
 
 _WITHOUT_A_FIGURE = {
     "infeasible": "no plan can keep the rules",
@@ -46,15 +48,23 @@ def undecided_names(rows: Sequence[Row]) -> list[str]:
     return [row["scenario"] for row in rows if row["verdict"] == UNDECIDED]
 
 
-def terminal_table(rows: Sequence[Row], objective: str) -> TextTable:
+def terminal_table(rows: Sequence[Row], configs: Mapping[str, Config]) -> TextTable:
+    """`configs` are by scenario."""
+
+    def objective(row: Row) -> str:
+        config = configs.get(row["scenario"], configs[BASE])
+        own = not has_same_aim(configs[BASE], config) and row["objective"] is not None
+        text = f"{number(row['objective'], ',.2f')} {full_objective_unit(config) * own}".rstrip()
+        return text + per_year_text(row["objective"], config)
+
     base = next((row for row in rows if row["scenario"] == BASE), None)
     cells = [
         [
             row["scenario"],
-            number(row["objective"], ",.2f"),
+            objective(row),
             per_cent_change(row["change"]).replace("−", "-"),
             finding(row, base).replace("−", "-"),
         ]
         for row in rows
     ]
-    return TextTable("", ["Scenario", objective, "Change", "Finding"], cells)
+    return TextTable("", ["Scenario", objective_label(configs[BASE]), "Change", "Finding"], cells)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from forestpso.reports.assumptions import result_assumptions
-from forestpso.reports.assumptions.key_words import without_keys
+from forestpso.reports.assumptions.key_words import readers_warnings
 from forestpso.reports.assumptions.rule_words import rule_name
 from forestpso.reports.periods import calendar_years
 from forestpso.reports.plan.tables import period_amounts
@@ -14,6 +14,7 @@ from forestpso.reports.wording import (
     cost_text,
     full_objective_unit,
     objective_name,
+    per_year_text,
     summary_meaning,
 )
 from forestpso.results.bound_view import BoundView
@@ -49,8 +50,9 @@ def _share_table(view: BoundView) -> DataTable:
 def _figures(view: BoundView, supply: Supply) -> list[tuple[str, float | None, str, str]]:
     """Each one's name, value, unit and meaning."""
     summary, config, unit = view.summary, view.config, full_objective_unit(view.config)
+    best = "the best, with stands split" + per_year_text(summary["objective"], config)
     figures = [
-        (objective_name(config), summary["objective"], unit, "the best, with stands split"),
+        (objective_name(config), summary["objective"], unit, best),
         (
             supply.cut_name if supply.views else "",
             average_yearly_cut(view) if supply.views else None,
@@ -70,7 +72,7 @@ def relaxation_content(
     summary, config, figures = view.summary, view.config, _figures(view, supply)
     periods = _period_table(view) if view.periods is not None else None
     warnings = [_OLDER] * (not view.records_config)
-    notes = [without_keys(text, config) for text in summary["warnings"]]
+    notes = readers_warnings(summary, config)
     facts = {
         "figures": figures,
         "failure": summary["status"] != "solved" and summary_meaning(summary),

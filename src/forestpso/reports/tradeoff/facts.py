@@ -11,7 +11,7 @@ from forestpso.base.statement import years
 from forestpso.planning.tradeoffs.axes import with_total
 from forestpso.planning.tradeoffs.tradeoff import undecided_steps
 from forestpso.reports.assumptions import SEARCH, Assumption, result_assumptions
-from forestpso.reports.assumptions.key_words import without_keys
+from forestpso.reports.assumptions.key_words import readers_warnings, without_keys
 from forestpso.reports.assumptions.rule_words import LIMITS
 from forestpso.reports.plan.tables import period_table
 from forestpso.reports.plan.violation_places import violation_places
@@ -158,8 +158,7 @@ def tradeoff_facts(view: TradeoffView) -> dict[str, Any]:
     facts = {
         "view": view,
         "summary": summary,
-        "warnings": report_warnings(view)
-        + [without_keys(text, config) for text in summary["warnings"]],
+        "warnings": report_warnings(view) + readers_warnings(summary, config),
         "conflict": summary["conflict"] and without_keys(summary["conflict"]["message"], config),
         "undecided_note": UNDECIDED_NOTE,
         "meaning": status_meaning(summary["status"]) if summary["status"] in NO_PLAN else None,

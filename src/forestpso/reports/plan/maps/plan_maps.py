@@ -12,6 +12,7 @@ from forestpso.reports.plan.maps.colourings import LAND_COLOURS, colourings_of
 from forestpso.reports.plan.maps.outlines import Outlines, outlines_of, svg_paths
 from forestpso.reports.plan.tables import date_heading, readable_schedule
 from forestpso.reports.plan.violation_places import violation_places
+from forestpso.reports.wording import map_rules_note
 from forestpso.results.solve_view import SolveView
 from forestpso.results.zoning import Zoning
 
@@ -48,6 +49,7 @@ def _plan_data(view: SolveView, zoning: Zoning | None) -> dict[str, Any]:
             if (stands := [row for row, own in enumerate(view.land) if own == kind])
         ],
         "lastSpatialPeriod": view.config.spatial_periods,
+        "mapRulesNote": map_rules_note(view.config, horizon.periods),
         "clearcuts": view.clearcuts,
         "thinnings": view.thinnings,
         "greenUp": view.config.constraints.green_up,

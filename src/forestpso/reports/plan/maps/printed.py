@@ -14,6 +14,7 @@ from forestpso.reports.plan.maps.colourings import Colouring
 from forestpso.reports.plan.maps.outlines import Outlines
 from forestpso.reports.plan.violation_places import violation_places
 from forestpso.reports.render.style import FAULT, INK, Chart
+from forestpso.reports.wording import map_rules_note
 from forestpso.results.solve_view import Block, SolveView
 
 MOST_STANDS_AS_VECTORS = 3_000
@@ -139,5 +140,8 @@ def printed_maps(view: SolveView, outlines: Outlines, colourings: list[Colouring
             loc="outside right center",
             labelspacing=0.2,
         )
+        shown = colouring.block_periods
+        if shown and (note := map_rules_note(view.config, shown[-1])):
+            figure.supxlabel(note, fontsize="small")
         charts.append(Chart(f"plan-map-{colouring.name}", colouring.title, figure))
     return charts

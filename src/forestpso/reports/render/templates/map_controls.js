@@ -43,7 +43,8 @@ function blockTexts({ plan }, stand) {
     .filter(([, , , stands]) => stands.includes(stand))
     .map(([number, period, area, { length }]) => {
       const size = `${area.toLocaleString("en", { maximumFractionDigits: 2 })} ${plan.areaUnit}`;
-      return `Block ${number}, in ${plan.clearcutDates[period]}: ${length} stand${length > 1 ? "s" : ""}, ${size}`;
+      const free = period > plan.lastSpatialPeriod ? "; no rule on its size applies then" : "";
+      return `Block ${number}, in ${plan.clearcutDates[period]}: ${length} stand${length > 1 ? "s" : ""}, ${size}${free}`;
     });
 }
 

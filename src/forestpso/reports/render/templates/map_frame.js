@@ -135,8 +135,7 @@ class MapFrame {
     this.part(".map-note").textContent = [
       `${step ? stepName : colouring.title}.`,
       broken && `Broken in it: ${broken.join("; ")}.`,
-      Math.max(...periods) > plan.lastSpatialPeriod &&
-        `The rules on neighbours, openings and blocks end with ${plan.clearcutDates[plan.lastSpatialPeriod]}.`,
+      (!periods.length || Math.max(...periods) > plan.lastSpatialPeriod) && plan.mapRulesNote,
       fades && "Unchanged stands are faded.",
       !forest.hasCrs && "The polygons have no coordinate system, so metres and north are assumed.",
     ].filter(Boolean).join(" ");
