@@ -163,3 +163,11 @@ def test_the_command_in_the_warning_mends_a_stand_that_is_too_large(tmp_path):
     after = cli_json("check", config, "--set", "data.stands=map-split.gpkg")
     assert (before["oversize_area"], after["oversize_area"]) == (pytest.approx(7.42, abs=0.01), 0)
     assert after["harvestable_area"] == pytest.approx(before["harvestable_area"])
+
+
+def test_a_reserve_counts_whole_though_it_has_a_retention(tmp_path):
+    stands = "stand,area,age,yield_class,harvestable,retention\n"
+    stands += "A,10,20,fir,0,0.2\nB,20,30,fir,1,0.25\nC,4,30,fir,1,1\n"
+    facts = cli_json("check", four_stands(tmp_path, stands=stands, adjacency=None))
+    areas = [facts[f"{kind}_area"] for kind in ("unharvestable", "retained", "harvestable")]
+    assert areas == [10, 5 + 4, 15]

@@ -159,6 +159,11 @@ class Forest:
         return self.forested_area * (1 - self.retention)
 
     @cached_property
+    def is_reserve(self) -> Array:
+        """Forest that may not be cut, whatever share of it would have been retained."""
+        return ~self.harvestable & (self.managed_area > 0)
+
+    @cached_property
     def retained_area(self) -> Array:
         return self.area * self.retention
 

@@ -76,8 +76,8 @@ def input_facts(case: Case) -> dict[str, Any]:
     forest, management = case.forest, case.forest.management
     held = {
         rules.NOT_FOREST: ~forest.is_forest,
-        rules.HARVESTABLE: ~forest.harvestable & (forest.managed_area > 0),
-        rules.RETENTION: forest.retention > 0,
+        rules.HARVESTABLE: forest.is_reserve,
+        rules.RETENTION: (forest.retention > 0) & ~forest.is_reserve,
     }
     if case.config.spatial_periods == case.config.horizon.periods:  # or they can be cut later
         held |= uncuttable_by_rule(case)
@@ -89,7 +89,8 @@ def input_facts(case: Case) -> dict[str, Any]:
     if isinstance(management, Growth):
         held[rules.REGIME] = management.own_curve >= 0
         facts |= _growth_facts(forest, management, case.config)
-    areas = {rules.NOT_FOREST: forest.area, rules.RETENTION: forest.retained_area}
+    areas = dict.fromkeys((rules.NOT_FOREST, rules.HARVESTABLE), forest.area)
+    areas[rules.RETENTION] = forest.retained_area
     extents = {
         rule: _extent(areas.get(rule, forest.managed_area), stands)
         for rule, stands in held.items()

@@ -24,8 +24,8 @@ def land_base(forest: Forest, problem: Problem) -> dict[str, float]:
     """The first four add up to the area. The last is a part of the harvestable area."""
     areas = {
         "non_forest_area": forest.area[~forest.is_forest],
-        "unharvestable_area": forest.managed_area[~forest.harvestable],
-        "retained_area": forest.retained_area,
+        "unharvestable_area": forest.area[forest.is_reserve],
+        "retained_area": forest.retained_area[~forest.is_reserve],
         "harvestable_area": forest.managed_area[forest.harvestable],
         "oversize_area": forest.managed_area[_oversize(forest, problem)],
     }
