@@ -64,3 +64,11 @@ def test_blocks_after_the_spatial_periods_are_shown_as_free(tmp_path, last, span
     header, *rows = load_workbook("out/plan.xlsx")["blocks"].values
     rules = [row[header.index("map_rules")] for row in rows]
     assert rules == ["apply" if last else "do not apply", "do not apply"]
+
+
+def test_a_plan_that_minimises_is_above_its_relaxation(tmp_path):
+    settings = {"objective": {"minimize": "harvested_area"}, "method": "ip"}
+    settings |= {"ip": {"solver": "highs", "warm_start": False}}
+    config = four_stands(tmp_path, settings | {"constraints": {"volume": {"min": 100}}})
+    cli_json("solve", config, "--out", "out")
+    assert "% above that" in page_of("out")

@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import io
+import json
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -130,3 +131,19 @@ def csv_of_rows(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
 
 def csv_text(columns: Columns) -> str:
     return csv_of_rows(columns, zip(*columns.values(), strict=True))
+
+
+def read_stored_json(
+    path: Path, command: str, newest_format: int, keys: Iterable[str] = ()
+) -> dict[str, Any]:
+    """The summary that this command wrote, which must have these keys."""
+    damaged = f"{path}: damaged, or not written by forestpso {command}"
+    try:
+        stored: dict[str, Any] = json.loads(path.read_bytes())
+        if (version := stored["format_version"]) > newest_format:
+            raise InputError(f"{path}: format {version} needs a newer forestpso")
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(damaged) from error
+    if not stored.keys() >= set(keys):
+        raise InputError(damaged)
+    return stored

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from forestpso.base.errors import Findings, InputError, listing, suggestion
+from forestpso.base.files import read_stored_json
 from forestpso.config.loading import ConfigFile, flattened
 from forestpso.config.schema import Config
 from forestpso.experiments.design import value_at
@@ -49,13 +50,7 @@ def read_solved(folder: Path) -> Solved:
     if not path.is_file():
         cause = "it has no summary.json" if folder.is_dir() else "there is no such folder"
         raise InputError(f"{folder}: not the result of a finished solve; {cause}")
-    try:
-        summary = json.loads(path.read_bytes())
-        stored_format = summary["format_version"]
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: damaged, or not written by forestpso solve") from error
-    if stored_format > VERIFIED_FORMAT:
-        raise InputError(f"{path}: format {stored_format} needs a newer forestpso")
+    summary = read_stored_json(path, "solve", VERIFIED_FORMAT)
     return Solved(folder, summary, ConfigFile(folder / "config.yaml").resolve())
 
 

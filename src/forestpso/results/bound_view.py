@@ -1,6 +1,5 @@
 """A bound's folder, read back as a plan that has periods but no map."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from math import fsum, isclose
@@ -10,7 +9,7 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from forestpso.base.errors import InputError
-from forestpso.base.files import unescape_formula
+from forestpso.base.files import read_stored_json, unescape_formula
 from forestpso.config.loading import ConfigFile
 from forestpso.config.schema import Config
 from forestpso.planning.result import RESULT_FORMAT
@@ -75,15 +74,8 @@ def _stand_in_config(periods: pd.DataFrame | None, relaxation: float | None) -> 
 
 
 def read_bound_view(folder: Path) -> BoundView:
-    path = folder / BOUND.marker
-    try:
-        stored = json.loads(path.read_bytes())
-        version, relaxation = stored["format_version"], stored["relaxation"]
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: damaged, or not written by forestpso bound") from error
-    if version > RESULT_FORMAT:
-        raise InputError(f"{path}: format {version} needs a newer forestpso")
-    config = None
+    stored = read_stored_json(folder / BOUND.marker, "bound", RESULT_FORMAT, ["relaxation"])
+    relaxation, config = stored["relaxation"], None
     if (folder / BOUND_CONFIG).exists():
         config = ConfigFile(folder / BOUND_CONFIG).resolve()
     periods = None

@@ -1,6 +1,5 @@
 """The folder of a trade-off: a result folder for each point, and what it takes to go on."""
 
-import json
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from forestpso.base.errors import InputError
-from forestpso.base.files import csv_text, file_hash
+from forestpso.base.files import csv_text, file_hash, read_stored_json
 from forestpso.base.output_folder import FILE_LIST, OutputFolder
 from forestpso.config.data import Source
 from forestpso.config.loading import flattened
@@ -25,15 +24,7 @@ _KEPT = ("amount", "score", "bound", "price", "level", "was_met_again", "warning
 
 
 def read_tradeoff(folder: Path) -> dict[str, Any]:
-    path = folder / TRADEOFF.marker
-    try:
-        stored = json.loads(path.read_bytes())
-        version, _ = stored["format_version"], stored["front"]
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: it is damaged ({error}); choose another --out") from error
-    if version != TRADEOFF_FORMAT:
-        raise InputError(f"{path}: format {version} needs a newer forestpso")
-    return stored
+    return read_stored_json(folder / TRADEOFF.marker, "tradeoff", TRADEOFF_FORMAT, ["front"])
 
 
 def _question(axes: Axes) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from forestpso.base.errors import InputError
-from forestpso.base.files import csv_text, file_hash, refuse_to_overwrite
+from forestpso.base.files import csv_text, file_hash, read_stored_json, refuse_to_overwrite
 from forestpso.base.output_folder import OutputFolder, OutputKind
 from forestpso.base.staging import undo_abandoned_writes
 from forestpso.experiments.design import problem_part
@@ -30,16 +30,9 @@ SCENARIOS_FORMAT = 1
 
 
 def read_study(folder: Path) -> dict[str, Any]:
-    path = folder / SCENARIOS.marker
-    try:
-        stored = json.loads(path.read_bytes())
-        if (version := stored["format_version"]) != SCENARIOS_FORMAT:
-            raise InputError(f"{path}: format {version} needs a newer forestpso")
-        return {
-            key: stored[key] for key in ("relaxed", "finished", "scenarios", "unsolved", "resume")
-        }
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: it is damaged ({error}); choose another --out") from error
+    keys = "relaxed", "finished", "scenarios", "unsolved", "resume"
+    stored = read_stored_json(folder / SCENARIOS.marker, "scenarios", SCENARIOS_FORMAT, keys)
+    return {key: stored[key] for key in keys}
 
 
 def kind_of_each(relaxed: bool) -> OutputKind:
