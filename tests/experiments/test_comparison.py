@@ -279,6 +279,7 @@ def test_a_comparison_without_any_plan_is_still_shown():
     ]
 
 
+@pytest.mark.thorough
 def test_a_sweep_compares_each_variant_of_a_method_on_each_variant_of_a_problem():
     config = four_stands(Path("north"), {"pso": {"generations": 3}, "anneal": {"evaluations": 900}})
     varied = ("method=pso,anneal", "pso.population=1,4", "constraints.green_up=1,2", "seed=1,2")

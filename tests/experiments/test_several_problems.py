@@ -48,6 +48,7 @@ def test_names_are_short_and_tell_configs_apart(paths, names):
     assert problem_names([Path(path) for path in paths.split()]) == names.split()
 
 
+@pytest.mark.thorough
 def test_each_problem_gets_the_runs_that_it_would_get_alone(forests):
     summary = sweep(NORTH, SOUTH, jobs=2)["summary"]
     assert [row["problem"] for row in summary] == ["north", "north", "south", "south"]

@@ -86,6 +86,7 @@ def test_a_runs_plan_can_be_recovered_and_the_run_repeated(serial):
     assert cli_json("solve", "one/config.yaml")["npv"] == float(row["npv"])
 
 
+@pytest.mark.thorough
 def test_parallel_equals_serial(serial):
     cli_json(*SWEEP, "--jobs", 2, "--out", "out")
     assert results("out") == results(serial)

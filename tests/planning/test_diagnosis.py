@@ -145,6 +145,7 @@ def with_only(sample, kept):
     )
 
 
+@pytest.mark.thorough
 def test_a_conflict_is_infeasible_and_none_of_its_rules_is_spare(tmp_path):
     checked = 0
     for seed in range(120):

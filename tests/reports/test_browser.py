@@ -118,6 +118,7 @@ def test_finding_a_name_that_no_stand_has_shows_no_other_stand(opened, tmp_path)
     assert (details(page)["Stand"], page.text_content("#not-found")) == ("North", "")
 
 
+@pytest.mark.thorough
 def test_the_slider_shows_later_rotations_blocks_and_earlier_openings(report, tmp_path):
     names = ["north 1", "=2", "C", "D"]
     layer = {"area": [10, 20, 5, 8], "age": [30, 30, 0, 30], "yield_class": ["fir"] * 4}
@@ -166,6 +167,7 @@ def column(page, table, at=0):
     return page.locator(f"{table} tbody tr:visible > :nth-child({at + 1})").all_text_contents()
 
 
+@pytest.mark.thorough
 def test_the_schedule_is_searched_sorted_and_printed_whole(opened, tmp_path):
     names = [f"Ås {number}" for number in range(1, 31)]
     stands = [["stand", "area", "age", "yield_class"]]
@@ -294,6 +296,7 @@ def test_the_map_is_used_by_mouse_by_keyboard_and_on_a_phone(clients_page):
     page.wait_for_function(f"() => Math.abs(scrollY - {in_the_schedule}) < 100")
 
 
+@pytest.mark.thorough
 def test_compared_maps_share_their_colours_and_zoom_and_take_any_plan(opened, tmp_path):
     config = mapped_stands(tmp_path)
     verified(config, cuts("-1-2"), "a")
@@ -333,6 +336,7 @@ def test_compared_maps_share_their_colours_and_zoom_and_take_any_plan(opened, tm
     assert not page.locator("#map").is_visible()
 
 
+@pytest.mark.thorough
 def test_choosing_a_point_of_a_trade_off_shows_its_plan(opened, tmp_path):
     names, name = ["A", "B", "C", "D"], "<b>stock</b>"
     layer = {"area": [10, 20, 5, 8], "age": [30] * 4, "yield_class": ["fir"] * 4}

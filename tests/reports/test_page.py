@@ -27,6 +27,7 @@ def test_a_report_needs_only_its_folder_and_writes_its_figures(tmp_path):
         assert (tmp_path / f"moved/figures/plan-{name}.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.thorough
 def test_without_geometry_the_page_says_how_to_get_a_map(tmp_path):
     cli("solve", four_stands(tmp_path, {"units": {"currency": "$\\oops$"}}), "--out", "out")
     cli_json("report", "out")
@@ -52,6 +53,7 @@ def test_a_solve_without_a_plan_reports_why(tmp_path):
     )
 
 
+@pytest.mark.thorough
 def test_a_sweep_over_a_rule_draws_the_trade_off():
     cli(
         "sweep",

@@ -81,6 +81,7 @@ def test_edits_that_a_gis_has_not_yet_merged_are_kept(config):
         assert gis.execute("SELECT * FROM notes").fetchall() == [("wet",)]
 
 
+@pytest.mark.thorough
 def test_only_our_own_report_and_figures_go(tmp_path):
     config = four_stands(tmp_path)
     cli_json("solve", config, "--out", OUT)

@@ -40,8 +40,9 @@ def test_names_that_pulp_would_merge_stay_three_stands(tmp_path):
     assert dict(zip(plan["stand"], plan["volume"], strict=True)) == {"A-1": 1, "A_1": 0, "A 1": 4}
 
 
-@pytest.mark.parametrize("warm", [pytest.param(True, marks=pytest.mark.thorough), False])
+@pytest.mark.parametrize("warm", [True, False])
 @pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.thorough
 def test_an_early_stop_is_never_optimal(tmp_path, solver, warm):
     cli("generate", tmp_path, "--stands", 400)
     overrides = {"ip.solver": solver, "ip.warm_start": warm}

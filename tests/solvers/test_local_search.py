@@ -163,6 +163,7 @@ def test_a_seed_fixes_the_hybrids_plan_whatever_the_cores():
 
 
 @pytest.mark.parametrize("method", ["anneal", "hybrid"])
+@pytest.mark.thorough
 def test_a_gap_ends_the_search(method):
     result = forestpso.solve(PAPER, method, overrides={method: {"gap": 0.05, "evaluations": 4e8}})
     assert result.gap <= 0.05

@@ -119,6 +119,7 @@ def test_the_model_that_is_mutated_imports_whole(tmp_path):
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.thorough
 def test_mutations(tmp_path):
     outcomes = set()
     for seed in range(CASES):

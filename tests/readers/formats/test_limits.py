@@ -22,6 +22,7 @@ def refusal(config, *assignments):
     return ran.stderr
 
 
+@pytest.mark.thorough
 def test_yaml_aliases_and_nesting(tmp_path):
     lines = [
         "a0: &a0 [x, x]",

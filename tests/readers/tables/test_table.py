@@ -54,6 +54,7 @@ cents = st.integers(0, 10**9).map(lambda value: value / 100)
     newline=st.sampled_from(["\n", "\r\n", "\r"]),
     untidy=st.booleans(),
 )
+@pytest.mark.thorough
 def test_a_table_in_any_form_reads_back_the_same(
     tmp_path, rows, form, encoding, marks, header, title, newline, untidy
 ):
