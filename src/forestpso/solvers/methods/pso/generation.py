@@ -176,8 +176,9 @@ def place_stands(swarm: Swarm, settings: SwarmSettings, plan: Array, moved: int)
             if settings.adjacency_repair:
                 choice = repair_adjacency(swarm.cells, swarm.work, plan, choice)
             all_fit &= choice != swarm.wanted[at]
-        plan[stand] = choice
-        shift_rows(swarm.tables, swarm.tally, swarm.left[at], choice)
+        plan[stand] = swarm.wanted[at] = choice
+    for at in range(moved):  # apart from the branches above, so that the loads overlap
+        shift_rows(swarm.tables, swarm.tally, swarm.left[at], swarm.wanted[at])
     return all_fit
 
 
