@@ -8,8 +8,8 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from statistics import fmean, median
 
 from benchmark_estates import BLOCKS, NON_DECLINING, case
@@ -17,14 +17,14 @@ from benchmark_methods import OPENINGS
 from harness import PAPER, ROOT, WORK, forestpso, generated, print_table, release
 from multi_rotation import write_forest
 
-BUSY_PROCESSES = 8
+BUSY_PROCESSES, SECONDS_OF_TURNS = 8, 30
 MOVES = """
 import sys, forestpso
 case, method = forestpso.load(sys.argv[1]), sys.argv[2]
 budget = {"evaluations": 20_000_000} if method == "anneal" else {}
-for seed in (1, 2, 3):
+for seed in map(int, sys.stdin):
     first, *_, last = forestpso.solve(case, method, seed=seed, overrides=budget).outcome.history
-    print((last.evaluations - first.evaluations) / (last.seconds - first.seconds))
+    print((last.evaluations - first.evaluations) / (last.seconds - first.seconds), flush=True)
 """
 
 
@@ -37,18 +37,34 @@ def solve(environment, config, *flags):
         return forestpso("solve", config, *flags, "--out", out, environment=environment)
 
 
-def moves(_):
-    def most_in_a_second(environment, config, method):
-        command = [sys.executable, "-c", MOVES, config, method]
-        return max(map(float, subprocess.check_output(command, env=environment).split()))
+def speeds_in_turns(config, method):
+    """Noise drifts within seconds, so two processes stay alive and take one short turn each."""
 
+    def start(environment):
+        command, pipe = [sys.executable, "-c", MOVES, config, method], subprocess.PIPE
+        return subprocess.Popen(command, env=environment, stdin=pipe, stdout=pipe, text=True)
+
+    def turn(process, seed):
+        print(seed, file=process.stdin, flush=True)
+        return float(process.stdout.readline())
+
+    processes, turns, began = both(start), [], time.monotonic()
+    while len(turns) < 5 or time.monotonic() - began < SECONDS_OF_TURNS:
+        turns.append([turn(process, len(turns)) for process in processes])
+    for process in processes:
+        process.communicate()
+    return turns
+
+
+def moves(_):
     rows = []
     for method in ("pso", "anneal"):
         for name, config in {"the example": PAPER, "1,000 stands": generated(1000)}.items():
-            measure = partial(most_in_a_second, config=config, method=method)
-            now, then = map(max, zip(*(both(measure) for _ in range(3)), strict=True))
-            rows.append([f"{method}, {name}", f"{now:,.0f}", f"{then:,.0f}", f"{now / then:.2f}"])
-    print_table(["Moves a second", "Now", "The release", "Ratio"], rows)
+            turns = speeds_in_turns(config, method)
+            speeds = (f"{median(side):,.0f}" for side in zip(*turns, strict=True))
+            ratio = median(now / then for now, then in turns)
+            rows.append([f"{method}, {name}", *speeds, f"{ratio:.2f}", len(turns)])
+    print_table(["Moves a second", "Now", "The release", "Median ratio", "Turns"], rows)
 
 
 def compiling(_):
