@@ -69,6 +69,7 @@ def test_the_method_in_the_manual_improves_on_its_start(tmp_path):
 
 
 @pytest.mark.parametrize("config", EXAMPLES, ids=lambda path: path.name)
+@pytest.mark.thorough
 def test_each_example_solves(config):
     if config.stem == "infeasible":
         assert "constraints.ending_inventory" in cli("check", config, "--time-limit", 4).stdout
