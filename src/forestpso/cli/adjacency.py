@@ -7,6 +7,7 @@ from forestpso.base.errors import Findings, InputError, counted
 from forestpso.base.files import csv_of_rows, refuse_to_overwrite
 from forestpso.base.output_folder import write_file
 from forestpso.base.shown_names import shown_as
+from forestpso.cli import common
 from forestpso.cli.common import PATH, Console, command
 
 _FLAGS_FOR_KEYS = {
@@ -37,11 +38,7 @@ _FLAGS_FOR_KEYS = {
     metavar="METRES",
     help="Count all stands that are no farther apart than this, as across a road.",
 )
-@click.option("--layer", metavar="NAME", help="The layer, if the file holds several.")
-@click.option(
-    "--crs", metavar="CRS", help="Such as EPSG:3005, if the layer's own is missing or wrong."
-)
-@click.option("--encoding", metavar="NAME", help="Such as cp1250, if names come out wrong.")
+@common.layer_options
 @click.option("--out", type=PATH, required=True, metavar="FILE", help="The CSV file to write.")
 def adjacency(
     console: Console,

@@ -158,3 +158,14 @@ def labelled(lines: Iterable[tuple[str, str]]) -> str:
     lines = list(lines)
     width = max((len(label) for label, _ in lines), default=0)
     return "\n".join(f"{label:<{width}}  {text}".rstrip() for label, text in lines)
+
+
+def layer_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For what a layer's file may not say of itself."""
+    for name, metavar, text in (  # the last is listed first
+        ("--encoding", "NAME", "Such as cp1250, if names come out wrong."),
+        ("--crs", "CRS", "Such as EPSG:3005, if the layer's own is missing or wrong."),
+        ("--layer", "NAME", "The layer, if the file holds several."),
+    ):
+        function = click.option(name, metavar=metavar, help=text)(function)
+    return function

@@ -5,6 +5,7 @@ import click
 
 from forestpso.base.errors import InputError, counted
 from forestpso.base.shown_names import shown_as
+from forestpso.cli import common
 from forestpso.cli.common import PATH, Console, command, labelled
 
 _FLAGS_FOR_KEYS = {
@@ -65,11 +66,7 @@ def _check_areas(split_over: float | None, merge_under: float | None) -> None:
     metavar="FIELD",
     help="An amount for the whole polygon, to share out by area. Repeatable.",
 )
-@click.option("--layer", metavar="NAME", help="The layer, if the file holds several.")
-@click.option(
-    "--crs", metavar="CRS", help="Such as EPSG:3005, if the layer's own is missing or wrong."
-)
-@click.option("--encoding", metavar="NAME", help="Such as cp1250, if names come out wrong.")
+@common.layer_options
 def prepare(
     console: Console,
     path: str,
